@@ -1,0 +1,105 @@
+"""The Python API. pandas is loaded only here, so that the command starts quickly without it."""
+
+import os
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ringplan.files.save import save_results
+from ringplan.files.source import Source, open_source
+from ringplan.job import Request, run_job
+from ringplan.sheets import schema
+from ringplan.sheets.parse.plan import parse_plan
+from ringplan.sheets.report.as_json import run_as_json
+from ringplan.sheets.report.details import detail_tables
+from ringplan.sheets.report.run import Run
+from ringplan.sheets.report.summary import lp_table, summary_table
+from ringplan.solver.study import Observer
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+class Study:
+    """A checked network with its prices and scenarios. Get one from ``read`` or ``from_frames``."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._plan = parse_plan(source.book)
+
+    @classmethod
+    def from_frames(
+        cls,
+        nodes: "DataFrame",
+        links: "DataFrame",
+        demands: "DataFrame",
+        *,
+        prices: "DataFrame | None" = None,
+        rings: "DataFrame | None" = None,
+        scenarios: "DataFrame | None" = None,
+        settings: "DataFrame | None" = None,
+    ) -> "Study":
+        """Each frame has the columns of the sheet of its name, and is checked like that sheet."""
+        from ringplan.sheets.frames import book_of_frames
+
+        frames = (nodes, links, demands, prices, rings, scenarios, settings)
+        return cls(Source(book_of_frames(dict(zip(schema.INPUT_SHEETS, frames, strict=True)))))
+
+    @property
+    def scenarios(self) -> list[str]:
+        return [scenario.name for scenario in self._plan.scenarios]
+
+    @property
+    def notices(self) -> list[str]:
+        """What was assumed while reading."""
+        return [str(notice) for notice in self._plan.notices]
+
+
+class Results:
+    """What ``solve`` found."""
+
+    def __init__(self, source: Source, run: Run) -> None:
+        self._source = source
+        self._run = run
+
+    @cached_property
+    def tables(self) -> dict[str, "DataFrame"]:
+        """The result sheets by name. ``Summary`` holds its two cost tables side by side."""
+        from ringplan.sheets.frames import frame_of
+
+        summary, lp = frame_of(summary_table(self._run)), frame_of(lp_table(self._run))
+        details = {table.name: frame_of(table) for table in detail_tables(self._run.outcomes)}
+        return {"Summary": summary.join(lp.filter(regex="^LP ")), **details}
+
+    @property
+    def summary(self) -> "DataFrame":
+        return self.tables["Summary"]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What ``--json`` writes."""
+        return run_as_json(self._run)
+
+
+def read(path: str | os.PathLike[str]) -> Study:
+    """Read and check a workbook. ``InputError`` lists all its problems."""
+    return Study(open_source(Path(path)))
+
+
+def solve(
+    study: Study,
+    *,
+    scenarios: str | Sequence[str] = (),
+    rounding: str | None = None,
+    time_limit: float | None = None,
+) -> Results:
+    """Solve the named scenarios, or all. ``rounding`` and ``time_limit`` win over Settings."""
+    request = Request(
+        [scenarios] if isinstance(scenarios, str) else scenarios, rounding, time_limit
+    )
+    return Results(study._source, run_job(study._plan, request, Observer()))
+
+
+def write(results: Results, path: str | os.PathLike[str]) -> None:
+    """Save the study's workbook with the result sheets in it, in place or under a new name."""
+    save_results(results._run, results._source, Path(path))

@@ -1,0 +1,105 @@
+"""The ``ringplan`` command."""
+
+import argparse
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+from ringplan.batch import Exit, check_books, solve_books
+from ringplan.crash_log import explain_crash
+from ringplan.examples import EXAMPLES
+from ringplan.files.new import create, new_workbook
+from ringplan.job import Request
+from ringplan.model.plan import Rounding
+from ringplan.model.problems import InputError
+from ringplan.terminal import Terminal
+
+_INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = _parser().parse_args(argv)
+    terminal = Terminal()
+    try:
+        return int(arguments.run(arguments, terminal))
+    except InputError as error:
+        terminal.warned(error.problems)
+    except KeyboardInterrupt:
+        terminal.say("Aborted. No workbook was left half written.")
+        return _INTERRUPTED
+    except Exception as error:
+        terminal.say(explain_crash(error))
+    return int(Exit.WRONG_INPUT)
+
+
+def _solve(arguments: argparse.Namespace, terminal: Terminal) -> Exit:
+    if arguments.jobs != 1:
+        raise InputError("--jobs is not built yet. Leave it out.")
+    request = Request(arguments.scenario, arguments.rounding, arguments.time_limit)
+    return solve_books(arguments.books, arguments.output, arguments.json, request, terminal)
+
+
+def _check(arguments: argparse.Namespace, terminal: Terminal) -> Exit:
+    return check_books(arguments.books, terminal)
+
+
+def _new(arguments: argparse.Namespace, terminal: Terminal) -> Exit:
+    book: Path = arguments.book
+    terminal.say(str(book))
+    if book.suffix.lower() == ".xlsm":
+        raise InputError("A workbook with buttons (.xlsm) is not built yet. Use .xlsx.")
+    if book.suffix.lower() != ".xlsx":
+        raise InputError("A new workbook's name must end in .xlsx.")
+    create(book, new_workbook(arguments.example))
+    terminal.say(f"  Created. {'Solve it' if arguments.example else 'Fill it in, then solve it'}.")
+    return Exit.DONE
+
+
+def _not_built(arguments: argparse.Namespace, _: Terminal) -> Exit:
+    raise InputError(f"'ringplan {arguments.command}' is not built yet.")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="ringplan",
+        description="Design the cheapest ring or mesh network that survives any link failure.",
+        epilog="Exit status: 0, every scenario has a design; 1, some scenario has none; "
+        "2, the input or the call is wrong, or the results could not be saved as asked.",
+    )
+    parser.add_argument("--version", action="version", version=f"ringplan {version('ringplan')}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    solve = commands.add_parser("solve", help="solve workbooks and write their result sheets")
+    solve.set_defaults(run=_solve)
+    solve.add_argument("books", nargs="+", type=Path, metavar="BOOK")
+    solve.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="OUT",
+        help="write to this workbook and leave BOOK alone; a folder, for several",
+    )
+    solve.add_argument("--json", metavar="FILE", help="also write JSON; - is standard output")
+    solve.add_argument(
+        "--scenario", action="append", default=[], metavar="NAME", help="only this one; repeatable"
+    )
+    solve.add_argument("--rounding", metavar="R", help=f"{', '.join(Rounding)}; wins over Settings")
+    solve.add_argument(
+        "--time-limit", type=float, metavar="S", help="seconds per scenario; wins over Settings"
+    )
+    solve.add_argument("--jobs", type=int, default=1, help=argparse.SUPPRESS)
+
+    check = commands.add_parser("check", help="report every problem in workbooks, without solving")
+    check.set_defaults(run=_check)
+    check.add_argument("books", nargs="+", type=Path, metavar="BOOK")
+
+    new = commands.add_parser("new", help="make a workbook to fill in")
+    new.set_defaults(run=_new)
+    new.add_argument("book", type=Path, metavar="BOOK")
+    new.add_argument("--example", choices=EXAMPLES, help="fill it with this network")
+
+    for name in ("import", "setup", "doctor"):
+        later = commands.add_parser(name, prefix_chars="\0")
+        later.set_defaults(run=_not_built)
+        later.add_argument("rest", nargs="*")
+    return parser

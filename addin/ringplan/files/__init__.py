@@ -1,0 +1,1 @@
+"""The batch side: workbooks as files."""

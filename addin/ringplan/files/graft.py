@@ -1,0 +1,112 @@
+"""Put rendered result sheets into the planner's workbook, and leave every other part as it is."""
+
+from copy import deepcopy
+
+from lxml import etree
+
+from ringplan.files.graft_styles import StyleMap
+from ringplan.files.package import MAIN, RELATION_ID, Element, Package, insert_in_order
+from ringplan.sheets.cells import FORMAT_NAME, FORMAT_VERSION, MARKER_NAME
+
+_CONTENT = "application/vnd.openxmlformats-officedocument.spreadsheetml.{}+xml"
+_WORKBOOK_ORDER = ("sheets", "functionGroups", "externalReferences", "definedNames", "calcPr")
+# What a planner may have put on a result sheet that is not a cell: charts, shapes, comments and
+# controls. They come last in a sheet, in this order.
+_OVERLAYS = ("drawing", "legacyDrawing", "picture", "oleObjects", "controls", "AlternateContent")
+
+
+def graft(original: bytes, rendered: bytes) -> bytes:
+    """A sheet whose name is in use replaces that sheet, so references to it keep working."""
+    target, source = Package(original), Package(rendered)
+    styles = StyleMap(source.read("xl/styles.xml"), _styles(target, source))
+    strings = list(source.read("xl/sharedStrings.xml"))
+    present = target.sheets()
+    entries = source.read(source.workbook).find(f"{MAIN}sheets")
+    for entry, (name, part) in zip(entries, source.sheets().items(), strict=True):
+        sheet = source.read(part)
+        _adopt_cells(sheet, styles, strings)
+        if name in present:
+            _replace_sheet(target, present[name], sheet)
+        else:
+            _append_sheet(target, entry, sheet)
+    _adopt_names(target, source)
+    _recalculate_on_opening(target)
+    return target.to_bytes()
+
+
+def _styles(target: Package, source: Package) -> Element:
+    part = target.first_related(target.workbook, "styles")
+    if part is None:
+        part = target.free_name("xl/styles{}.xml")
+        target.put(part, source.parts["xl/styles.xml"], _CONTENT.format("styles"))
+        target.relate(target.workbook, "styles", part)
+    return target.edit(part)
+
+
+def _adopt_cells(sheet: Element, styles: StyleMap, strings: list[Element]) -> None:
+    for cell in sheet.iter(f"{MAIN}c"):
+        if style := cell.get("s"):
+            cell.set("s", styles[style])
+        if cell.get("t") == "s":
+            text = deepcopy(strings[int(cell[0].text)])
+            text.tag = f"{MAIN}is"
+            cell.replace(cell[0], text)
+            cell.set("t", "inlineStr")
+    # Two selected sheets are a group, and Excel would copy the planner's typing to both.
+    for view in sheet.iter(f"{MAIN}sheetView"):
+        view.attrib.pop("tabSelected", None)
+
+
+def _replace_sheet(target: Package, part: str, sheet: Element) -> None:
+    """Refill the old root, whose namespace declarations the overlays may rely on."""
+    old = target.edit(part)
+    for path, attribute in (
+        ("sheetPr", "codeName"),
+        (f"sheetViews/{MAIN}sheetView", "tabSelected"),
+    ):
+        if (before := old.find(MAIN + path)) is not None and before.get(attribute):
+            sheet.find(MAIN + path).set(attribute, before.get(attribute))
+    overlays = [each for each in old.iterchildren("*") if etree.QName(each).localname in _OVERLAYS]
+    old[:] = [*sheet, *overlays]
+    target.drop_related(part, "table")  # its headings and range would no longer match the cells
+
+
+def _append_sheet(target: Package, entry: Element, sheet: Element) -> None:
+    part = target.free_name("xl/worksheets/sheet{}.xml")
+    target.put(part, sheet, _CONTENT.format("worksheet"))
+    sheets = target.edit(target.workbook).find(f"{MAIN}sheets")
+    number = max(int(each.get("sheetId")) for each in sheets) + 1
+    added = etree.SubElement(sheets, entry.tag, entry.attrib)
+    added.set("sheetId", str(number))
+    added.set(RELATION_ID, target.relate(target.workbook, "worksheet", part))
+
+
+def _adopt_names(target: Package, source: Package) -> None:
+    """Each result sheet's marker, filter and print titles, and the workbook's format."""
+    names = _workbook_child(target, "definedNames")
+    source_sheets, target_sheets = list(source.sheets()), list(target.sheets())
+    new = [etree.Element(f"{MAIN}definedName", name=FORMAT_NAME, hidden="1")]
+    new[0].text = str(FORMAT_VERSION)
+    for name in list(source.read(source.workbook).iter(f"{MAIN}definedName")):
+        sheet = source_sheets[int(name.get("localSheetId"))]
+        name.set("localSheetId", str(target_sheets.index(sheet)))
+        if name.get("name") == MARKER_NAME:
+            name.set("hidden", "1")
+        new.append(name)
+    replaced = {(name.get("name"), name.get("localSheetId")) for name in new}
+    kept = [name for name in names if (name.get("name"), name.get("localSheetId")) not in replaced]
+    names[:] = kept + new
+
+
+def _recalculate_on_opening(target: Package) -> None:
+    """The planner's formulas may point at results, and the chain may list cells that are gone."""
+    _workbook_child(target, "calcPr").set("fullCalcOnLoad", "1")
+    target.drop_related(target.workbook, "calcChain")
+
+
+def _workbook_child(target: Package, name: str) -> Element:
+    workbook = target.edit(target.workbook)
+    found = workbook.find(MAIN + name)
+    if found is None:
+        return insert_in_order(workbook, etree.Element(MAIN + name), _WORKBOOK_ORDER)
+    return found

@@ -1,0 +1,26 @@
+"""Start a new workbook, blank or from an example."""
+
+from pathlib import Path
+
+from ringplan.examples import load_example
+from ringplan.files.atomic import write_atomically
+from ringplan.files.template import make_workbook
+from ringplan.model.problems import InputError
+from ringplan.sheets.starter import starter_grids
+
+
+def new_workbook(example: str | None = None) -> bytes:
+    grids, about = load_example(example) if example else ({}, "")
+    return make_workbook(starter_grids(grids), [about] if about else [])
+
+
+def create(path: Path, data: bytes) -> None:
+    """Write a file that must not exist yet."""
+    try:
+        if path.exists():
+            raise InputError("The file exists already, and is kept. Choose another name.")
+        write_atomically(path, data)
+    except OSError as error:
+        raise InputError(
+            f"The file cannot be written: {error.strerror}. Choose another place."
+        ) from None

@@ -1,0 +1,106 @@
+"""Draw pages with XlsxWriter."""
+
+import io
+from collections.abc import Iterable
+from typing import Any
+
+import xlsxwriter
+
+from ringplan.sheets.cells import MARKER_NAME, sheet_reference
+from ringplan.sheets.page import INK, Content, Formula, Jump, Page, Style
+
+_A4 = 9
+_PORTRAIT_WIDTH = 95  # characters
+
+
+class Canvas:
+    """A workbook in memory, with one format for each style."""
+
+    def __init__(self) -> None:
+        self._buffer = io.BytesIO()
+        self.workbook = xlsxwriter.Workbook(self._buffer, {"in_memory": True})
+        self._formats: dict[tuple[Style, bool], Any] = {}
+
+    def finish(self) -> bytes:
+        self.workbook.close()
+        return self._buffer.getvalue()
+
+    def format(self, style: Style, *, link: bool = False) -> Any:
+        if (style, link) not in self._formats:
+            self._formats[style, link] = self.workbook.add_format(
+                {
+                    "num_format": style.number_format,
+                    "bold": style.bold,
+                    "font_size": style.size,
+                    "font_color": "#0563C1" if link else style.colour,
+                    "underline": link,
+                    "align": style.align,
+                    "indent": 1,  # keeps right-aligned numbers clear of the text beside them
+                    "valign": "vcenter" if style.fill else "top",
+                    "text_wrap": style.wrap,
+                    **({"bg_color": style.fill} if style.fill else {}),
+                }
+            )
+        return self._formats[style, link]
+
+    def draw(self, page: Page) -> Any:
+        sheet = self.workbook.add_worksheet(page.name)
+        for column, width in enumerate(page.widths):
+            sheet.set_column(column, column, width)
+        for row, height in page.heights.items():
+            sheet.set_row(row, height)
+        for block in page.blocks:
+            for row, cells in enumerate(block.rows, block.top):
+                for at, (content, style) in enumerate(zip(cells, block.styles, strict=False)):
+                    column = block.left + at * block.span
+                    if block.span > 1:
+                        last = column + block.span - 1
+                        sheet.merge_range(row, column, row, last, "", self.format(style))
+                    self.write(sheet, row, column, content, style)
+        if page.filtered:
+            sheet.autofilter(0, 0, page.row_count - 1, len(page.widths) - 1)
+            sheet.freeze_panes(1, 0)
+            sheet.repeat_rows(0)
+        else:
+            sheet.hide_gridlines(2)
+        if page.hidden:
+            sheet.hide()
+        prepare_printing(sheet, sum(page.widths))
+        return sheet
+
+    def write(self, sheet: Any, row: int, column: int, content: Content, style: Style) -> None:
+        """Text is only ever written as text: XlsxWriter's own ``write`` would guess formulas."""
+        cell_format = self.format(style, link=isinstance(content, Jump))
+        if isinstance(content, str):
+            sheet.write_string(row, column, content, cell_format)
+        elif isinstance(content, bool):
+            sheet.write_boolean(row, column, content, cell_format)
+        elif isinstance(content, int | float):
+            sheet.write_number(row, column, content, cell_format)
+        elif isinstance(content, Formula):
+            sheet.write_formula(row, column, content.text, cell_format, content.value)
+        elif isinstance(content, Jump):
+            target = (
+                f"internal:{sheet_reference(content.target.sheet)}{content.target.cell or 'A1'}"
+            )
+            sheet.write_url(row, column, target, cell_format)
+            sheet.write_string(row, column, content.text, cell_format)
+
+
+def prepare_printing(sheet: Any, width: float) -> None:
+    sheet.set_paper(_A4)
+    if width > _PORTRAIT_WIDTH:
+        sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    sheet.set_margins(0.5, 0.5, 0.75, 0.75)
+    sheet.set_footer("&L&A&R&P / &N")
+
+
+def render(pages: Iterable[Page]) -> bytes:
+    """A workbook of result sheets, each marked as ringplan's."""
+    canvas = Canvas()
+    for page in pages:
+        canvas.draw(page).set_tab_color(INK)
+        prefix = sheet_reference(page.name)
+        canvas.workbook.define_name(prefix + MARKER_NAME, f"={prefix}$A$1")
+    return canvas.finish()

@@ -1,0 +1,117 @@
+"""Write a new workbook: input sheets as Excel tables, with hints and dropdowns from the schema."""
+
+import datetime
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from ringplan.files.render import Canvas, prepare_printing
+from ringplan.sheets import schema
+from ringplan.sheets.cells import FORMAT_NAME, FORMAT_VERSION, Grid, column_letters
+from ringplan.sheets.page import HEADER, Style
+from ringplan.sheets.schema import Anything, Choice, Column, NodeName, Number, Sheet, Text
+from ringplan.sheets.starter import start_page
+
+_EMPTY_ROWS = 10
+_CHECKED_ROWS = 2000
+_TEXT = Style(number_format="@")  # or Excel makes a date of 1-2, and 7 of 007
+
+
+def make_workbook(grids: Mapping[str, Grid], remarks: Sequence[str] = ()) -> bytes:
+    """Each grid is an input sheet with its headings in row 1."""
+    canvas = Canvas()
+    # A fixed date makes the same input give the same file.
+    canvas.workbook.set_properties({"created": datetime.datetime(2000, 1, 1)})
+    canvas.workbook.define_name(FORMAT_NAME, f"={FORMAT_VERSION}")
+    canvas.draw(start_page(remarks))
+    node_column = column_letters(list(grids[schema.NODES.name][0]).index(schema.NODE.name))
+    node_list = f"={schema.NODES.name}!${node_column}$2:${node_column}${_CHECKED_ROWS}"
+    for sheet in schema.INPUT_SHEETS:
+        grid = grids.get(sheet.name) or [[column.name for column in sheet.columns]]
+        _input_sheet(canvas, sheet, grid, node_list)
+    return canvas.finish()
+
+
+def _input_sheet(canvas: Canvas, sheet: Sheet, grid: Grid, node_list: str) -> None:
+    worksheet = canvas.workbook.add_worksheet(sheet.name)
+    known = {column.name: column for column in sheet.columns}
+    columns = [known.get(str(name), Column(str(name), Text(), "", width=66)) for name in grid[0]]
+    styles = [_style(column) for column in columns]
+    worksheet.add_table(
+        0,
+        0,
+        len(grid) - 1 or _EMPTY_ROWS,
+        len(columns) - 1,
+        {
+            "name": f"{sheet.name}Table",
+            "style": "Table Style Light 1",
+            "autofilter": False,
+            "columns": [
+                {
+                    "header": column.name,
+                    "header_format": canvas.format(replace(HEADER, align=style.align)),
+                }
+                for column, style in zip(columns, styles, strict=True)
+            ],
+        },
+    )
+    for at, (column, style) in enumerate(zip(columns, styles, strict=True)):
+        worksheet.set_column(at, at, column.width, canvas.format(style))
+        if column.meaning:
+            worksheet.data_validation(0, at, 0, at, {**_hint(column), "validate": "any"})
+        for number, row in enumerate(grid[1:], 1):
+            if at < len(row) and isinstance(value := row[at], str | int | float):
+                canvas.write(worksheet, number, at, value, style)
+        if isinstance(column.kind, Anything):
+            _check_settings(worksheet, grid, at)
+        elif column.meaning:
+            last = max(len(grid), _CHECKED_ROWS)
+            worksheet.data_validation(1, at, last, at, _rule(column, node_list))
+    worksheet.freeze_panes(1, 0)
+    worksheet.repeat_rows(0)
+    prepare_printing(worksheet, sum(column.width for column in columns))
+
+
+def _style(column: Column) -> Style:
+    if isinstance(column.kind, Number):
+        return Style(align="right")
+    return Style() if isinstance(column.kind, Anything) else _TEXT
+
+
+def _check_settings(worksheet: Any, grid: Grid, at: int) -> None:
+    for number, row in enumerate(grid):
+        for setting in schema.SETTING_ROWS:
+            if setting.name in row:
+                worksheet.data_validation(number, at, number, at, _rule(setting, ""))
+
+
+def _hint(column: Column) -> dict[str, Any]:
+    blank = f" Blank: {column.blank}." if column.blank else ""
+    return {"input_title": column.name, "input_message": column.meaning + blank}
+
+
+def _rule(column: Column, node_list: str) -> dict[str, Any]:
+    kind = column.kind
+    rule: dict[str, Any] = {"validate": "any"}
+    if isinstance(kind, Number):
+        rule = {
+            "validate": "integer" if kind.whole else "decimal",
+            "criteria": "between",
+            "minimum": kind.least,
+            "maximum": kind.most,
+            "error_message": f"Enter {kind.describe()}.",
+        }
+    elif isinstance(kind, Choice):
+        rule = {
+            "validate": "list",
+            "source": [str(option) for option in kind.options],
+            "error_message": f"Choose {kind.describe()}.",
+        }
+    elif isinstance(kind, NodeName):
+        rule = {
+            "validate": "list",
+            "source": node_list,
+            "error_type": "warning",
+            "error_message": "This name is not on the Nodes sheet yet.",
+        }
+    return _hint(column) | rule

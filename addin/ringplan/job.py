@@ -1,0 +1,55 @@
+"""Solve a plan as a caller asks for it: the step that the API, batch mode and the button share."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from ringplan.model.plan import Plan, Rounding, Scenario
+from ringplan.model.problems import InputError, listing
+from ringplan.sheets import schema
+from ringplan.sheets.cells import key
+from ringplan.sheets.parse.values import Unreadable, as_choice
+from ringplan.sheets.report.run import Run
+from ringplan.solver.control import never
+from ringplan.solver.study import Observer, solve_plan
+
+
+@dataclass(frozen=True)
+class Request:
+    """What overrides the workbook. No ``scenarios`` means all of them."""
+
+    scenarios: Sequence[str] = ()
+    rounding: str | None = None
+    time_limit: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.time_limit is not None and not 0 < self.time_limit < math.inf:
+            raise InputError(f"The time limit is {self.time_limit:g}. Give seconds above 0.")
+        if self.rounding is not None:
+            assert isinstance(schema.ROUNDING.kind, schema.Choice)
+            try:
+                object.__setattr__(self, "rounding", as_choice(self.rounding, schema.ROUNDING.kind))
+            except Unreadable as reason:
+                raise InputError(f"Rounding {reason}") from None
+
+
+def run_job(
+    plan: Plan, request: Request, observer: Observer, stop_requested: Callable[[], bool] = never
+) -> Run:
+    settings = replace(
+        plan.settings,
+        rounding=Rounding(request.rounding or plan.settings.rounding),
+        time_limit=request.time_limit or plan.settings.time_limit,
+    )
+    plan = replace(plan, settings=settings)
+    outcomes = solve_plan(plan, _chosen(plan, request.scenarios), observer, stop_requested)
+    return Run(plan, tuple(outcomes))
+
+
+def _chosen(plan: Plan, names: Sequence[str]) -> list[Scenario]:
+    known = {key(scenario.name): scenario for scenario in plan.scenarios}
+    if unknown := [f"'{name}'" for name in names if key(name) not in known]:
+        choices = listing((f"'{scenario.name}'" for scenario in plan.scenarios), 20)
+        raise InputError(f"There is no scenario {listing(unknown)}. Choose from {choices}.")
+    wanted = set(map(key, names)) or known.keys()
+    return [scenario for name, scenario in known.items() if name in wanted]

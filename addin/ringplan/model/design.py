@@ -1,0 +1,48 @@
+"""A design is its routes. Capacities, equipment and costs all follow from them."""
+
+from dataclasses import dataclass
+
+from ringplan.model.network import Ring
+
+
+@dataclass(frozen=True)
+class Leg:
+    """The part of a route inside one ring. It takes a tributary port at each end."""
+
+    ring: str
+    nodes: tuple[str, ...]
+    links: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Route:
+    """Part or all of one demand. Only ring designs have legs."""
+
+    volume: float
+    nodes: tuple[str, ...]
+    links: tuple[str, ...]
+    legs: tuple[Leg, ...] = ()
+
+    @classmethod
+    def of_legs(cls, volume: float, legs: tuple[Leg, ...]) -> "Route":
+        nodes = legs[0].nodes[:1] + tuple(node for leg in legs for node in leg.nodes[1:])
+        return cls(volume, nodes, tuple(link for leg in legs for link in leg.links), legs)
+
+    @property
+    def ends(self) -> tuple[str, str]:
+        return self.nodes[0], self.nodes[-1]
+
+
+@dataclass(frozen=True)
+class Restoration:
+    """The backup routes that a mesh adds while the ``failed`` links are down."""
+
+    failed: tuple[str, ...]
+    routes: tuple[Route, ...]
+
+
+@dataclass(frozen=True)
+class Design:
+    routes: tuple[Route, ...]
+    rings: tuple[Ring, ...] = ()
+    restoration: tuple[Restoration, ...] = ()

@@ -1,0 +1,53 @@
+"""What solving one scenario came to."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from ringplan.model.bill import Bill
+from ringplan.model.design import Design
+from ringplan.model.instance import Instance
+from ringplan.model.problems import Problem
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    NO_DESIGN = "no design"
+
+
+@dataclass(frozen=True)
+class Priced:
+    """A design that has passed the audit, with its bill."""
+
+    design: Design
+    bill: Bill
+
+    @property
+    def total(self) -> float:
+        return self.bill.cost.total
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """``final`` is the design at the rounding asked for. Without one, ``problems`` says why."""
+
+    instance: Instance
+    status: Status
+    seconds: float = 0.0
+    final: Priced | None = None
+    lp: Priced | None = None
+    lower_bound: float | None = None
+    problems: tuple[Problem, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.instance.scenario.name
+
+    @property
+    def gap(self) -> float | None:
+        """How far the design lies above the bound, as a fraction of the bound."""
+        if self.final is None or self.lower_bound is None:
+            return None
+        if self.status is Status.OPTIMAL:
+            return 0.0
+        return self.final.total / self.lower_bound - 1 if self.lower_bound else None

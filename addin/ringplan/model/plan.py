@@ -1,0 +1,60 @@
+"""Everything that a workbook asks for, after checking."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from ringplan.model.network import MAX_RING_NODES, Demand, Link, ManualRing, Node
+from ringplan.model.prices import Prices
+from ringplan.model.problems import NOWHERE, Place, Problem
+
+
+class Architecture(StrEnum):
+    RING = "ring"
+    MESH = "mesh"
+
+
+class Rounding(StrEnum):
+    UP = "up"
+    NONE = "none"
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """One design to make. Empty ``groups`` allow every link."""
+
+    name: str
+    architecture: Architecture
+    manual: bool = False
+    prerouted: bool = False
+    groups: tuple[str, ...] = ()
+    mesh_price_factor: float = 1.0
+    demand_factor: float = 1.0
+    max_ring_nodes: int = MAX_RING_NODES
+    place: Place = field(default=NOWHERE, compare=False)
+
+
+@dataclass(frozen=True)
+class Settings:
+    rounding: Rounding = Rounding.UP
+    time_limit: float = 60.0  # seconds for each scenario
+
+
+@dataclass(frozen=True)
+class Plan:
+    nodes: tuple[Node, ...]
+    links: tuple[Link, ...]
+    demands: tuple[Demand, ...]
+    scenarios: tuple[Scenario, ...]
+    prices: Prices = field(default_factory=Prices)
+    rings: tuple[ManualRing, ...] = ()
+    settings: Settings = field(default_factory=Settings)
+    notices: tuple[Problem, ...] = field(default=(), compare=False)
+
+    def describe(self) -> str:
+        counts = {
+            "node": len(self.nodes),
+            "link": len(self.links),
+            "demand": len(self.demands),
+            "VC-4": sum(demand.volume for demand in self.demands),
+        }
+        return ", ".join(f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items())

@@ -1,0 +1,99 @@
+"""A workbook's cells, as every reader delivers them."""
+
+import datetime
+import difflib
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+FORMAT_VERSION = 1
+FORMAT_NAME = "ringplan_format"  # the workbook's defined name that holds the version
+MARKER_NAME = "ringplan_sheet"  # a defined name on each sheet that ringplan made
+
+MAX_ROWS = 100_000
+MAX_COLUMNS = 1_000
+
+
+@dataclass(frozen=True)
+class ErrorValue:
+    """A cell that shows an error such as ``#N/A``."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Uncalculated:
+    """A formula whose value was never saved."""
+
+
+Value = (
+    str
+    | float
+    | bool
+    | datetime.date
+    | datetime.time
+    | datetime.timedelta
+    | ErrorValue
+    | Uncalculated
+    | None
+)
+Grid = Sequence[Sequence[Value]]  # from A1; rows may differ in length
+
+
+@dataclass(frozen=True)
+class Book:
+    """``grids`` holds the input sheets only. ``made`` names the sheets that ringplan made."""
+
+    grids: Mapping[str, Grid]
+    sheet_names: tuple[str, ...] = ()
+    made: frozenset[str] = frozenset()
+    format_version: int = FORMAT_VERSION
+
+
+def is_blank(value: Value) -> bool:
+    return value is None or (isinstance(value, str) and not tidy(value))
+
+
+def trimmed(rows: Iterable[Sequence[Value]]) -> list[list[Value]]:
+    """Without the empty cells at the end of each row, and the empty rows at the end."""
+    grid = []
+    for row in map(list, rows):
+        while row and row[-1] in (None, ""):
+            row.pop()
+        grid.append(row)
+    while grid and not grid[-1]:
+        grid.pop()
+    return grid
+
+
+def tidy(text: str) -> str:
+    """One Unicode form, single plain spaces, and nothing invisible."""
+    text = " ".join(unicodedata.normalize("NFC", text).split())
+    if not text.isprintable():
+        hidden = ("Cc", "Cf", "Cs")
+        text = " ".join("".join(c for c in text if unicodedata.category(c) not in hidden).split())
+    return text
+
+
+def key(text: str) -> str:
+    """What two spellings of one name have in common."""
+    return tidy(text).casefold()
+
+
+def nearest(text: str, names: Iterable[str], cutoff: float = 0.0) -> str | None:
+    by_key = {key(name): name for name in names}
+    matches = difflib.get_close_matches(key(text), by_key, n=1, cutoff=cutoff)
+    return by_key[matches[0]] if matches else None
+
+
+def column_letters(column: int) -> str:
+    """Rows and columns count from 0 everywhere but in an address."""
+    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+
+
+def address(row: int, column: int) -> str:
+    return f"{column_letters(column)}{row + 1}"
+
+
+def sheet_reference(name: str) -> str:
+    return "'" + name.replace("'", "''") + "'!"

@@ -1,0 +1,143 @@
+"""Read the Prices, Scenarios and Settings sheets."""
+
+from dataclasses import replace
+
+from ringplan.model.network import MAX_RING_NODES, Link
+from ringplan.model.plan import Architecture, Rounding, Scenario, Settings
+from ringplan.model.prices import Card, Prices
+from ringplan.model.problems import Place, Problem, listing, notice
+from ringplan.sheets import schema
+from ringplan.sheets.cells import key, nearest
+from ringplan.sheets.parse.network import split_list
+from ringplan.sheets.parse.table import Row, Table
+
+
+def read_prices(table: Table | None) -> tuple[Prices, list[schema.Item]]:
+    """The prices, and the items whose price is left to the paper."""
+    prices = Prices()
+    items = {item.name: item for item in schema.ITEMS}
+    left_out = dict(items)
+    seen: dict[str, Place] = {}
+    for row in table.rows() if table else ():
+        name, price = row.choice(schema.ITEM), row.amount(schema.PRICE)
+        ports, per_core = row.amount(schema.PORTS), row.amount(schema.PER_CORE)
+        if not name or not row.is_first(schema.ITEM, name, seen):
+            continue
+        if price is not None:
+            del left_out[name]
+        value = getattr(prices, items[name].field)
+        if isinstance(value, Card):
+            value = Card(
+                value.price if price is None else price,
+                int(ports or value.ports),
+                int(per_core or value.per_core),
+            )
+        else:
+            value = value if price is None else price
+            # The paper's own tables give a core as 1 per core.
+            for column, count in ((schema.PORTS, ports), (schema.PER_CORE, per_core)):
+                if count is not None and (column, count) != (schema.PER_CORE, 1):
+                    row.error(column, f"{column.name} does not apply to {name}. Clear the cell.")
+        prices = replace(prices, **{items[name].field: value})
+
+    in_magazines = prices.magazine.per_core * prices.magazine.ports
+    if table and in_magazines != prices.stm1_card.per_core:
+        text = (
+            f"A mesh core's magazines hold {in_magazines} cards, and STM-1 card allows "
+            f"{prices.stm1_card.per_core} per core. The smaller number counts."
+        )
+        table.problems.append(notice(text, seen.get("magazine") or seen["stm-1 card"]))
+    return prices, list(left_out.values())
+
+
+def paper_price_notice(left_out: list[schema.Item]) -> Problem:
+    values = (getattr(Prices(), item.field) for item in left_out)
+    prices = (value.price if isinstance(value, Card) else value for value in values)
+    named = (f"{item.name} {price:g}" for item, price in zip(left_out, prices, strict=True))
+    return notice(f"Not priced in the workbook, so the paper's values count: {listing(named)}.")
+
+
+def read_scenarios(table: Table | None, links: list[Link], has_rings: bool) -> list[Scenario]:
+    rows = list(table.rows()) if table else []
+    if not rows:
+        usual = [Scenario("ring", Architecture.RING), Scenario("mesh", Architecture.MESH)]
+        return usual + [Scenario("manual", Architecture.RING, manual=True)] * has_rings
+    seen: dict[str, Place] = {}
+    groups = sorted({group for link in links for group in link.groups}) if links else None
+    scenarios = (_scenario(row, seen, groups, has_rings) for row in rows)
+    return [scenario for scenario in scenarios if scenario]
+
+
+def _scenario(
+    row: Row, seen: dict[str, Place], groups: list[str] | None, has_rings: bool
+) -> Scenario | None:
+    name, architecture = row.text(schema.SCENARIO), row.choice(schema.ARCHITECTURE)
+    if name:
+        row.is_first(schema.SCENARIO, name, seen)
+    manual = row.choice(schema.RING_CHOICE) == "manual"
+    prerouted = row.choice(schema.ROUTING) == "prerouted"
+    chosen = _groups(row, groups)
+    mesh_factor, demand_factor = row.amount(schema.MESH_FACTOR), row.amount(schema.DEMAND_FACTOR)
+    ring_size = row.amount(schema.RING_SIZE)
+
+    if architecture == Architecture.RING:
+        if manual and not has_rings:
+            text = "There are no manual rings. List them on the Rings sheet, or choose 'auto'."
+            row.error(schema.RING_CHOICE, text)
+        if mesh_factor not in (None, 1):
+            row.notice(schema.MESH_FACTOR, "Mesh price factor has no effect on rings.")
+        mesh_factor = None
+    elif architecture:
+        for column, chosen_here in ((schema.RING_CHOICE, manual), (schema.ROUTING, prerouted)):
+            if chosen_here:
+                text = (
+                    f"'{row.text(column)}' is for rings only, not {architecture}. Clear the cell."
+                )
+                row.error(column, text)
+        if ring_size not in (None, MAX_RING_NODES):
+            row.notice(schema.RING_SIZE, f"Max ring nodes has no effect on {architecture}.")
+    if not name or not architecture:
+        return None
+    return Scenario(
+        name,
+        Architecture(architecture),
+        manual,
+        prerouted,
+        chosen,
+        mesh_price_factor=1.0 if mesh_factor is None else mesh_factor,
+        demand_factor=demand_factor or 1.0,
+        max_ring_nodes=int(ring_size or MAX_RING_NODES),
+        place=row.place(schema.SCENARIO),
+    )
+
+
+def _groups(row: Row, groups: list[str] | None) -> tuple[str, ...]:
+    """``groups`` is None if the Links sheet could not be read."""
+    chosen = tuple(map(key, split_list(row.text(schema.LINK_GROUPS))))
+    if groups is None or (chosen == ("all",) and "all" not in groups):
+        return ()
+    for group in chosen:
+        if group not in groups:
+            hint = f"The nearest is '{nearest(group, groups)}'. " if groups else ""
+            row.error(
+                schema.LINK_GROUPS,
+                f"No link is in the group '{group}'. {hint}"
+                "Fill in Group on the Links sheet, or clear this cell to allow all links.",
+            )
+    return chosen
+
+
+def read_settings(table: Table | None) -> Settings:
+    settings = Settings()
+    seen: dict[str, Place] = {}
+    for row in table.rows() if table else ():
+        name = row.choice(schema.SETTING)
+        if not name or not row.is_first(schema.SETTING, name, seen):
+            continue
+        setting = next(setting for setting in schema.SETTING_ROWS if setting.name == name)
+        cell = row.read_as(schema.VALUE, setting)
+        if setting is schema.TIME_LIMIT:
+            settings = replace(settings, time_limit=cell.amount(setting) or settings.time_limit)
+        elif (choice := cell.choice(setting)) and setting is schema.ROUNDING:
+            settings = replace(settings, rounding=Rounding(choice))
+    return settings

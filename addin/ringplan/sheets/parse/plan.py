@@ -1,0 +1,76 @@
+"""Read a whole workbook, and report all its problems at once."""
+
+import re
+
+from ringplan.model.plan import Architecture, Plan
+from ringplan.model.problems import InputError, Problem
+from ringplan.sheets import schema
+from ringplan.sheets.cells import FORMAT_VERSION, Book, is_blank
+from ringplan.sheets.parse.network import (
+    NodeNames,
+    read_demands,
+    read_links,
+    read_nodes,
+    read_rings,
+)
+from ringplan.sheets.parse.options import (
+    paper_price_notice,
+    read_prices,
+    read_scenarios,
+    read_settings,
+)
+from ringplan.sheets.parse.table import Table, find_table
+
+
+def parse_plan(book: Book) -> Plan:
+    if book.format_version > FORMAT_VERSION:
+        raise InputError(
+            f"The workbook has format {book.format_version}, and this ringplan reads up to "
+            f"{FORMAT_VERSION}. Install a newer ringplan."
+        )
+    problems: list[Problem] = []
+    tables = {sheet: find_table(book, sheet, problems) for sheet in schema.INPUT_SHEETS}
+    for sheet, table in tables.items():
+        if sheet.required and table and not any(table.rows()):
+            text = f"There are no {sheet.name.lower()} yet. Enter them under the headings."
+            problems.append(Problem(text, table.place))
+
+    prices, left_out = read_prices(tables[schema.PRICES])
+    nodes = read_nodes(table) if (table := tables[schema.NODES]) else []
+    names = NodeNames(nodes)
+    links = read_links(table, names, prices.fibre_per_km) if (table := tables[schema.LINKS]) else []
+    demands = read_demands(table, names) if (table := tables[schema.DEMANDS]) else []
+    rings = read_rings(table, names, links) if (table := tables[schema.RINGS]) else []
+    scenarios = read_scenarios(tables[schema.SCENARIOS], links, bool(table and any(table.rows())))
+    settings = read_settings(tables[schema.SETTINGS])
+
+    problems.sort(key=_reading_order)
+    if any(problem.severity == "error" for problem in problems):
+        raise InputError(problems)
+    architectures = {scenario.architecture for scenario in scenarios}
+    if needed := [item for item in left_out if _is_used(item, architectures, tables[schema.LINKS])]:
+        problems.insert(0, paper_price_notice(needed))
+    return Plan(
+        tuple(nodes),
+        tuple(links),
+        tuple(demands),
+        tuple(scenarios),
+        prices,
+        tuple(rings),
+        settings,
+        tuple(problems),
+    )
+
+
+def _is_used(item: schema.Item, architectures: set[Architecture], links: Table | None) -> bool:
+    if item.field == "fibre_per_km":
+        return links is not None and any(is_blank(row.value(schema.COST)) for row in links.rows())
+    if item.field in ("ring_core", "line_card", "tributary_card"):
+        return Architecture.RING in architectures
+    return architectures != {Architecture.RING}
+
+
+def _reading_order(problem: Problem) -> tuple[int, int, str]:
+    sheet = schema.input_sheet(problem.place.sheet)
+    row = re.sub(r"\D", "", problem.place.cell)
+    return schema.INPUT_SHEETS.index(sheet) if sheet else -1, int(row or 0), problem.place.cell

@@ -1,0 +1,65 @@
+"""Read one cell as the kind of value that its column holds."""
+
+import datetime
+import math
+import re
+
+from ringplan.sheets.cells import ErrorValue, Uncalculated, Value, key, nearest, tidy
+from ringplan.sheets.schema import Choice, Number
+
+# Text such as 1.234 is left out: it is a thousand times larger in half of the world.
+_PLAIN_NUMBER = re.compile(r"(?![+-]?[1-9]\d{0,2}\.\d{3}$)[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+
+
+class Unreadable(ValueError):
+    """The message continues a sentence that starts with the column's name."""
+
+
+def as_text(value: Value) -> str:
+    _require_value(value)
+    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+        raise Unreadable(
+            "holds a date or a time, which Excel may have made of a name such as 1-2. "
+            "Type it again with an apostrophe in front."
+        )
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, int | float):
+        return f"{value:.15g}"  # 101 and 101.0 are one name
+    return tidy(str(value))
+
+
+def as_number(value: Value, kind: Number) -> float:
+    _require_value(value)
+    if isinstance(value, str) and _PLAIN_NUMBER.fullmatch(tidy(value)):
+        value = float(tidy(value))
+    if isinstance(value, bool) or not isinstance(value, int | float) or math.isnan(value):
+        raise Unreadable(f"holds '{value}', which is not a number. Enter {kind.describe()}.")
+    if value > kind.most >= 1e6:
+        raise Unreadable(f"is {value:g}. Enter at most {kind.most:,.0f}.")
+    in_range = kind.least <= value <= kind.most and (value > 0 or not kind.positive)
+    if not in_range or (kind.whole and value % 1):
+        raise Unreadable(f"is {value:g}. Enter {kind.describe()}.")
+    return float(value)
+
+
+def as_choice(value: Value, kind: Choice) -> str:
+    text = as_text(value)
+    for option in kind.options:
+        if key(option) == key(text):
+            return option
+    if key(text) in kind.not_built:
+        raise Unreadable(f"'{text}' is not built yet. Choose {kind.describe()}.")
+    guess = nearest(text, kind.options, 0.6)
+    hint = f"Did you mean '{guess}'? " if guess else ""
+    raise Unreadable(f"'{text}' is unknown. {hint}Choose {kind.describe()}.")
+
+
+def _require_value(value: Value) -> None:
+    if isinstance(value, ErrorValue):
+        raise Unreadable(f"shows the error {value.text}. Mend the formula, or type a value.")
+    if isinstance(value, Uncalculated):
+        raise Unreadable(
+            "holds a formula that was never calculated. Open the workbook in Excel and save it, "
+            "or type a value."
+        )

@@ -1,0 +1,102 @@
+"""The JSON result."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import Any
+
+from ringplan.model.bill import Cost
+from ringplan.model.design import Route
+from ringplan.model.outcome import Outcome
+from ringplan.model.problems import Problem
+from ringplan.sheets.report.run import Run
+
+JSON_FORMAT = 1
+
+Json = dict[str, Any]
+
+
+def run_as_json(run: Run) -> Json:
+    return {
+        "format": JSON_FORMAT,
+        "rounding": str(run.plan.settings.rounding),
+        "scenarios": [_scenario(outcome) for outcome in run.outcomes],
+        "break_even": [],
+        "problems": _problems(run.notices),
+    }
+
+
+def refusal_as_json(problems: Iterable[Problem]) -> Json:
+    return {
+        "format": JSON_FORMAT,
+        "scenarios": [],
+        "break_even": [],
+        "problems": _problems(problems),
+    }
+
+
+def _problems(problems: Iterable[Problem]) -> list[Json]:
+    return [
+        {"severity": problem.severity, **asdict(problem.place), "message": problem.message}
+        for problem in problems
+    ]
+
+
+def _scenario(outcome: Outcome) -> Json:
+    result: Json = {
+        "name": outcome.name,
+        "architecture": str(outcome.instance.scenario.architecture),
+        "status": str(outcome.status),
+        "lp_cost": outcome.lp.total if outcome.lp else None,
+        "lp_cost_split": _cost(outcome.lp.bill.cost) if outcome.lp else None,
+        "lower_bound": outcome.lower_bound,
+        "gap": outcome.gap,
+        "seconds": outcome.seconds,
+        "problems": _problems(outcome.problems),
+        "cost": None,
+        **{part: [] for part in ("rings", "links", "nodes", "routes", "restoration")},
+    }
+    if not outcome.final:
+        return result
+    design, bill = outcome.final.design, outcome.final.bill
+    return result | {
+        "cost": _cost(bill.cost),
+        "rings": [
+            {
+                "name": ring.name,
+                "nodes": list(ring.nodes),
+                "links": list(ring.links),
+                **asdict(bill.rings[ring.name]),
+            }
+            for ring in design.rings
+        ],
+        "links": [
+            {"name": link.name, "from": link.start, "to": link.end, **asdict(bill.links[link.name])}
+            for link in outcome.instance.links
+        ],
+        "nodes": [{"name": name, **asdict(node)} for name, node in bill.nodes.items()],
+        "routes": [_route(route) for route in design.routes],
+        "restoration": [
+            {"failed": list(failure.failed), "routes": [_route(route) for route in failure.routes]}
+            for failure in design.restoration
+        ],
+    }
+
+
+def _cost(cost: Cost) -> Json:
+    return {**asdict(cost), "total": cost.total}
+
+
+def _route(route: Route) -> Json:
+    result: Json = {
+        "from": route.nodes[0],
+        "to": route.nodes[-1],
+        "volume": route.volume,
+        "nodes": list(route.nodes),
+        "links": list(route.links),
+    }
+    if route.legs:
+        result["legs"] = [
+            {"ring": leg.ring, "nodes": list(leg.nodes), "links": list(leg.links)}
+            for leg in route.legs
+        ]
+    return result

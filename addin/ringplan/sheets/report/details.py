@@ -1,0 +1,120 @@
+"""The tables behind the summary: rings, links, equipment, routes and restoration."""
+
+from collections.abc import Iterator, Sequence
+
+from ringplan.model.design import Route
+from ringplan.model.instance import Instance
+from ringplan.model.outcome import Outcome, Priced
+from ringplan.model.prices import Card
+from ringplan.sheets.page import Content
+from ringplan.sheets.report.table import PERCENT, TEXT, Table, money_format
+from ringplan.sheets.schema import ITEMS
+
+Rows = Iterator[list[Content]]
+
+# Each field of a node's equipment, with the field of its price.
+_RING_ITEMS = {"cores": "ring_core", "line_cards": "line_card", "tributary_cards": "tributary_card"}
+_MESH_ITEMS = {"cores": "mesh_core", "magazines": "magazine", "stm1_cards": "stm1_card"}
+_ITEM_NAMES = {item.field: item.name for item in ITEMS}
+
+
+def detail_tables(outcomes: Sequence[Outcome]) -> list[Table]:
+    solved = [(outcome.instance, outcome.final) for outcome in outcomes if outcome.final]
+    money = money_format(max((final.total for _, final in solved), default=0))
+    count = "#,##0" if all(final.bill.whole for _, final in solved) else "#,##0.00"
+    route = {"From": TEXT, "To": TEXT, "Volume (VC-4)": count, "Hops": "0", "Nodes": TEXT}
+    layouts = {
+        "Ring list": (
+            _rings,
+            {
+                "Ring": TEXT,
+                "Nodes": TEXT,
+                "Node count": "0",
+                "Length (km)": "#,##0",
+                "Capacity (STM-1)": count,
+                "Fill": PERCENT,
+                "Cost": money,
+                "Links": TEXT,
+            },
+        ),
+        "Link capacities": (
+            _links,
+            {
+                "Link": TEXT,
+                "From": TEXT,
+                "To": TEXT,
+                "Working": count,
+                "Protection": count,
+                "Unused": count,
+                "Capacity (STM-1)": count,
+                "Unit price": "General",
+                "Cost": money,
+            },
+        ),
+        "Node equipment": (
+            _equipment,
+            {"Node": TEXT, "Item": TEXT, "Quantity": count, "Unit price": "General", "Cost": money},
+        ),
+        "Routes": (_routes, {**route, "Rings": TEXT, "Links": TEXT}),
+        "Restoration": (_restoration, {"Failed link": TEXT, **route, "Links": TEXT}),
+    }
+    # Nodes alone name a path, unless some of them are joined twice.
+    parallel = any(len({link.ends for link in each.links}) < len(each.links) for each, _ in solved)
+    tables = []
+    for name, (rows_of, formats) in layouts.items():
+        rows = [
+            [each.scenario.name, *row] for each, final in solved for row in rows_of(each, final)
+        ]
+        table = Table(name, {"Scenario": TEXT, **formats}, rows)
+        tables.append(table.only([each for each in table.formats if parallel or each != "Links"]))
+    return tables
+
+
+def _rings(instance: Instance, final: Priced) -> Rows:
+    length_of = {link.name: link.length for link in instance.links}
+    for ring in final.design.rings:
+        size, lengths = final.bill.rings[ring.name], [length_of[link] for link in ring.links]
+        yield [
+            ring.name,
+            ", ".join(ring.nodes),
+            len(ring.nodes),
+            None if None in lengths else sum(filter(None, lengths)),
+            size.capacity,
+            size.fill,
+            size.cost,
+            ", ".join(ring.links),
+        ]
+
+
+def _links(instance: Instance, final: Priced) -> Rows:
+    for link in instance.links:
+        size = final.bill.links[link.name]
+        split = [size.working, size.protection, round(size.unused, 9), size.capacity]
+        yield [link.name, link.start, link.end, *split, link.cost, link.cost * size.capacity]
+
+
+def _equipment(instance: Instance, final: Priced) -> Rows:
+    items = _RING_ITEMS if final.design.rings else _MESH_ITEMS
+    for node, equipment in final.bill.nodes.items():
+        for field, price_field in items.items():
+            item = getattr(instance.prices, price_field)
+            price = item.price if isinstance(item, Card) else item
+            if quantity := getattr(equipment, field):
+                yield [node, _ITEM_NAMES[price_field], quantity, price, quantity * price]
+
+
+def _routes(_: Instance, final: Priced) -> Rows:
+    for route in final.design.routes:
+        rings = [leg.ring for leg in route.legs[:1]]
+        rings += [f"{leg.ring} from {leg.nodes[0]}" for leg in route.legs[1:]]
+        yield [*_path(route), ", ".join(rings) or None, ", ".join(route.links)]
+
+
+def _restoration(_: Instance, final: Priced) -> Rows:
+    for failure in final.design.restoration:
+        for route in failure.routes:
+            yield [", ".join(failure.failed), *_path(route), ", ".join(route.links)]
+
+
+def _path(route: Route) -> list[Content]:
+    return [*route.ends, route.volume, len(route.links), ", ".join(route.nodes)]

@@ -1,0 +1,76 @@
+"""Which result sheets a run writes into a workbook, and under what names."""
+
+import itertools
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from ringplan.model.problems import Place, Problem, notice
+from ringplan.sheets.cells import Book, key
+from ringplan.sheets.page import Content, Jump, Page
+from ringplan.sheets.report.details import detail_tables
+from ringplan.sheets.report.run import Run
+from ringplan.sheets.report.summary import MOST_NOTES, summary_page
+from ringplan.sheets.report.table import TEXT, Table, table_page
+
+_ALWAYS = ("Summary", "Ring list", "Link capacities", "Node equipment", "Routes")
+
+
+def result_pages(run: Run, book: Book) -> tuple[list[Page], list[Problem]]:
+    """The pages, and a notice for each sheet of the planner's that was in the way.
+
+    A sheet that no longer applies is emptied, not deleted, so that formulas that point at it live.
+    """
+    tables = [
+        table
+        for table in detail_tables(run.outcomes)
+        if table.rows or table.name in _ALWAYS or is_there(table.name, book)
+    ]
+    clashes = _clashes(["Summary", *(table.name for table in tables)], book)
+    needs_problems = bool(run.errors) or len(clashes + run.notices) > MOST_NOTES
+    if needs_problems:
+        clashes += _clashes(["Problems"], book)
+    notices = clashes + run.notices
+    if needs_problems or is_there("Problems", book):
+        tables.append(problem_table([*run.errors, *((None, each) for each in notices)], book))
+    return placed([summary_page(run, notices), *map(table_page, tables)], book), clashes
+
+
+def problem_table(problems: Sequence[tuple[str | None, Problem]], book: Book) -> Table:
+    """Each problem comes with the scenario that it concerns, if it concerns just one."""
+    rows: list[list[Content]] = []
+    for scenario, problem in problems:
+        place = problem.place
+        cell = Jump(place.cell, place) if place.cell and place.sheet in book.grids else None
+        rows.append([problem.severity, place.sheet or None, cell, problem.message, scenario])
+    headings = ("Severity", "Sheet", "Cell", "Problem", "Scenario")
+    return Table("Problems", dict.fromkeys(headings, TEXT), rows)
+
+
+def placed(pages: Iterable[Page], book: Book) -> list[Page]:
+    return [replace(page, name=sheet_name(page.name, book)) for page in pages]
+
+
+def is_there(name: str, book: Book) -> bool:
+    return sheet_name(name, book) in book.made
+
+
+def sheet_name(name: str, book: Book) -> str:
+    """The sheet that ringplan made for this page before, or else the first free name."""
+    made = {key(sheet): sheet for sheet in book.made}
+    taken = {key(sheet) for sheet in book.sheet_names}
+    copies = (f"{name} (ringplan {number})" for number in range(2, len(taken) + 3))
+    choices = list(itertools.chain([name, f"{name} (ringplan)"], copies))
+    earlier = (made[key(choice)] for choice in choices if key(choice) in made)
+    return next(itertools.chain(earlier, (each for each in choices if key(each) not in taken)))
+
+
+def _clashes(names: Iterable[str], book: Book) -> list[Problem]:
+    own = {key(sheet): sheet for sheet in book.sheet_names if sheet not in book.made}
+    return [
+        notice(
+            f"This sheet is yours, so it is kept. The results are on '{sheet_name(name, book)}'.",
+            Place(own[key(name)]),
+        )
+        for name in names
+        if key(name) in own
+    ]

@@ -1,0 +1,27 @@
+"""Everything that one press of Solve has to report."""
+
+import datetime
+from dataclasses import dataclass, field
+
+from ringplan.model.outcome import Outcome
+from ringplan.model.plan import Plan
+from ringplan.model.problems import Problem
+
+
+@dataclass(frozen=True)
+class Run:
+    """``plan`` has the settings that were used, and all its scenarios, solved or not."""
+
+    plan: Plan
+    outcomes: tuple[Outcome, ...]
+    solved_at: datetime.datetime = field(default_factory=datetime.datetime.now)
+
+    @property
+    def errors(self) -> list[tuple[str, Problem]]:
+        """Why scenarios have no design, each with the scenario's name."""
+        return [(each.name, problem) for each in self.outcomes for problem in each.problems]
+
+    @property
+    def notices(self) -> list[Problem]:
+        own = (notice for each in self.outcomes for notice in each.instance.notices)
+        return [*self.plan.notices, *own]

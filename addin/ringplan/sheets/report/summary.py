@@ -1,0 +1,122 @@
+"""The Summary sheet, after the paper's Tables 1, 2 and 4."""
+
+import statistics
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ringplan.model.outcome import Outcome, Priced
+from ringplan.model.plan import Architecture, Rounding, Scenario
+from ringplan.model.prices import Prices
+from ringplan.model.problems import Problem, listing
+from ringplan.sheets.page import ALARM, HEADING, REMARK, TITLE, Content, Page, Style
+from ringplan.sheets.report.run import Run
+from ringplan.sheets.report.table import PERCENT, TEXT, Table, add_table, money_format
+from ringplan.sheets.starter import price_grid
+
+MOST_NOTES = 12
+
+_HEADINGS = {
+    Rounding.UP: "Whole equipment, by rounding the LP up",
+    Rounding.NONE: "LP solution, not rounded: these quantities cannot be ordered",
+}
+_LEGEND = (
+    "Transit is line cards for rings, and STM-1 cards with their magazines for mesh. I/O is "
+    "tributary cards. No design can cost less than the Bound, and the Gap is how far the Total "
+    "lies above it. A design is optimal when that is proved, and otherwise feasible. Each one was "
+    "replayed against every single link failure."
+)
+
+
+def summary_table(run: Run) -> Table:
+    """The designs at the rounding that was asked for."""
+    costs = _cost_table(run.outcomes, [outcome.final for outcome in run.outcomes], "")
+    proof = {"Bound": costs.formats["Total"], "Gap": "0.00%", "Time (s)": "0.00", "Status": TEXT}
+    rows = [
+        [*row, each.lower_bound, each.gap, round(each.seconds, 2), str(each.status)]
+        for row, each in zip(costs.rows, run.outcomes, strict=True)
+    ]
+    return Table("Summary", costs.formats | proof, rows)
+
+
+def lp_table(run: Run) -> Table:
+    return _cost_table(run.outcomes, [outcome.lp for outcome in run.outcomes], "LP ")
+
+
+def summary_page(run: Run, notices: Sequence[Problem]) -> Page:
+    rounding = run.plan.settings.rounding
+    page = Page("Summary")
+    page.add_line("Network design summary", TITLE)
+    solved_at = f"Solved {run.solved_at:%Y-%m-%d %H:%M}: {run.plan.describe()}."
+    page.add_line(f"{solved_at} Every solve rewrites the result sheets.", REMARK)
+    page.add_line(_HEADINGS[rounding], HEADING, gap=1)
+    add_table(page, summary_table(run))
+    if rounding is not Rounding.NONE:
+        page.add_line("LP solution, with fractional equipment", HEADING, gap=1)
+        add_table(page, lp_table(run))
+    page.add_line("Prices used", HEADING, gap=1)
+    add_table(page, _price_table(run.plan.prices))
+
+    page.add_line("Notes", HEADING, gap=1)
+    notes = [(f"No design for '{name}'. {problem}", ALARM) for name, problem in run.errors]
+    notes += [(str(notice), Style().colour) for notice in notices]
+    for text, colour in notes[:MOST_NOTES]:
+        page.add_paragraph(text, replace(Style(), colour=colour))
+    if len(notes) > MOST_NOTES:
+        page.add_paragraph(f"{len(notes) - MOST_NOTES} more are on the Problems sheet.", Style())
+    solved = {outcome.name for outcome in run.outcomes}
+    if skipped := [each.name for each in run.plan.scenarios if each.name not in solved]:
+        page.add_paragraph(f"Not solved this time: {listing(skipped, 20)}.", Style())
+    page.add_paragraph(_LEGEND, REMARK)
+    return page
+
+
+def _cost_table(
+    outcomes: Sequence[Outcome], designs: Sequence[Priced | None], prefix: str
+) -> Table:
+    money = money_format(max((each.final.total for each in outcomes if each.final), default=0))
+    parts = ("Link", "Transit", "I/O", "Core", "Total")
+    formats = {
+        "Scenario": TEXT,
+        "Architecture": TEXT,
+        "Links": TEXT,
+        "Options": TEXT,
+        **{prefix + (part.lower() if prefix and part != "I/O" else part): money for part in parts},
+        "% of first": PERCENT,
+        "Rings": "0",
+        "Nodes/ring mean": "0.00",
+        "Nodes/ring std. dev.": "0.00",
+    }
+    first = designs[0].total if designs and designs[0] else 0
+    rows = []
+    for outcome, priced in zip(outcomes, designs, strict=True):
+        scenario = outcome.instance.scenario
+        links = f"{len(outcome.instance.links)} ({', '.join(scenario.groups) or 'all'})"
+        row: list[Content] = [scenario.name, str(scenario.architecture), links, _options(scenario)]
+        if priced:
+            cost = priced.bill.cost
+            row += [cost.link, cost.transit, cost.io, cost.core, cost.total]
+            row.append(cost.total / first if first else None)
+            if sizes := [len(ring.nodes) for ring in priced.design.rings]:
+                row += [len(sizes), statistics.fmean(sizes), statistics.pstdev(sizes)]
+        rows.append(row + [None] * (len(formats) - len(row)))
+    return Table("LP", formats, rows)
+
+
+def _options(scenario: Scenario) -> str | None:
+    usual = Scenario("", scenario.architecture)
+    options = []
+    if scenario.architecture is Architecture.RING:
+        options.append("manual" if scenario.manual else "auto")
+        options.append("prerouted" if scenario.prerouted else "integrated")
+        if scenario.max_ring_nodes != usual.max_ring_nodes:
+            options.append(f"≤ {scenario.max_ring_nodes} nodes")
+    if scenario.mesh_price_factor != 1:
+        options.append(f"node prices × {scenario.mesh_price_factor:g}")
+    if scenario.demand_factor != 1:
+        options.append(f"demand × {scenario.demand_factor:g}")
+    return ", ".join(options) or None
+
+
+def _price_table(prices: Prices) -> Table:
+    formats = {"Item": TEXT, "Price": "General", "Ports": "0", "Per core": "0"}
+    return Table("Prices", formats, price_grid(prices)[1:])

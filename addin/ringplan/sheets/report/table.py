@@ -1,0 +1,69 @@
+"""Tidy tables, and how they are laid on a page."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from ringplan.sheets.page import HEADER, Block, Content, Jump, Page, Style
+
+TEXT = None
+PERCENT = "0.0%"
+_WIDEST = 70
+
+
+@dataclass(frozen=True)
+class Table:
+    """``formats`` gives each column's number format by its heading, or ``TEXT``."""
+
+    name: str
+    formats: dict[str, str | None]
+    rows: Sequence[Sequence[Content]]
+
+    def only(self, headings: Sequence[str]) -> "Table":
+        columns = [list(self.formats).index(heading) for heading in headings]
+        rows = [[row[column] for column in columns] for row in self.rows]
+        return Table(self.name, {heading: self.formats[heading] for heading in headings}, rows)
+
+
+def money_format(largest: float) -> str:
+    """Enough decimals to tell designs apart, whatever the currency's unit."""
+    if largest >= 1e7:
+        return "#,##0"
+    return "#,##0." + "0" * (2 if largest >= 10 or not largest else 3 - int(math.log10(largest)))
+
+
+def table_page(table: Table) -> Page:
+    page = Page(table.name, filtered=True)
+    add_table(page, table)
+    return page
+
+
+def add_table(page: Page, table: Table) -> None:
+    """Put the table under what is there, and widen the columns to fit it."""
+    styles, headers = [], []
+    for column, (heading, number_format) in enumerate(table.formats.items()):
+        longest = max((_width(row[column], number_format) for row in table.rows), default=0)
+        # A heading may wrap, except beside a filter button, which takes room of its own.
+        label = len(heading) + 3 if page.filtered else max(map(len, heading.split()))
+        width = max(min(longest, _WIDEST), label, 6) + 2
+        page.widths[column : column + 1] = [max([width, *page.widths[column : column + 1]])]
+        align = "left" if number_format is TEXT else "right"
+        styles.append(Style(number_format or "General", align=align, wrap=longest > _WIDEST))
+        headers.append(replace(HEADER, align=align))
+    top = page.row_count
+    if not page.filtered:
+        page.heights[top] = 32
+    page.blocks.append(Block(top, [list(table.formats)], headers))
+    if table.rows:
+        page.blocks.append(Block(top + 1, table.rows, styles))
+
+
+def _width(content: Content, number_format: str | None) -> int:
+    if isinstance(content, Jump):
+        return len(content.text)
+    if isinstance(content, int | float) and number_format:
+        if number_format == "General":
+            return len(f"{content:.6g}")
+        decimals = len(number_format.partition(".")[2])
+        return len(f"{content * (100 if '%' in number_format else 1):,.{decimals}f}")
+    return len(str(content or ""))

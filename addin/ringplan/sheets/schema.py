@@ -1,0 +1,236 @@
+"""The input sheets. This drives the template, its hints, the parser and the reference page."""
+
+from dataclasses import dataclass
+
+from ringplan.model.network import MAX_RING_NODES, MIN_RING_NODES
+from ringplan.model.plan import Architecture, Rounding, Settings
+from ringplan.sheets.cells import key
+
+
+@dataclass(frozen=True)
+class Text:
+    pass
+
+
+@dataclass(frozen=True)
+class NodeName:
+    """One of the names on the Nodes sheet."""
+
+
+@dataclass(frozen=True)
+class Number:
+    least: float = 0
+    most: float = 1e12
+    whole: bool = False
+    positive: bool = False
+
+    def describe(self) -> str:
+        kind = "a whole number" if self.whole else "a number"
+        if self.most < 1e6:
+            return f"{kind} from {self.least:g} to {self.most:g}"
+        return f"{kind} above 0" if self.positive else f"{kind}, {self.least:g} or more"
+
+
+@dataclass(frozen=True)
+class Choice:
+    options: tuple[str, ...]
+    not_built: tuple[str, ...] = ()
+
+    def describe(self) -> str:
+        *others, last = (f"'{option}'" for option in self.options)
+        return f"{', '.join(others)} or {last}" if others else last
+
+
+@dataclass(frozen=True)
+class Anything:
+    """Its meaning depends on another cell in the row."""
+
+
+Kind = Text | NodeName | Number | Choice | Anything
+
+
+@dataclass(frozen=True)
+class Column:
+    """``blank`` says in words what an empty cell means. Without it, the cell must be filled."""
+
+    name: str
+    kind: Kind
+    meaning: str
+    blank: str | None = None
+    required: bool = False
+    width: int = 16
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    purpose: str
+    columns: tuple[Column, ...]
+    required: bool = False
+    not_built: tuple[str, ...] = ()  # columns that are refused when they hold anything
+
+
+@dataclass(frozen=True)
+class Item:
+    """A row of the Prices sheet, and its field in ``Prices``."""
+
+    name: str
+    field: str
+    meaning: str
+
+
+ITEMS = (
+    Item("Ring core", "ring_core", "Frame and switching fabric. A core serves one ring."),
+    Item("Line card", "line_card", "Faces a neighbour on a ring."),
+    Item("Tributary card", "tributary_card", "Adds and drops traffic at a ring node."),
+    Item("Mesh core", "mesh_core", "The core of a digital cross-connect."),
+    Item("Magazine", "magazine", "Holds STM-1 cards. Its Ports are the cards that it holds."),
+    Item("STM-1 card", "stm1_card", "A VC-4 takes two ports at every mesh node on its path."),
+    Item("Fibre per km", "fibre_per_km", "One STM-1 for one km, on links with no Cost."),
+)
+
+ROUNDING = Column(
+    "Rounding",
+    Choice(tuple(Rounding), not_built=("optimised",)),
+    "How the LP becomes whole equipment: up is the paper's method, none keeps the fractions.",
+    blank=Settings().rounding,
+)
+TIME_LIMIT = Column(
+    "Time limit (s)",
+    Number(positive=True),
+    "For each scenario. When it runs out, the best design so far is kept.",
+    blank=f"{Settings().time_limit:g}",
+)
+UNPROTECTABLE = Column(
+    "Unprotectable links",
+    Choice(("refuse",), not_built=("carry unprotected",)),
+    "What to do when a demand must cross a link that has no way round.",
+    blank="refuse",
+)
+SETTING_ROWS = (ROUNDING, TIME_LIMIT, UNPROTECTABLE)
+
+NODE = Column("Node", Text(), "The site's name, once each.", required=True, width=22)
+LONGITUDE = Column("Longitude", Number(least=-1e12), "Degrees east.", blank="no position")
+LATITUDE = Column("Latitude", Number(least=-1e12), "Degrees north.", blank="no position")
+NODES = Sheet("Nodes", "The sites.", (NODE, LONGITUDE, LATITUDE), required=True)
+
+FROM = Column("From", NodeName(), "One end.", required=True, width=22)
+TO = Column("To", NodeName(), "The other end. The direction does not matter.", None, True, 22)
+LENGTH = Column(
+    "Length (km)", Number(), "Used for prerouting, and for a missing Cost.", blank="unknown"
+)
+COST = Column("Cost", Number(), "Of one STM-1 on this link.", blank="Length × Fibre per km")
+LINK = Column("Link", Text(), "The link's name in the results.", blank="From–To", width=24)
+GROUP = Column(
+    "Group",
+    Text(),
+    "Labels such as existing or new, separated by commas. Scenarios choose links by them.",
+    blank="in no group",
+)
+LINKS = Sheet(
+    "Links",
+    "The spans that may carry fibre. Two links may join the same nodes.",
+    (FROM, TO, LENGTH, COST, LINK, GROUP),
+    required=True,
+    not_built=("Duct", "Max capacity"),
+)
+
+VOLUME = Column(
+    "Volume (VC-4)",
+    Number(most=1e9),
+    "Two-way traffic. Rows for one pair add up, and a fractional sum rounds up.",
+    required=True,
+    width=18,
+)
+DEMANDS = Sheet("Demands", "The traffic to carry.", (FROM, TO, VOLUME), required=True)
+
+ITEM = Column(
+    "Item", Choice(tuple(item.name for item in ITEMS)), "What is priced.", required=True, width=18
+)
+PRICE = Column(
+    "Price", Number(), "For one, in the same currency as the links.", "the paper's", True, 12
+)
+_SLOTS = Number(least=1, most=100_000, whole=True)
+PORTS = Column("Ports", _SLOTS, "STM-1 ports on a card.", blank="the paper's", width=12)
+PER_CORE = Column("Per core", _SLOTS, "How many fit in one core.", blank="the paper's", width=12)
+PRICES = Sheet("Prices", "Equipment prices and slot counts.", (ITEM, PRICE, PORTS, PER_CORE))
+
+RING = Column("Ring", Text(), "The ring's name, once each.", required=True)
+RING_NODES = Column(
+    "Nodes",
+    Text(),
+    f"{MIN_RING_NODES} to {MAX_RING_NODES} nodes in order, separated by commas.",
+    required=True,
+    width=70,
+)
+RINGS = Sheet("Rings", "Your own rings, for scenarios with manual rings.", (RING, RING_NODES))
+
+SCENARIO = Column("Scenario", Text(), "The design's name, once each.", required=True, width=26)
+ARCHITECTURE = Column(
+    "Architecture",
+    Choice(tuple(Architecture), not_built=("1+1",)),
+    "MS-SPRing rings, or a mesh that reroutes broken paths.",
+    required=True,
+)
+RING_CHOICE = Column(
+    "Rings",
+    Choice(("auto", "manual")),
+    "Choose among all possible rings, or only those on the Rings sheet.",
+    blank="auto",
+    width=12,
+)
+ROUTING = Column(
+    "Routing",
+    Choice(("integrated", "prerouted")),
+    "Choose routes and rings together, or fix each demand to its shortest path first.",
+    blank="integrated",
+    width=14,
+)
+LINK_GROUPS = Column(
+    "Links", Text(), "The link groups that may be used, separated by commas.", blank="all links"
+)
+MESH_FACTOR = Column(
+    "Mesh price factor", Number(), "Multiplies all mesh node prices.", blank="1", width=20
+)
+DEMAND_FACTOR = Column(
+    "Demand factor",
+    Number(positive=True, most=1e6),
+    "Multiplies every volume. The results round up.",
+    blank="1",
+    width=18,
+)
+RING_SIZE = Column(
+    "Max ring nodes",
+    Number(least=MIN_RING_NODES, most=MAX_RING_NODES, whole=True),
+    "The most nodes in one ring.",
+    blank=str(MAX_RING_NODES),
+    width=18,
+)
+SCENARIOS = Sheet(
+    "Scenarios",
+    "One design for each row. Costs are compared with the first.",
+    (
+        SCENARIO,
+        ARCHITECTURE,
+        RING_CHOICE,
+        ROUTING,
+        LINK_GROUPS,
+        MESH_FACTOR,
+        DEMAND_FACTOR,
+        RING_SIZE,
+    ),
+    not_built=("Max ring length (km)", "Max rings"),
+)
+
+SETTING = Column(
+    "Setting", Choice(tuple(row.name for row in SETTING_ROWS)), "What is set.", None, True, 22
+)
+VALUE = Column("Value", Anything(), "Its value.", blank="the default", required=True, width=20)
+SETTINGS = Sheet("Settings", "How to solve.", (SETTING, VALUE))
+
+INPUT_SHEETS = (NODES, LINKS, DEMANDS, PRICES, RINGS, SCENARIOS, SETTINGS)
+
+
+def input_sheet(name: str) -> Sheet | None:
+    """The input sheet that a workbook's sheet of this name stands for."""
+    return next((sheet for sheet in INPUT_SHEETS if key(sheet.name) == key(name)), None)

@@ -1,0 +1,74 @@
+"""What a new workbook holds: the start page, and input sheets with every column."""
+
+from collections.abc import Mapping, Sequence
+
+from ringplan.model.plan import Settings
+from ringplan.model.prices import Card, Prices
+from ringplan.model.problems import Place
+from ringplan.sheets import schema
+from ringplan.sheets.cells import Grid, Value
+from ringplan.sheets.page import HEADING, REMARK, TITLE, Block, Content, Jump, Page, Style
+
+_STEPS = (
+    "1. Fill in Nodes, Links and Demands. Select a cell to see what it takes.",
+    "2. Check Prices, and list the designs that you want on Scenarios.",
+    "3. Save and close the workbook, and run:  ringplan solve <workbook>",
+    "4. Read Summary. Edit a price or a demand, and solve again.",
+)
+
+
+def start_page(remarks: Sequence[str] = ()) -> Page:
+    page = Page("Start", widths=[16, 62, 12])
+    page.add_line("ringplan", TITLE)
+    page.add_paragraph("The cheapest ring or mesh network that survives any link failure.", REMARK)
+    page.add_line("How to use it", HEADING, gap=1)
+    for step in _STEPS:
+        page.add_paragraph(step, Style())
+    page.add_line("Input sheets", HEADING, gap=1)
+    rows: list[list[Content]] = [
+        [Jump(sheet.name, Place(sheet.name)), sheet.purpose, "required" if sheet.required else None]
+        for sheet in schema.INPUT_SHEETS
+    ]
+    page.blocks.append(Block(page.row_count, rows, [Style(), Style(), REMARK]))
+    page.add_paragraph("Solving adds result sheets. Your own sheets are left as they are.", REMARK)
+    if remarks:
+        page.add_line("About this network", HEADING, gap=1)
+        for remark in remarks:
+            page.add_paragraph(remark, Style())
+    return page
+
+
+def starter_grids(filled: Mapping[str, Grid]) -> dict[str, Grid]:
+    """``filled`` sheets, which have their headings in row 1, and the usual rows on the others."""
+    usual: dict[str, Grid] = {
+        schema.PRICES.name: price_grid(Prices()),
+        schema.SCENARIOS.name: [["Scenario", "Architecture"], ["ring", "ring"], ["mesh", "mesh"]],
+        schema.SETTINGS.name: [
+            ["Setting", "Value"],
+            [schema.ROUNDING.name, str(Settings().rounding)],
+            [schema.TIME_LIMIT.name, Settings().time_limit],
+        ],
+    }
+    grids: dict[str, Grid] = {}
+    for sheet in schema.INPUT_SHEETS:
+        given, *rows = filled.get(sheet.name) or usual.get(sheet.name) or [[]]
+        headings: list[Value] = [column.name for column in sheet.columns]
+        headings += [heading for heading in given if heading not in headings]
+        records = (dict(zip(given, row, strict=False)) for row in rows)
+        grids[sheet.name] = [headings, *([record.get(at) for at in headings] for record in records)]
+    prices = grids[schema.PRICES.name]
+    if schema.PRICES.name not in filled:
+        notes = ["Notes", *(item.meaning for item in schema.ITEMS)]
+        grids[schema.PRICES.name] = [[*row, note] for row, note in zip(prices, notes, strict=True)]
+    return grids
+
+
+def price_grid(prices: Prices) -> list[list[str | float | None]]:
+    rows: list[list[str | float | None]] = [[column.name for column in schema.PRICES.columns]]
+    for item in schema.ITEMS:
+        value = getattr(prices, item.field)
+        if isinstance(value, Card):
+            rows.append([item.name, value.price, value.ports, value.per_core])
+        else:
+            rows.append([item.name, value, None, None])
+    return rows

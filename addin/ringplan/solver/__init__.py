@@ -1,0 +1,1 @@
+"""From a plan to audited designs. SCIP lives here alone."""

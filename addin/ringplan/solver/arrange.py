@@ -1,0 +1,54 @@
+"""Put a solver's design into the planner's terms: their order, their directions, ring names."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+
+from ringplan.model.costing import price_design
+from ringplan.model.design import Design, Leg, Restoration, Route
+from ringplan.model.instance import Instance
+from ringplan.model.network import Ring
+
+
+def arrange(instance: Instance, design: Design) -> Design:
+    order = {(demand.start, demand.end): row for row, demand in enumerate(instance.demands)}
+
+    def tidy(routes: Iterable[Route]) -> tuple[Route, ...]:
+        volumes: dict[Route, float] = defaultdict(int)
+        for route in routes:
+            forwards = route if route.ends in order else _reversed(route)
+            volumes[replace(forwards, volume=0)] += route.volume
+        merged = [replace(route, volume=volume) for route, volume in volumes.items() if volume]
+        return tuple(sorted(merged, key=lambda route: (order[route.ends], -route.volume)))
+
+    link_row = {link.name: row for row, link in enumerate(instance.links)}
+    restoration = [Restoration(each.failed, tidy(each.routes)) for each in design.restoration]
+    restoration.sort(key=lambda each: link_row[each.failed[0]])
+    routes = tidy(design.routes)
+    in_use = {leg.ring for route in routes for leg in route.legs}
+    rings = instance.manual_rings if instance.scenario.manual else design.rings
+    design = Design(
+        routes,
+        tuple(ring for ring in rings if ring.name in in_use),
+        tuple(each for each in restoration if each.routes),
+    )
+    return _numbered(instance, design) if design.rings and not instance.scenario.manual else design
+
+
+def _reversed(route: Route) -> Route:
+    legs = tuple(Leg(leg.ring, leg.nodes[::-1], leg.links[::-1]) for leg in route.legs[::-1])
+    return Route(route.volume, route.nodes[::-1], route.links[::-1], legs)
+
+
+def _numbered(instance: Instance, design: Design) -> Design:
+    """Name the rings R1, R2, ... from the largest capacity down."""
+    sizes = price_design(instance, design, whole=False).rings
+    rings = sorted(design.rings, key=lambda ring: (-sizes[ring.name].capacity, ring.nodes))
+    names = {ring.name: f"R{number}" for number, ring in enumerate(rings, 1)}
+    routes = (
+        replace(route, legs=tuple(Leg(names[leg.ring], leg.nodes, leg.links) for leg in route.legs))
+        for route in design.routes
+    )
+    return Design(
+        tuple(routes), tuple(Ring(names[ring.name], ring.nodes, ring.links) for ring in rings)
+    )

@@ -1,0 +1,120 @@
+"""An instance as arrays, in an order that does not depend on the order of the rows."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ringplan.model.design import Route
+from ringplan.model.instance import Instance
+from ringplan.model.network import Link
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Bools = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Graph:
+    """Nodes, links and demands are known by their index.
+
+    A demand runs from its lower node to its higher one, whichever way the planner wrote it.
+    """
+
+    node_names: tuple[str, ...]
+    links: tuple[Link, ...]
+    ends: Ints  # [link, 2]
+    link_cost: Floats  # [link]
+    demand_ends: Ints  # [demand, 2]
+    volume: Floats  # [demand]
+
+    @classmethod
+    def of(cls, instance: Instance, links: Iterable[Link]) -> "Graph":
+        """The graph of ``links``, which must reach every demand's ends."""
+        ordered = sorted(
+            links, key=lambda link: (sorted(link.ends), link.cost, link.length or 0, link.name)
+        )
+        names = tuple(sorted({node for link in ordered for node in link.ends}))
+        index = {name: number for number, name in enumerate(names)}
+        demands = sorted(
+            (sorted((index[demand.start], index[demand.end])), demand.volume)
+            for demand in instance.demands
+        )
+        return cls(
+            names,
+            tuple(ordered),
+            np.array([sorted((index[link.start], index[link.end])) for link in ordered]),
+            np.array([link.cost for link in ordered], dtype=float),
+            np.array([ends for ends, _ in demands]),
+            np.array([volume for _, volume in demands], dtype=float),
+        )
+
+    @property
+    def node_count(self) -> int:
+        return len(self.node_names)
+
+    @property
+    def link_count(self) -> int:
+        return len(self.links)
+
+    @cached_property
+    def volume_unit(self) -> float:
+        """A scale that centres the volumes on 1, so that the LP's tolerances suit any size."""
+        return float(np.sqrt(self.volume.min() * self.volume.max()))
+
+    @cached_property
+    def neighbours(self) -> list[list[tuple[int, int]]]:
+        """For each node, its (neighbour, link) pairs."""
+        found: list[list[tuple[int, int]]] = [[] for _ in self.node_names]
+        for link, (low, high) in enumerate(self.ends.tolist()):
+            found[low].append((high, link))
+            found[high].append((low, link))
+        return found
+
+    @cached_property
+    def exits(self) -> tuple[Ints, Ints]:
+        """``neighbours`` as two arrays [node, exit], of nodes and of links, padded with -1."""
+        table = np.full((self.node_count, max(map(len, self.neighbours)), 2), -1)
+        for node, found in enumerate(self.neighbours):
+            table[node, : len(found)] = found
+        return table[:, :, 0].copy(), table[:, :, 1].copy()
+
+    def name_nodes(self, nodes: Iterable[int]) -> tuple[str, ...]:
+        return tuple(self.node_names[node] for node in nodes)
+
+    def name_links(self, links: Iterable[int]) -> tuple[str, ...]:
+        return tuple(self.links[link].name for link in links)
+
+    def nodes_along(self, start: int, links: Sequence[int]) -> list[int]:
+        nodes = [start]
+        for link in links:
+            nodes.append(self._end_sums[link] - nodes[-1])
+        return nodes
+
+    def route(self, volume: float, start: int, links: Sequence[int]) -> Route:
+        return Route(
+            volume, self.name_nodes(self.nodes_along(start, links)), self.name_links(links)
+        )
+
+    @cached_property
+    def _end_sums(self) -> list[int]:
+        return self.ends.sum(axis=1).tolist()
+
+
+def close_distances(distance: Floats) -> Floats:
+    """Floyd–Warshall, in place, on the last two axes."""
+    for via in range(distance.shape[-1]):
+        detour = distance[..., :, via, None] + distance[..., None, via, :]
+        np.minimum(distance, detour, out=distance)
+    return distance
+
+
+def all_distances(graph: Graph, weight: Floats) -> Floats:
+    """Shortest distances [node, node] for a weight on each link."""
+    distance = np.full((graph.node_count, graph.node_count), np.inf)
+    np.minimum.at(distance, tuple(graph.ends.T), weight)
+    distance = np.minimum(distance, distance.T)
+    np.fill_diagonal(distance, 0)
+    return close_distances(distance)

@@ -1,0 +1,1 @@
+"""Path-restorable mesh designs with stub release, by path generation."""

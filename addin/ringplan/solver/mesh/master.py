@@ -1,0 +1,153 @@
+"""The mesh master LP: working paths at their nominal cost, plus a spare for each resource.
+
+Rows:
+  demand               working paths ≥ volume                          (10)
+  demand, failure      backups ≥ broken working paths                  (11)
+  failure, resource    spare + released load ≥ backup load             (12), (14)
+The last two kinds appear only once a path needs them.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from ringplan.solver.control import Control
+from ringplan.solver.graph import Floats
+from ringplan.solver.mesh.model import MeshModel, Path
+from ringplan.solver.simplex import TOLERANCE, Entries, Simplex
+
+
+class Working(NamedTuple):
+    demand: int
+    path: Path
+
+
+class Backup(NamedTuple):
+    demand: int
+    failure: int
+    path: Path
+
+
+Column = Working | Backup
+
+
+class Protected(NamedTuple):
+    """A working path with one backup for each of its links."""
+
+    working: Working
+    backups: list[Backup]
+
+
+class MeshMaster:
+    def __init__(self, model: MeshModel) -> None:
+        self._model = model
+        self._cost = model.cost.tolist()
+        self._lp = Simplex()
+        self._lp.add_rows(model.volume.tolist())
+        self._lp.add_columns(self._cost, [[]] * len(self._cost))
+        self._columns: dict[Column, None] = {}  # in the LP's order, after the spares
+        self._restore_row: dict[tuple[int, int], int] = {}  # by demand and failure
+        self._spare_row: dict[tuple[int, int], int] = {}  # by failure and resource
+        self._releases: dict[tuple[int, int], Entries] = defaultdict(list)  # awaiting their row
+
+    @property
+    def working_paths(self) -> list[Working]:
+        return [column for column in self._columns if isinstance(column, Working)]
+
+    def add(self, columns: Iterable[Column]) -> int:
+        """Add those that are new, and return their number."""
+        new = {
+            column: self._model.resources(column.demand, column.path)
+            for column in columns
+            if column not in self._columns
+        }
+        self._add_rows(new)
+        costs, entries = [], []
+        for number, (column, resources) in enumerate(new.items(), self._lp.column_count):
+            if isinstance(column, Working):
+                costs.append(sum(self._cost[resource] for resource in resources))
+                entries.append(self._working(column, resources, number))
+            else:
+                costs.append(0.0)
+                entries.append(self._backup(column, resources))
+        self._lp.add_columns(costs, entries)
+        self._columns.update(dict.fromkeys(new))
+        return len(new)
+
+    def solve(self, control: Control) -> bool:
+        return self._lp.solve(control)
+
+    @property
+    def objective(self) -> float:
+        return self._lp.objective
+
+    def shares(self) -> Floats:
+        """[state, resource]: how the duals share each resource's cost among the states."""
+        duals, cost = self._lp.duals(), self._model.cost
+        shares = np.zeros((self._model.graph.link_count + 1, len(cost)))
+        shares[tuple(zip(*self._spare_row, strict=True))] = duals[list(self._spare_row.values())]
+        total = shares.sum(axis=0)
+        over = total > cost  # by the LP's tolerance at most
+        shares[:, over] *= cost[over] / total[over]
+        shares[-1] = np.maximum(cost - total, 0)
+        return shares
+
+    def paying(self, offers: Iterable[Protected]) -> list[Column]:
+        """The columns of those offers that would lower the cost at the present duals."""
+        duals, shares = self._lp.duals().tolist(), self.shares().tolist()
+        columns: list[Column] = []
+        for working, backups in offers:
+            own = self._model.resources(*working)
+            price = sum(self._cost[resource] for resource in own)
+            better: list[Column] = [working]
+            for backup in backups:
+                share = shares[backup.failure].__getitem__
+                backup_price = sum(map(share, self._model.resources(backup.demand, backup.path)))
+                price += backup_price - sum(map(share, own))
+                row = self._restore_row.get((backup.demand, backup.failure))
+                if row is None or backup_price < duals[row] - TOLERANCE:
+                    better.append(backup)
+            if price < duals[working.demand] - TOLERANCE:
+                columns += better
+        return columns
+
+    def solution(self) -> dict[Column, float]:
+        """The columns in use, in VC-4s."""
+        values = self._lp.values()[len(self._cost) :] * self._model.graph.volume_unit
+        columns = list(self._columns)
+        return {columns[used]: float(values[used]) for used in np.flatnonzero(values > 0)}
+
+    def _add_rows(self, new: dict[Column, list[int]]) -> None:
+        first = self._lp.row_count
+        rows: list[Entries] = []
+        for column, resources in new.items():
+            failures = column.path if isinstance(column, Working) else [column.failure]
+            for failure in failures:
+                if (column.demand, failure) not in self._restore_row:
+                    self._restore_row[column.demand, failure] = first + len(rows)
+                    rows.append([])
+            if isinstance(column, Backup):
+                for resource in resources:
+                    if (key := (column.failure, resource)) not in self._spare_row:
+                        self._spare_row[key] = first + len(rows)
+                        rows.append([(resource, 1.0), *self._releases.pop(key, [])])
+        self._lp.add_rows([0.0] * len(rows), rows)
+
+    def _working(self, column: Working, resources: list[int], number: int) -> Entries:
+        entries = [(column.demand, 1.0)]
+        for failure in column.path:
+            entries.append((self._restore_row[column.demand, failure], -1.0))
+            for resource in resources:
+                if (row := self._spare_row.get((failure, resource))) is None:
+                    self._releases[failure, resource].append((number, 1.0))
+                else:
+                    entries.append((row, 1.0))
+        return entries
+
+    def _backup(self, column: Backup, resources: list[int]) -> Entries:
+        return [
+            (self._restore_row[column.demand, column.failure], 1.0),
+            *((self._spare_row[column.failure, resource], -1.0) for resource in resources),
+        ]

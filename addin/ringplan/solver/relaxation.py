@@ -1,0 +1,42 @@
+"""What the ring and the mesh LP have in common."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TypeVar
+
+from ringplan.model.design import Design
+
+Key = TypeVar("Key")
+
+# A value this close to its proved bound, relatively, is the optimum.
+OPTIMALITY_GAP = 1e-7
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    """A design with fractional routes, and a bound proved over all allowed rings or paths."""
+
+    design: Design
+    lower_bound: float | None
+
+
+def closed(value: float, bound: float) -> bool:
+    return value - bound <= OPTIMALITY_GAP * abs(value)
+
+
+def progress_line(value: float, bound: float) -> str:
+    return f"LP {value:,.2f}, bound {bound:,.2f}"
+
+
+def scaled_to(total: float, flows: Mapping[Key, float]) -> dict[Key, float]:
+    """The flows without the LP's noise, adding up to ``total``."""
+    noise = 1e-9 * sum(flows.values())
+    kept = {key: flow for key, flow in flows.items() if flow > noise}
+    whole = sum(kept.values())
+    return {key: total * (flow / whole) for key, flow in kept.items()}
+
+
+def round_flow_up(flow: float) -> int:
+    """An LP's 8.0000001 is 8."""
+    return math.ceil(flow - 1e-6)

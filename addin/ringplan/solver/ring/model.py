@@ -1,0 +1,137 @@
+"""The ring LP's data: pairs of nodes, the legs that may serve them, and unit costs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ringplan.model.instance import Instance
+from ringplan.solver.graph import Floats, Graph, Ints, all_distances, close_distances
+from ringplan.solver.ring.catalogue import Catalogue
+from ringplan.solver.ring.shortest import ShortestPaths, shortest_paths
+
+
+@dataclass(frozen=True)
+class Duals:
+    """What the master pays for a leg between each pair, and charges for each node's slots.
+
+    ``slot`` is the part of a core's price that the tributary cards bear in (7). The line cards
+    bear the rest, and all of it when tributary slots cannot run out.
+    """
+
+    leg: Floats  # [pair]
+    slot: Floats  # [node]
+
+    def towards(self, other: "Duals", weight: float) -> "Duals":
+        return Duals(
+            self.leg + weight * (other.leg - self.leg),
+            self.slot + weight * (other.slot - self.slot),
+        )
+
+
+class RingModel:
+    """Costs are in ``cost_unit``s and volumes in the graph's ``volume_unit``s."""
+
+    def __init__(self, instance: Instance, graph: Graph) -> None:
+        self.graph = graph
+        self.prices = prices = instance.prices
+        self.prerouted = instance.scenario.prerouted
+        self.paths: ShortestPaths = shortest_paths(graph, by_length=instance.routes_by_length)
+
+        self.pair_ends: Ints = np.argwhere(np.triu(self.paths.next_node >= 0))  # [pair, 2]
+        self.pair_count = len(self.pair_ends)
+        # [node, node]. ``pair_count`` means no pair, also in the extra row and column that the
+        # catalogue's padding selects.
+        self.pair_of: Ints = np.full((graph.node_count + 1,) * 2, self.pair_count)
+        low, high = self.pair_ends.T
+        self.pair_of[low, high] = self.pair_of[high, low] = np.arange(self.pair_count)
+        self.wanted: Floats = np.zeros(self.pair_count)
+        self.wanted[self.pair_of[tuple(graph.demand_ends.T)]] = graph.volume / graph.volume_unit
+
+        per_node = prices.transit_cost + prices.ring_core / prices.transit_per_core
+        self.cost_unit = float(graph.link_cost.mean() + per_node + prices.io_cost) or 1.0
+        # A node's I/O never exceeds its transit, so with enough slots it never decides the cores.
+        self.slots_can_bind = prices.io_per_core < prices.transit_per_core
+        self.free_slots: Floats = np.zeros(graph.node_count)
+
+    def money(self, objective: float) -> float:
+        return objective * self.cost_unit * self.graph.volume_unit
+
+    def hop_cost(self, slot: Floats) -> Floats:
+        """[link]: one working channel with its protection, and half of it at each end node."""
+        prices = self.prices
+        core = (prices.ring_core / self.cost_unit - slot) / prices.transit_per_core
+        node = prices.transit_cost / self.cost_unit + core
+        return 2 * self.graph.link_cost / self.cost_unit + node[self.graph.ends].sum(axis=1)
+
+    def port_cost(self, slot: Floats) -> Floats:
+        """[pair]: the tributary ports at a leg's two ends."""
+        port = self.prices.io_cost / self.cost_unit + slot / self.prices.io_per_core
+        return port[self.pair_ends].sum(axis=1)
+
+    def full_ring_duals(self) -> Duals:
+        """Each leg pays for its own hops, as if rings were always full. No ring can beat that."""
+        hop_cost = self.hop_cost(self.free_slots)
+        if self.prerouted:
+            fibre = np.zeros(self.pair_count)
+            at, end = self.pair_ends.T.copy()
+            while (moving := at != end).any():
+                fibre[moving] += hop_cost[self.paths.next_link[at, end][moving]]
+                at[moving] = self.paths.next_node[at, end][moving]
+        else:
+            fibre = all_distances(self.graph, hop_cost)[tuple(self.pair_ends.T)]
+        return Duals(self.port_cost(self.free_slots) + fibre, self.free_slots)
+
+    def leg_pairs(self, rings: Catalogue) -> Ints:
+        """[to, from, ring]: the pair that a leg serves, going forwards between two positions."""
+        sizes = rings.sizes
+        nodes = rings.nodes[:, : sizes.max()].T  # [position, ring]
+        pairs = self.pair_of[nodes[:, None], nodes[None, :]]
+        if not self.prerouted:
+            return pairs
+        # A leg is a fixed path if its first link is right and the rest is a fixed path too.
+        allowed = np.zeros(pairs.shape, dtype=bool)
+        ring, start = np.nonzero(nodes.T >= 0)
+        size = sizes[ring]
+        allowed[start, start, ring] = True
+        for hops in range(1, len(nodes)):
+            end = (start + hops) % size
+            first_link = self.paths.next_link[nodes[start, ring], nodes[end, ring]]
+            fixed = (first_link == rings.links[ring, start]) & allowed[
+                end, (start + 1) % size, ring
+            ]
+            allowed[end, start, ring] |= fixed & (hops < size)
+        return np.where(allowed, pairs, self.pair_count)
+
+    @cached_property
+    def _stops(self) -> Ints:
+        """[pair, stop]: where a route may change rings. Padding selects no pair."""
+        if not self.prerouted:
+            return np.arange(self.graph.node_count)[None, :]
+        inner = [self.paths.nodes(low, high)[1:-1] for low, high in self.pair_ends.tolist()]
+        stops = np.full((self.pair_count, max(1, *map(len, inner))), -1)
+        for pair, nodes in enumerate(inner):
+            stops[pair, : len(nodes)] = nodes
+        return stops
+
+    @cached_property
+    def _halves(self) -> tuple[Ints, Ints]:
+        low, high = self.pair_ends.T
+        return self.pair_of[low[:, None], self._stops], self.pair_of[high[:, None], self._stops]
+
+    def best_transfers(self, leg: Floats) -> tuple[Ints, Floats]:
+        """For each pair, the best node to change rings at, and the price of the two halves."""
+        padded = np.append(leg, np.inf)
+        price = padded[self._halves[0]] + padded[self._halves[1]]  # [pair, stop]
+        best = price.argmin(axis=1)
+        pairs = np.arange(self.pair_count)
+        return np.broadcast_to(self._stops, price.shape)[pairs, best], price[pairs, best]
+
+    def chain_prices(self, leg: Floats) -> Floats:
+        """[pair]: the price of the cheapest chain of legs."""
+        if not self.prerouted:
+            table = np.append(leg, np.inf)[self.pair_of[:-1, :-1]]
+            return close_distances(table)[tuple(self.pair_ends.T)]
+        while ((split := self.best_transfers(leg)[1]) < leg).any():
+            leg = np.minimum(leg, split)
+        return leg

@@ -1,0 +1,63 @@
+"""The paper's rounding for rings: whole routes within each demand's rounded-up LP flows."""
+
+import itertools
+from collections import defaultdict
+from dataclasses import replace
+from typing import NamedTuple
+
+import networkx as nx
+
+from ringplan.model.design import Design, Route
+from ringplan.solver.relaxation import round_flow_up
+from ringplan.solver.ring.hops import Hop, hops_of, route_of_hops, without_loops
+
+
+class _Stop(NamedTuple):
+    """A node on one ring, or, with no ring, the node's own add-drop side."""
+
+    node: str
+    ring: str | None = None
+
+
+def round_rings_up(design: Design) -> Design:
+    flows: dict[tuple[str, str], list[Route]] = defaultdict(list)
+    for route in design.routes:
+        flows[route.ends].append(route)
+    routes = tuple(route for parts in flows.values() for route in _whole_routes(parts))
+    return without_loops(replace(design, routes=routes))
+
+
+def _whole_routes(flows: list[Route]) -> list[Route]:
+    """One demand's rounded-up flows are whole capacities, so a whole flow fits in them."""
+    if all(abs(flow.volume - round(flow.volume)) < 1e-6 for flow in flows):
+        return [replace(flow, volume=round(flow.volume)) for flow in flows]
+    load: dict[Hop, float] = defaultdict(float)
+    for flow in flows:
+        for hop in hops_of(flow):
+            load[hop] += flow.volume
+
+    # Spend as few tributary ports as possible, and then as few hops.
+    network = nx.DiGraph()
+    for hop, volume in load.items():
+        stops = _Stop(hop.start, hop.ring), _Stop(hop.end, hop.ring)
+        network.add_edge(*stops, capacity=round_flow_up(volume), weight=1, hop=hop)
+        network.add_edge(_Stop(hop.start), stops[0], weight=len(load))
+        network.add_edge(stops[1], _Stop(hop.end), weight=len(load))
+    source, sink = (_Stop(node) for node in flows[0].ends)
+    left = round(sum(flow.volume for flow in flows))
+    nx.set_node_attributes(network, {source: -left, sink: left}, "demand")
+    whole = nx.min_cost_flow(network)
+
+    routes = []
+    while left:
+        path = [source]
+        while path[-1] != sink:
+            path.append(max(whole[path[-1]], key=whole[path[-1]].get))
+        steps = list(itertools.pairwise(path))
+        volume = min(whole[here][there] for here, there in steps)
+        for here, there in steps:
+            whole[here][there] -= volume
+        left -= volume
+        hops = filter(None, (network.edges[step].get("hop") for step in steps))
+        routes.append(route_of_hops(volume, hops))
+    return routes

@@ -1,0 +1,66 @@
+"""Progress and findings, on standard error."""
+
+import shutil
+import sys
+import time
+from collections.abc import Sequence
+
+from ringplan.model.outcome import Outcome
+from ringplan.model.problems import Problem
+from ringplan.solver.study import Observer
+
+_MOST_NOTICES = 20
+_SECONDS_BETWEEN_LOG_LINES = 5
+
+
+class Terminal(Observer):
+    """Progress rewrites one line on a screen, and comes every few seconds in a log."""
+
+    def __init__(self) -> None:
+        self._on_screen = sys.stderr.isatty()
+        self._progress_width = 0
+        self._last_line_at = time.monotonic()
+
+    def say(self, text: str) -> None:
+        self._show_progress("")
+        print(_printable(text), file=sys.stderr, flush=True)
+        self._last_line_at = time.monotonic()
+
+    def warned(self, problems: Sequence[Problem]) -> None:
+        notices = 0
+        for problem in problems:
+            notices += problem.severity == "notice"
+            if problem.severity == "error" or notices <= _MOST_NOTICES:
+                self.say(f"  {problem.severity}: {problem}")
+        if notices > _MOST_NOTICES:
+            self.say(f"  and {notices - _MOST_NOTICES} more notices")
+
+    def progressed(self, scenario: str, number: int, count: int, text: str) -> None:
+        line = f"  [{number}/{count}] {scenario}: {text}"
+        if self._on_screen:
+            self._show_progress(_printable(line)[: shutil.get_terminal_size().columns - 1])
+        elif time.monotonic() - self._last_line_at > _SECONDS_BETWEEN_LOG_LINES:
+            self.say(line)
+
+    def finished(self, outcome: Outcome) -> None:
+        line = f"  {outcome.name:<26} "
+        if not outcome.final:
+            self.say(f"{line}{outcome.status:>14}")
+            # Obstacles were explained before solving, and took no time.
+            self.warned(outcome.problems if outcome.seconds else ())
+            return
+        total, rings = outcome.final.total, len(outcome.final.design.rings)
+        line += f"{total:>14,.2f}" if total >= 1 else f"{total:>14.4g}"
+        gap = "" if outcome.gap is None else f"gap {outcome.gap:.2%}"
+        count = f"{rings} ring{'s' * (rings > 1)}" if rings else ""
+        self.say(f"{line}  {outcome.status:<8}  {gap:<10}  {count:>9}  {outcome.seconds:5.1f} s")
+
+    def _show_progress(self, line: str) -> None:
+        if line or self._progress_width:
+            print(f"\r{line:<{self._progress_width}}\r", end="", file=sys.stderr, flush=True)
+        self._progress_width = len(line)
+
+
+def _printable(text: str) -> str:
+    """Users' text must not steer the terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)

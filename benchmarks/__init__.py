@@ -1,0 +1,1 @@
+"""Measurements, and the reference programs and networks that the tests share with them."""
