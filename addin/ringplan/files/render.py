@@ -35,7 +35,7 @@ class Canvas:
                     "font_color": "#0563C1" if link else style.colour,
                     "underline": link,
                     "align": style.align,
-                    "indent": 1,  # keeps right-aligned numbers clear of the text beside them
+                    "indent": int(style.align == "left"),  # clear of the numbers beside it
                     "valign": "vcenter" if style.fill else "top",
                     "text_wrap": style.wrap,
                     **({"bg_color": style.fill} if style.fill else {}),

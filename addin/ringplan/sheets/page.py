@@ -58,6 +58,11 @@ class Block:
     span: int = 1
 
 
+def wrapped_height(text: str, width: float) -> float:
+    """Points for a row whose text wraps. Spreadsheets do not fit such rows reliably."""
+    return min(400, 15 * (1 + len(text) // width))
+
+
 @dataclass
 class Page:
     """``filtered`` pages hold one table, from A1, with filter buttons and a frozen header."""
@@ -74,11 +79,12 @@ class Page:
         return max((block.top + len(block.rows) for block in self.blocks), default=0)
 
     def add_line(self, content: Content, style: Style, *, gap: int = 0) -> None:
+        if style.size > Style().size:
+            self.heights[self.row_count + gap] = style.size * 1.5
         self.blocks.append(Block(self.row_count + gap, [[content]], [style]))
 
     def add_paragraph(self, text: str, style: Style) -> None:
-        """Text that wraps across the page. Excel does not fit merged rows, so this does."""
-        lines = 1 + int(len(text) * style.size / 11 / sum(self.widths))
-        self.heights[self.row_count] = min(400, lines * (style.size + 4))
+        """Text that wraps across the page."""
+        self.heights[self.row_count] = wrapped_height(text, sum(self.widths))
         block = Block(self.row_count, [[text]], [replace(style, wrap=True)], span=len(self.widths))
         self.blocks.append(block)

@@ -26,6 +26,8 @@ class Number:
 
     def describe(self) -> str:
         kind = "a whole number" if self.whole else "a number"
+        if self.least <= -1e12:
+            return kind
         if self.most < 1e6:
             return f"{kind} from {self.least:g} to {self.most:g}"
         return f"{kind} above 0" if self.positive else f"{kind}, {self.least:g} or more"

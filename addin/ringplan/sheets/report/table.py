@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from ringplan.sheets.page import HEADER, Block, Content, Jump, Page, Style
+from ringplan.sheets.page import HEADER, Block, Content, Jump, Page, Style, wrapped_height
 
 TEXT = None
 PERCENT = "0.0%"
@@ -54,6 +54,11 @@ def add_table(page: Page, table: Table) -> None:
     if not page.filtered:
         page.heights[top] = 32
     page.blocks.append(Block(top, [list(table.formats)], headers))
+    wrapping = [column for column, style in enumerate(styles) if style.wrap]
+    for number, row in enumerate(table.rows, top + 1):
+        longest_text = max((str(row[column]) for column in wrapping), key=len, default="")
+        if len(longest_text) > _WIDEST:
+            page.heights[number] = wrapped_height(longest_text, _WIDEST)
     if table.rows:
         page.blocks.append(Block(top + 1, table.rows, styles))
 

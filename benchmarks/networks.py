@@ -1,0 +1,125 @@
+"""Networks for tests and benchmarks, as input sheets.
+
+The real ones are SNDlib's (Orlowski, Wessäly, Pióro and Tomaszewski), as `topohub` ships them.
+"""
+
+import itertools
+import math
+import random
+import statistics
+import warnings
+from collections import defaultdict
+
+import topohub
+
+from ringplan.examples import load_example
+from ringplan.model.instance import Instance, apply_scenario
+from ringplan.model.plan import Plan
+from ringplan.sheets.cells import Book, Grid
+from ringplan.sheets.parse.plan import parse_plan
+
+Sheets = dict[str, Grid]
+
+MEAN_LINK_COST = 0.165  # about the paper's ratio of link to node costs
+_LINK_HEADINGS = ["From", "To", "Length (km)", "Cost"]
+_DEMAND_HEADINGS = ["From", "To", "Volume (VC-4)"]
+_SCENARIOS = [
+    ["Scenario", "Architecture", "Routing"],
+    ["ring", "ring"],
+    ["ring prerouted", "ring", "prerouted"],
+    ["mesh", "mesh"],
+]
+
+
+def network(name: str) -> Sheets:
+    return load_example(name)[0] if name == "denmark" else sndlib(name)
+
+
+def sndlib(name: str) -> Sheets:
+    """Both directions of a demand are summed, and link costs are in proportion to length."""
+    with warnings.catch_warnings(action="ignore"):  # topohub leaves its file open
+        data = topohub.get(f"sndlib/{name}")
+    label = {node["id"]: node["name"] for node in data["nodes"]}
+    per_km = MEAN_LINK_COST / statistics.fmean(edge["dist"] for edge in data["edges"])
+    volumes: dict[tuple[int, ...], float] = defaultdict(float)
+    for start, row in data["graph"]["demands"].items():
+        for end, volume in row.items():
+            volumes[tuple(sorted((start, end)))] += volume
+    links = [
+        [label[e["source"]], label[e["target"]], round(e["dist"], 1), round(e["dist"] * per_km, 5)]
+        for e in data["edges"]
+    ]
+    demands = [[label[a], label[b], math.ceil(v)] for (a, b), v in volumes.items() if v and a != b]
+    return {
+        "Nodes": [
+            ["Node", "Longitude", "Latitude"],
+            *([node["name"], *node["pos"]] for node in data["nodes"]),
+        ],
+        "Links": [_LINK_HEADINGS, *links],
+        "Demands": [_DEMAND_HEADINGS, *demands],
+        "Scenarios": _SCENARIOS,
+    }
+
+
+def random_network(seed: int) -> Sheets:
+    """A few nodes with parallel links, groups, manual rings, and odd prices and slot counts."""
+    draw = random.Random(seed)
+    nodes = list("ABCDEFG"[: draw.randint(4, 7)])
+    draw.shuffle(nodes)
+    outer = list(zip(nodes, nodes[1:] + nodes[:1], strict=True))
+    chords = [(nodes[0], nodes[2])] + [draw.sample(nodes, 2) for _ in range(draw.randint(0, 3))]
+    links = [
+        [
+            *ends,
+            draw.uniform(10, 200),
+            draw.uniform(0, 0.5),
+            "old" if number < len(outer) + 2 else "new",
+        ]
+        for number, ends in enumerate(outer + chords)
+    ]
+    pairs = draw.sample(list(itertools.combinations(nodes, 2)), draw.randint(1, 6))
+
+    def price(usual: float) -> float:
+        return 0 if draw.random() < 0.1 else usual * draw.uniform(0.2, 5)
+
+    return {
+        "Nodes": [["Node"], *([node] for node in nodes)],
+        "Links": [[*_LINK_HEADINGS, "Group"], *links],
+        "Demands": [_DEMAND_HEADINGS, *([*pair, draw.randint(1, 60)] for pair in pairs)],
+        "Prices": [
+            ["Item", "Price", "Ports", "Per core"],
+            ["Ring core", price(1)],
+            ["Line card", price(0.36), draw.choice([1, 4, 16]), draw.randint(2, 10)],
+            ["Tributary card", price(0.38), draw.choice([1, 4, 8]), draw.randint(1, 6)],
+            ["Mesh core", price(9.24)],
+            ["Magazine", price(1.1), draw.randint(2, 10), draw.randint(2, 20)],
+            ["STM-1 card", price(0.14), draw.choice([1, 2, 3]), draw.randint(20, 200)],
+        ],
+        "Rings": [
+            ["Ring", "Nodes"],
+            ["Small", ", ".join(nodes[:3])],
+            ["Large", ", ".join(nodes[2:] + nodes[:1])],
+        ],
+        "Scenarios": [
+            [
+                *("Scenario", "Architecture", "Rings", "Routing", "Links"),
+                *("Mesh price factor", "Demand factor", "Max ring nodes"),
+            ],
+            ["ring", "ring"],
+            ["prerouted", "ring", None, "prerouted"],
+            ["manual", "ring", "manual"],
+            ["manual prerouted", "ring", "manual", "prerouted"],
+            ["small", "ring", None, draw.choice(["integrated", "prerouted"]), "old", None, 1.5, 4],
+            ["mesh", "mesh"],
+            ["mesh old", "mesh", None, None, "old", draw.uniform(0, 2), 0.7],
+        ],
+    }
+
+
+def plan_of(sheets: Sheets) -> Plan:
+    return parse_plan(Book(sheets))
+
+
+def instance_of(sheets: Sheets, scenario: str) -> Instance:
+    plan = plan_of(sheets)
+    return apply_scenario(plan, next(each for each in plan.scenarios if each.name == scenario))

@@ -1,0 +1,123 @@
+"""Small networks, and ways to run them."""
+
+import copy
+import json
+import shutil
+import subprocess
+from dataclasses import dataclass
+
+import openpyxl
+import pytest
+
+from benchmarks.networks import plan_of
+from ringplan.cli import main
+from ringplan.job import Request, run_job
+from ringplan.model.problems import InputError
+from ringplan.solver.study import Observer
+
+_SQUARE = {
+    "Nodes": [["Node"], ["A"], ["B"], ["C"], ["D"]],
+    "Links": [
+        ["From", "To", "Length (km)", "Cost"],
+        ["A", "B", 50, 0.1],
+        ["B", "C", 50, 0.1],
+        ["C", "D", 60, 0.1],
+        ["D", "A", 60, 0.1],
+    ],
+    "Demands": [["From", "To", "Volume (VC-4)"], ["A", "C", 16]],
+}
+
+
+def square(**sheets):
+    """Four nodes in a ring, with 16 VC-4s between opposite corners."""
+    return copy.deepcopy(_SQUARE) | sheets
+
+
+def with_cell(sheets, sheet, row, heading, value):
+    """``row`` counts as Excel does. A new heading adds a column."""
+    grid = sheets[sheet]
+    if heading not in grid[0]:
+        grid[0].append(heading)
+    column = grid[0].index(heading)
+    grid[row - 1] += [None] * (column + 1 - len(grid[row - 1]))
+    grid[row - 1][column] = value
+    return sheets
+
+
+def renamed(sheets, names):
+    return {
+        sheet: [[names.get(cell, cell) for cell in row] for row in grid]
+        for sheet, grid in sheets.items()
+    }
+
+
+def solved(sheets, *scenarios, **options):
+    """The outcomes by scenario."""
+    run = run_job(plan_of(sheets), Request(scenarios, **options), Observer())
+    return {outcome.name: outcome for outcome in run.outcomes}
+
+
+def errors_of(sheets):
+    with pytest.raises(InputError) as raised:
+        plan_of(sheets)
+    return [str(problem) for problem in raised.value.problems if problem.severity == "error"]
+
+
+def save(path, sheets):
+    """A plain workbook, written by other means than the product's."""
+    workbook = openpyxl.Workbook()
+    workbook.remove(workbook.active)
+    for name, grid in sheets.items():
+        sheet = workbook.create_sheet(name)
+        for row in grid:
+            sheet.append(row)
+        for cell in (cell for row in sheet.rows for cell in row if cell.data_type == "f"):
+            cell.data_type = "s"
+    workbook.save(path)
+    return path
+
+
+def records(path, sheet, header_row=0):
+    """A result table's rows as dictionaries."""
+    header, *rows = list(openpyxl.load_workbook(path, data_only=True)[sheet].values)[header_row:]
+    rows = rows[: next((n for n, row in enumerate(rows) if not any(row)), None)]
+    return [dict(zip(header, row, strict=True)) for row in rows]
+
+
+def summary(path, sheet="Summary"):
+    """The first table of Summary, by scenario."""
+    firsts = [row[0] for row in openpyxl.load_workbook(path)[sheet].values]
+    return {row["Scenario"]: row for row in records(path, sheet, firsts.index("Scenario"))}
+
+
+def text_of(path, sheet):
+    rows = openpyxl.load_workbook(path, data_only=True)[sheet].values
+    return " ".join(str(cell) for row in rows for cell in row if cell is not None)
+
+
+@dataclass
+class Ran:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+def run_command(capsys, *arguments):
+    capsys.readouterr()
+    status = main([str(argument) for argument in arguments])
+    return Ran(status, *capsys.readouterr())
+
+
+needs_libreoffice = pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
+
+
+def through_libreoffice(folder, *paths, to="xlsx"):
+    """Open the files and save them into ``folder``."""
+    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+    command = ["soffice", profile, "--headless", "--convert-to", to, "--outdir", folder, *paths]
+    subprocess.run(command, check=True, capture_output=True, timeout=180)
+    return [folder / f"{path.stem}.{to}" for path in paths]

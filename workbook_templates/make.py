@@ -1,0 +1,63 @@
+"""Remake what comes from the schema: the workbooks here, and the tables in docs/workbook.md."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from ringplan.examples import EXAMPLES
+from ringplan.files.new import new_workbook
+from ringplan.model.prices import Prices
+from ringplan.sheets import schema
+from ringplan.sheets.starter import price_grid
+
+FOLDER = Path(__file__).parent
+START, END = "<!-- made by workbook_templates/make.py -->", "<!-- end -->"
+
+
+def with_reference(page: str) -> str:
+    sections = []
+    for sheet in schema.INPUT_SHEETS:
+        need = "Required." if sheet.required else "Optional."
+        sections += [
+            f"### {sheet.name}",
+            f"{sheet.purpose} {need}",
+            _columns("Column", sheet.columns),
+        ]
+        if sheet is schema.PRICES:
+            headings, *rows = price_grid(Prices())
+            meanings = (item.meaning for item in schema.ITEMS)
+            rows = [[*row, meaning] for row, meaning in zip(rows, meanings, strict=True)]
+            sections += ["The paper's values:", _table([*headings, "Meaning"], rows)]
+        if sheet is schema.SETTINGS:
+            sections.append(_columns("Setting", schema.SETTING_ROWS))
+    made = "\n\n".join([START, *sections, END])
+    return re.sub(f"{START}.*{END}", lambda _: made, page, flags=re.DOTALL)
+
+
+def _columns(title: str, columns: Iterable[schema.Column]) -> str:
+    rows = [
+        [f"**{each.name}**" if each.required else each.name, _takes(each), each.meaning, each.blank]
+        for each in columns
+    ]
+    return _table([title, "Takes", "Meaning", "Blank"], rows)
+
+
+def _takes(column: schema.Column) -> str:
+    if isinstance(column.kind, schema.Number | schema.Choice):
+        return column.kind.describe().replace("'", "`")
+    return {schema.NodeName: "a node", schema.Text: "text"}.get(type(column.kind), "see below")
+
+
+def _table(headings: list[object], rows: Iterable[Iterable[object]]) -> str:
+    lines = [headings, ["---"] * len(headings), *rows]
+    return "\n".join(
+        "| " + " | ".join("" if cell is None else str(cell) for cell in line) + " |"
+        for line in lines
+    )
+
+
+if __name__ == "__main__":
+    for example in (None, *EXAMPLES):
+        (FOLDER / f"{example or 'blank'}.xlsx").write_bytes(new_workbook(example))
+    reference = FOLDER.parent / "docs" / "workbook.md"
+    reference.write_text(with_reference(reference.read_text("utf-8")), "utf-8")
