@@ -1,5 +1,6 @@
 import functools
 import tempfile
+from pathlib import Path
 
 import pytest
 
@@ -14,6 +15,14 @@ def command(capsys):
 @pytest.fixture
 def book(tmp_path):
     return save(tmp_path / "plan.xlsx", square())
+
+
+@pytest.fixture
+def home(tmp_path_factory, monkeypatch):
+    folder = tmp_path_factory.mktemp("home")
+    monkeypatch.setattr(Path, "home", lambda: folder)
+    monkeypatch.setenv("APPDATA", str(folder / "AppData" / "Roaming"))
+    return folder
 
 
 @pytest.fixture(autouse=True)

@@ -47,7 +47,6 @@ def planners_workbook(path, cached=16):
         for row, cells in enumerate(grid):
             sheet.write_row(row, 0, cells)
     sheet.write_formula("C2", "=Mine!A1*2", None, cached)
-    sheet.write_formula("C3", '=" "', None, " ")
     mine = workbook.add_worksheet("Mine")
     mine.write_column("A1", [8, 3, 5], workbook.add_format({"num_format": "0.000", "italic": True}))
     mine.write_rich_string("B1", "plain ", workbook.add_format({"bold": True}), "bold")

@@ -47,12 +47,46 @@ def _new(arguments: argparse.Namespace, terminal: Terminal) -> Exit:
     book: Path = arguments.book
     terminal.say(str(book))
     if book.suffix.lower() == ".xlsm":
-        raise InputError("A workbook with buttons (.xlsm) is not built yet. Use .xlsx.")
-    if book.suffix.lower() != ".xlsx":
-        raise InputError("A new workbook's name must end in .xlsx.")
-    create(book, new_workbook(arguments.example))
-    terminal.say(f"  Created. {'Solve it' if arguments.example else 'Fill it in, then solve it'}.")
+        from ringplan.excel.build import build_button_workbook
+
+        create(book, new_workbook(arguments.example, build_button_workbook))
+        terminal.say("  Created. Its buttons work once 'ringplan setup' has been run.")
+    elif book.suffix.lower() == ".xlsx":
+        create(book, new_workbook(arguments.example))
+        terminal.say("  Created.")
+    else:
+        raise InputError("A new workbook's name must end in .xlsx, or in .xlsm to get buttons.")
     return Exit.DONE
+
+
+def _setup(arguments: argparse.Namespace, terminal: Terminal) -> Exit:
+    from ringplan.excel.install import has_excel, install, remove
+
+    if not has_excel():
+        terminal.say("The add-in needs Excel on Windows or macOS. Nothing was changed.")
+        terminal.say("Here, use batch mode: 'ringplan new plan.xlsx', fill it in, close it,")
+        terminal.say("and run 'ringplan solve plan.xlsx'. The results go into the workbook.")
+    elif arguments.remove:
+        for path in remove():
+            terminal.say(f"  removed {path}")
+        terminal.say("The add-in is not installed any more. Your workbooks are untouched.")
+    else:
+        for piece in install():
+            terminal.say(f"  {piece.what}: {piece.path}")
+        terminal.say("Restart Excel, and look for the ringplan tab.")
+    return Exit.DONE
+
+
+def _doctor(_: argparse.Namespace, terminal: Terminal) -> int:
+    from ringplan.excel.doctor import examine
+
+    faults = 0
+    for finding in examine():
+        terminal.say(f"{'FAULT' if finding.mend else 'ok':<6} {finding.subject}: {finding.detail}")
+        if finding.mend:
+            terminal.say(f"       {finding.mend}")
+            faults += 1
+    return min(faults, 1)
 
 
 def _not_built(arguments: argparse.Namespace, _: Terminal) -> Exit:
@@ -93,12 +127,21 @@ def _parser() -> argparse.ArgumentParser:
     check.set_defaults(run=_check)
     check.add_argument("books", nargs="+", type=Path, metavar="BOOK")
 
-    new = commands.add_parser("new", help="make a workbook to fill in")
+    new = commands.add_parser(
+        "new", help="make a workbook to fill in: .xlsx, or .xlsm with buttons"
+    )
     new.set_defaults(run=_new)
     new.add_argument("book", type=Path, metavar="BOOK")
     new.add_argument("--example", choices=EXAMPLES, help="fill it with this network")
 
-    for name in ("import", "setup", "doctor"):
+    setup = commands.add_parser("setup", help="install the Excel add-in, on Windows or macOS")
+    setup.set_defaults(run=_setup)
+    setup.add_argument("--remove", action="store_true", help="uninstall it")
+
+    doctor = commands.add_parser("doctor", help="check the installation, and say how to mend it")
+    doctor.set_defaults(run=_doctor)
+
+    for name in ("import",):
         later = commands.add_parser(name, prefix_chars="\0")
         later.set_defaults(run=_not_built)
         later.add_argument("rest", nargs="*")

@@ -13,6 +13,8 @@ from ringplan.sheets.report.run import Run
 from ringplan.solver.control import never
 from ringplan.solver.study import Observer, solve_plan
 
+__all__ = ["Observer", "Request", "run_job"]
+
 
 @dataclass(frozen=True)
 class Request:

@@ -6,7 +6,7 @@ from lxml import etree
 
 from ringplan.files.graft_styles import StyleMap
 from ringplan.files.package import MAIN, RELATION_ID, Element, Package, insert_in_order
-from ringplan.sheets.cells import FORMAT_NAME, FORMAT_VERSION, MARKER_NAME
+from ringplan.sheets.cells import FORMAT_NAME, FORMAT_VERSION
 
 _CONTENT = "application/vnd.openxmlformats-officedocument.spreadsheetml.{}+xml"
 _WORKBOOK_ORDER = ("sheets", "functionGroups", "externalReferences", "definedNames", "calcPr")
@@ -85,13 +85,11 @@ def _adopt_names(target: Package, source: Package) -> None:
     """Each result sheet's marker, filter and print titles, and the workbook's format."""
     names = _workbook_child(target, "definedNames")
     source_sheets, target_sheets = list(source.sheets()), list(target.sheets())
-    new = [etree.Element(f"{MAIN}definedName", name=FORMAT_NAME, hidden="1")]
+    new = [etree.Element(f"{MAIN}definedName", name=FORMAT_NAME)]
     new[0].text = str(FORMAT_VERSION)
     for name in list(source.read(source.workbook).iter(f"{MAIN}definedName")):
         sheet = source_sheets[int(name.get("localSheetId"))]
         name.set("localSheetId", str(target_sheets.index(sheet)))
-        if name.get("name") == MARKER_NAME:
-            name.set("hidden", "1")
         new.append(name)
     replaced = {(name.get("name"), name.get("localSheetId")) for name in new}
     kept = [name for name in names if (name.get("name"), name.get("localSheetId")) not in replaced]

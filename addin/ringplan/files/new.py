@@ -1,17 +1,21 @@
 """Start a new workbook, blank or from an example."""
 
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from ringplan.examples import load_example
 from ringplan.files.atomic import write_atomically
 from ringplan.files.template import make_workbook
 from ringplan.model.problems import InputError
+from ringplan.sheets.cells import Grid
 from ringplan.sheets.starter import starter_grids
 
+Maker = Callable[[Mapping[str, Grid], Sequence[str]], bytes]
 
-def new_workbook(example: str | None = None) -> bytes:
+
+def new_workbook(example: str | None = None, make: Maker = make_workbook) -> bytes:
     grids, about = load_example(example) if example else ({}, "")
-    return make_workbook(starter_grids(grids), [about] if about else [])
+    return make(starter_grids(grids), [about] if about else [])
 
 
 def create(path: Path, data: bytes) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import openpyxl
 
 from ringplan.files.package import MAIN, Package
-from ringplan.model.problems import InputError, Place, Problem
+from ringplan.model.problems import InputError
 from ringplan.sheets.cells import (
     FORMAT_NAME,
     FORMAT_VERSION,
@@ -19,6 +19,7 @@ from ringplan.sheets.cells import (
     ErrorValue,
     Uncalculated,
     Value,
+    too_long,
     trimmed,
 )
 from ringplan.sheets.schema import input_sheet
@@ -98,8 +99,7 @@ def _cells(values: Any, formulas: Any) -> list[list[tuple[Value, bool]]]:
         if number < MAX_ROWS:
             rows.append(cells)
         elif any(value is not None for value, _ in cells):
-            text = f"The sheet has entries below row {MAX_ROWS:,}. Move them to another sheet."
-            raise InputError([Problem(text, Place(values.title, f"A{number + 1}"))])
+            raise too_long(values.title, number + 1)
     return rows
 
 

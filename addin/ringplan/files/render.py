@@ -7,7 +7,7 @@ from typing import Any
 import xlsxwriter
 
 from ringplan.sheets.cells import MARKER_NAME, sheet_reference
-from ringplan.sheets.page import INK, Content, Formula, Jump, Page, Style
+from ringplan.sheets.page import INK, LINK, Content, Formula, Jump, Page, Style
 
 _A4 = 9
 _PORTRAIT_WIDTH = 95  # characters
@@ -32,7 +32,7 @@ class Canvas:
                     "num_format": style.number_format,
                     "bold": style.bold,
                     "font_size": style.size,
-                    "font_color": "#0563C1" if link else style.colour,
+                    "font_color": LINK if link else style.colour,
                     "underline": link,
                     "align": style.align,
                     "indent": int(style.align == "left"),  # clear of the numbers beside it

@@ -1,7 +1,7 @@
 """Write a new workbook: input sheets as Excel tables, with hints and dropdowns from the schema."""
 
 import datetime
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,8 +17,12 @@ _CHECKED_ROWS = 2000
 _TEXT = Style(number_format="@")  # or Excel makes a date of 1-2, and 7 of 007
 
 
-def make_workbook(grids: Mapping[str, Grid], remarks: Sequence[str] = ()) -> bytes:
-    """Each grid is an input sheet with its headings in row 1."""
+def make_workbook(
+    grids: Mapping[str, Grid],
+    remarks: Sequence[str] = (),
+    finish: Callable[[Any], None] | None = None,
+) -> bytes:
+    """Each grid is an input sheet with its headings in row 1. ``finish`` adds the buttons."""
     canvas = Canvas()
     # A fixed date makes the same input give the same file.
     canvas.workbook.set_properties({"created": datetime.datetime(2000, 1, 1)})
@@ -29,6 +33,8 @@ def make_workbook(grids: Mapping[str, Grid], remarks: Sequence[str] = ()) -> byt
     for sheet in schema.INPUT_SHEETS:
         grid = grids.get(sheet.name) or [[column.name for column in sheet.columns]]
         _input_sheet(canvas, sheet, grid, node_list)
+    if finish:
+        finish(canvas.workbook)
     return canvas.finish()
 
 

@@ -1,5 +1,6 @@
 """What is wrong with an input, or worth knowing about it, and where."""
 
+import string
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
@@ -11,6 +12,11 @@ class Place:
 
     sheet: str = ""
     cell: str = ""
+
+    @property
+    def row(self) -> int:
+        """As Excel counts; 0 without a cell."""
+        return int(self.cell.lstrip(string.ascii_uppercase) or 0)
 
     def __str__(self) -> str:
         return f"{self.sheet}!{self.cell}" if self.cell else self.sheet

@@ -6,6 +6,8 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from ringplan.model.problems import InputError, Place, Problem
+
 FORMAT_VERSION = 1
 FORMAT_NAME = "ringplan_format"  # the workbook's defined name that holds the version
 MARKER_NAME = "ringplan_sheet"  # a defined name on each sheet that ringplan made
@@ -48,6 +50,11 @@ class Book:
     sheet_names: tuple[str, ...] = ()
     made: frozenset[str] = frozenset()
     format_version: int = FORMAT_VERSION
+
+
+def too_long(sheet: str, row: int) -> InputError:
+    text = f"The sheet has entries below row {MAX_ROWS:,}. Move them to another sheet."
+    return InputError([Problem(text, Place(sheet, f"A{row}"))])
 
 
 def is_blank(value: Value) -> bool:

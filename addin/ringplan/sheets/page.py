@@ -8,7 +8,7 @@ from ringplan.model.problems import Place
 INK = "#1F3864"
 MUTED = "#595959"
 ALARM = "#C00000"
-PALE = "#DDE4F0"
+LINK = "#0563C1"
 
 
 @dataclass(frozen=True)
@@ -77,6 +77,10 @@ class Page:
     @property
     def row_count(self) -> int:
         return max((block.top + len(block.rows) for block in self.blocks), default=0)
+
+    def without_formulas(self) -> "Page":
+        blocks = [block for block in self.blocks if not isinstance(block.rows[0][0], Formula)]
+        return replace(self, blocks=blocks)
 
     def add_line(self, content: Content, style: Style, *, gap: int = 0) -> None:
         if style.size > Style().size:

@@ -12,7 +12,7 @@ from ringplan.sheets.page import HEADING, REMARK, TITLE, Block, Content, Jump, P
 _STEPS = (
     "1. Fill in Nodes, Links and Demands. Select a cell to see what it takes.",
     "2. Check Prices, and list the designs that you want on Scenarios.",
-    "3. Save and close the workbook, and run:  ringplan solve <workbook>",
+    "3. Press Solve, or close the workbook and run:  ringplan solve <workbook>",
     "4. Read Summary. Edit a price or a demand, and solve again.",
 )
 

@@ -1,7 +1,5 @@
 """Read a whole workbook, and report all its problems at once."""
 
-import re
-
 from ringplan.model.plan import Architecture, Plan
 from ringplan.model.problems import InputError, Problem
 from ringplan.sheets import schema
@@ -72,5 +70,4 @@ def _is_used(item: schema.Item, architectures: set[Architecture], links: Table |
 
 def _reading_order(problem: Problem) -> tuple[int, int, str]:
     sheet = schema.input_sheet(problem.place.sheet)
-    row = re.sub(r"\D", "", problem.place.cell)
-    return schema.INPUT_SHEETS.index(sheet) if sheet else -1, int(row or 0), problem.place.cell
+    return schema.INPUT_SHEETS.index(sheet) if sheet else -1, problem.place.row, problem.place.cell

@@ -6,13 +6,15 @@ from dataclasses import replace
 
 from ringplan.model.problems import Place, Problem, notice
 from ringplan.sheets.cells import Book, key
-from ringplan.sheets.page import Content, Jump, Page
+from ringplan.sheets.page import REMARK, Content, Jump, Page
 from ringplan.sheets.report.details import detail_tables
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.summary import MOST_NOTES, summary_page
 from ringplan.sheets.report.table import TEXT, Table, table_page
+from ringplan.sheets.report.watch import WATCH_SHEET, watch_page
 
 _ALWAYS = ("Summary", "Ring list", "Link capacities", "Node equipment", "Routes")
+_WHERE_THEY_APPLY = ("Restoration", "Problems")
 
 
 def result_pages(run: Run, book: Book) -> tuple[list[Page], list[Problem]]:
@@ -30,12 +32,24 @@ def result_pages(run: Run, book: Book) -> tuple[list[Page], list[Problem]]:
     if needs_problems:
         clashes += _clashes(["Problems"], book)
     notices = clashes + run.notices
+    watch = watch_page(book)
+    summary = summary_page(run, notices, sheet_name(watch.name, book))
+    pages = _placed([summary, *map(table_page, tables)], book)
     if needs_problems or is_there("Problems", book):
-        tables.append(problem_table([*run.errors, *((None, each) for each in notices)], book))
-    return placed([summary_page(run, notices), *map(table_page, tables)], book), clashes
+        pages.append(problem_page([*run.errors, *((None, each) for each in notices)], book))
+    return pages + _placed([watch], book), clashes
 
 
-def problem_table(problems: Sequence[tuple[str | None, Problem]], book: Book) -> Table:
+def cleared_pages(book: Book) -> list[Page]:
+    """Every sheet that ringplan made, emptied. The planner's copies of them are left alone."""
+    summary = Page("Summary")
+    summary.add_line("No results. Press Solve.", REMARK)
+    others = [Page(name) for name in (*_ALWAYS[1:], *_WHERE_THEY_APPLY)]
+    pages = [summary, *others, Page(WATCH_SHEET, hidden=True)]
+    return _placed((page for page in pages if is_there(page.name, book)), book)
+
+
+def problem_page(problems: Sequence[tuple[str | None, Problem]], book: Book) -> Page:
     """Each problem comes with the scenario that it concerns, if it concerns just one."""
     rows: list[list[Content]] = []
     for scenario, problem in problems:
@@ -43,10 +57,10 @@ def problem_table(problems: Sequence[tuple[str | None, Problem]], book: Book) ->
         cell = Jump(place.cell, place) if place.cell and place.sheet in book.grids else None
         rows.append([problem.severity, place.sheet or None, cell, problem.message, scenario])
     headings = ("Severity", "Sheet", "Cell", "Problem", "Scenario")
-    return Table("Problems", dict.fromkeys(headings, TEXT), rows)
+    return table_page(Table(sheet_name("Problems", book), dict.fromkeys(headings, TEXT), rows))
 
 
-def placed(pages: Iterable[Page], book: Book) -> list[Page]:
+def _placed(pages: Iterable[Page], book: Book) -> list[Page]:
     return [replace(page, name=sheet_name(page.name, book)) for page in pages]
 
 

@@ -11,6 +11,7 @@ from ringplan.model.problems import Problem, listing
 from ringplan.sheets.page import ALARM, HEADING, REMARK, TITLE, Content, Page, Style
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.table import PERCENT, TEXT, Table, add_table, money_format
+from ringplan.sheets.report.watch import freshness
 from ringplan.sheets.starter import price_grid
 
 MOST_NOTES = 12
@@ -42,13 +43,16 @@ def lp_table(run: Run) -> Table:
     return _cost_table(run.outcomes, [outcome.lp for outcome in run.outcomes], "LP ")
 
 
-def summary_page(run: Run, notices: Sequence[Problem]) -> Page:
+def summary_page(run: Run, notices: Sequence[Problem], watch_sheet: str) -> Page:
     rounding = run.plan.settings.rounding
     page = Page("Summary")
     page.add_line("Network design summary", TITLE)
     solved_at = f"Solved {run.solved_at:%Y-%m-%d %H:%M}: {run.plan.describe()}."
     page.add_line(f"{solved_at} Every solve rewrites the result sheets.", REMARK)
-    page.add_line(_HEADINGS[rounding], HEADING, gap=1)
+    current, stale = freshness(watch_sheet)
+    page.add_line(current, REMARK)
+    page.add_line(stale, Style(bold=True, size=12, colour=ALARM))
+    page.add_line(_HEADINGS[rounding], HEADING)
     add_table(page, summary_table(run))
     if rounding is not Rounding.NONE:
         page.add_line("LP solution, with fractional equipment", HEADING, gap=1)

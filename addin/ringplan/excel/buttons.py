@@ -1,0 +1,206 @@
+"""What each button does. Nothing here may end in a traceback dialog."""
+
+import contextlib
+import itertools
+import os
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import xlwings
+
+from ringplan.crash_log import explain_crash
+from ringplan.excel.folders import plans_folder
+from ringplan.excel.native import native
+from ringplan.excel.read_live import read_live
+from ringplan.excel.stopping import only_run, request_stop, watching_for_stop
+from ringplan.excel.write_live import LiveWriter, excel_state
+from ringplan.files.new import create, new_workbook
+from ringplan.files.render import render
+from ringplan.job import Observer, Request, run_job
+from ringplan.model.plan import Plan
+from ringplan.model.problems import InputError, Problem, listing
+from ringplan.sheets import schema
+from ringplan.sheets.cells import Book, address
+from ringplan.sheets.page import Page
+from ringplan.sheets.parse.plan import parse_plan
+from ringplan.sheets.report.pages import cleared_pages, is_there, problem_page, result_pages
+from ringplan.solver.study import findings, prepare
+
+_SECONDS_BETWEEN_UPDATES = 0.5
+_MOST_SELECTED_ROWS = 1000
+
+
+def run_button(button: str) -> None:
+    with _quiet():
+        try:
+            workbook = xlwings.Book.caller()
+        except Exception as error:
+            failure = explain_crash(error)
+        else:
+            if message := _run(button, workbook):
+                workbook.app.alert(message, "ringplan")
+            return
+    raise SystemExit(failure)  # with no way to reach Excel, the VBA shows this
+
+
+def _run(button: str, workbook: Any) -> str | None:
+    """Returns what to tell the planner, once Excel is back as it was."""
+    try:
+        if button == "stop":
+            return None if request_stop() else "Nothing is being solved."
+        with only_run(), excel_state(workbook.app, status_bar="ringplan: reading"):
+            return _ACTIONS[button](workbook)
+    except InputError as error:
+        return str(error)
+    except Exception as error:
+        return explain_crash(error)
+
+
+def _solve(workbook: Any, *, selected: bool = False) -> str | None:
+    book = _read(workbook)
+    try:
+        plan = parse_plan(book)
+    except InputError as error:
+        return _show_problems(workbook, book, error.problems)
+    request = Request(_selection(workbook, book, plan) if selected else ())
+    with contextlib.suppress(Exception):  # stopping still works, less tidily
+        native().prepare_stopping(workbook.app)
+    with watching_for_stop() as stop_requested:
+        run = run_job(plan, request, _StatusBar(workbook.app), stop_requested)
+        stopped = stop_requested()
+    if stopped and not any(outcome.final for outcome in run.outcomes):
+        return "Stopped before any design was found. The workbook is unchanged."
+    workbook.app.status_bar = "ringplan: writing the results"
+    # On a Mac the planner may have added sheets meanwhile. The inputs stay those that were solved.
+    pages, _ = result_pages(run, replace(read_live(workbook), grids=book.grids))
+    messages = [
+        _write(workbook, pages, rescue=True),
+        "Stopped early. The best designs so far are kept." if stopped else None,
+        "Some scenarios have no design: see Problems." if run.errors else None,
+    ]
+    return " ".join(filter(None, messages))
+
+
+def _check(workbook: Any) -> str | None:
+    book = _read(workbook)
+    try:
+        plan = parse_plan(book)
+    except InputError as error:
+        return _show_problems(workbook, book, error.problems)
+    problems = [*plan.notices, *findings(prepare(plan, plan.scenarios))]
+    shown = (
+        _show_problems(workbook, book, problems) if problems or is_there("Problems", book) else None
+    )
+    return shown or f"Ready to solve: {plan.describe()}."
+
+
+def _clear(workbook: Any) -> str | None:
+    pages = cleared_pages(read_live(workbook))
+    return _write(workbook, pages) if pages else "There are no results to clear."
+
+
+def _new(workbook: Any) -> None:
+    taken = {book.name.lower() for book in workbook.app.books}
+    paths = (plans_folder() / f"Network plan {number}.xlsx" for number in itertools.count(1))
+    path = next(path for path in paths if not path.exists() and path.name.lower() not in taken)
+    create(path, new_workbook())
+    workbook.app.books.open(str(path))
+
+
+_ACTIONS: dict[str, Callable[[Any], str | None]] = {
+    "solve": _solve,
+    "solve_selected": lambda workbook: _solve(workbook, selected=True),
+    "check": _check,
+    "clear": _clear,
+    "new": _new,
+}
+
+
+def _read(workbook: Any) -> Book:
+    workbook.app.calculate()  # under manual calculation, formulas may show old values
+    book = read_live(workbook)
+    if not book.grids:
+        raise InputError(
+            "This workbook is not a plan: it has no Nodes, Links or Demands sheet. "
+            "Switch to a plan, or press New plan."
+        )
+    return book
+
+
+def _selection(workbook: Any, book: Book, plan: Plan) -> list[str]:
+    """The scenarios in the selected rows, of Scenarios or of a result sheet."""
+    sheet, cells = workbook.sheets.active, workbook.app.selection
+    rows: set[int] = set()
+    for area in cells.address.replace(";", ",").split(",") if cells else ():
+        first, count = sheet.range(area).row, sheet.range(area).shape[0]
+        rows.update(range(first, first + min(count, _MOST_SELECTED_ROWS)))
+    names = []
+    if schema.input_sheet(sheet.name) is schema.SCENARIOS:
+        names = [each.name for each in plan.scenarios if each.place.row in rows]
+    elif rows and sheet.name in book.made:
+        grid = native().read(sheet.range(f"A1:{address(max(rows), 1)}"))
+        shown = {grid[row - 1][0] for row in rows}
+        names = [each.name for each in plan.scenarios if each.name in shown]
+    if not names:
+        raise InputError("First select a scenario's row, on Scenarios or on Summary.")
+    return names
+
+
+def _show_problems(workbook: Any, book: Book, problems: Sequence[Problem]) -> str | None:
+    page = problem_page([(None, problem) for problem in problems], book)
+    errors = [problem for problem in problems if problem.severity == "error"]
+    failure = _write(workbook, [page])
+    if not errors:
+        return failure
+    count = f"{len(errors)} problems. The first" if len(errors) > 1 else "a problem"
+    return f"The plan has {count}:\n\n{errors[0]}\n\n{failure or f'See the sheet {page.name}.'}"
+
+
+def _write(workbook: Any, pages: Sequence[Page], *, rescue: bool = False) -> str | None:
+    writer = LiveWriter(workbook)
+    try:
+        writer.write(pages)
+    except Exception as error:
+        message = (
+            "Excel would not let ringplan write its sheets. If they or the workbook are protected, "
+            f"remove the protection and try again. Otherwise: {explain_crash(error)}"
+        )
+        if not rescue:
+            return message
+        path = Path(tempfile.mkdtemp(prefix="ringplan-"), "Results.xlsx")
+        create(path, render(page.without_formulas() for page in pages if not page.hidden))
+        return f"{message}\n\nThe results are in {path}"
+    if writer.unformatted:
+        sheets = listing(sorted(writer.unformatted))
+        return f"The numbers are right, but {sheets} could not be fully formatted."
+    return None
+
+
+class _StatusBar(Observer):
+    def __init__(self, app: Any) -> None:
+        self._app = app
+        self._next_update = 0.0
+
+    def progressed(self, scenario: str, number: int, count: int, text: str) -> None:
+        if time.monotonic() >= self._next_update:
+            line = f"ringplan: {scenario[:60]} ({number} of {count}), {text}. {native().stop_hint}."
+            with contextlib.suppress(Exception):  # Excel is busy, and the solve matters more
+                self._app.status_bar = line
+            self._next_update = time.monotonic() + _SECONDS_BETWEEN_UPDATES
+
+
+@contextlib.contextmanager
+def _quiet() -> Iterator[None]:
+    """On a Mac, xlwings shows anything on standard error as a failure, even SCIP's warnings."""
+    original = os.dup(2)
+    with Path(os.devnull).open("wb") as nowhere:
+        os.dup2(nowhere.fileno(), 2)
+    try:
+        yield
+    finally:
+        os.dup2(original, 2)
+        os.close(original)

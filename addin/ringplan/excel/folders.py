@@ -1,0 +1,13 @@
+"""Where ringplan keeps things for this user."""
+
+from pathlib import Path
+
+
+def own_folder() -> Path:
+    """On Windows, xlwings looks for the configuration here."""
+    return Path.home() / ".ringplan"
+
+
+def plans_folder() -> Path:
+    documents = Path.home() / "Documents"
+    return documents if documents.is_dir() else Path.home()

@@ -1,0 +1,118 @@
+"""The few things that xlwings does not offer, in Windows' and in macOS's own terms."""
+
+import datetime
+import sys
+from typing import Any
+
+from ringplan.sheets.cells import ErrorValue, Value
+
+_FIRST_ERROR_CODE = -2146828288
+_ERRORS = {
+    2000: "#NULL!",
+    2007: "#DIV/0!",
+    2015: "#VALUE!",
+    2023: "#REF!",
+    2029: "#NAME?",
+    2036: "#NUM!",
+    2042: "#N/A",
+    2045: "#SPILL!",
+    2050: "#CALC!",
+}
+
+
+class Windows:
+    """``cells`` is an xlwings range, and ``sheet`` an xlwings sheet."""
+
+    stop_hint = "Hold Esc to stop"
+
+    def read(self, cells: Any) -> list[list[Value]]:
+        """Value2 leaves currency unrounded, but only Value tells a date from a number."""
+        exact, typed = cells.api.Value2, cells.api.Value
+        return [
+            [self._value(*cell) for cell in zip(*rows, strict=True)]
+            for rows in zip(exact, typed, strict=True)
+        ]
+
+    def _value(self, exact: Any, typed: Any) -> Value:
+        if isinstance(typed, datetime.datetime):
+            return datetime.datetime(*typed.timetuple()[:6])
+        if type(exact) is int and 2000 <= exact - _FIRST_ERROR_CODE < 2100:
+            return ErrorValue(_ERRORS.get(exact - _FIRST_ERROR_CODE, "#ERROR"))
+        return exact
+
+    def prepare_stopping(self, app: Any) -> None:
+        """Or Esc would also break into the waiting macro. Excel resets this when the macro ends."""
+        app.api.EnableCancelKey = 0
+
+    def count_filled(self, cells: Any) -> float:
+        return cells.api.Application.WorksheetFunction.CountA(cells.api)
+
+    def shown(self, cell: Any) -> str:
+        return cell.api.Text
+
+    def remove_filter(self, sheet: Any) -> None:
+        if sheet.api.AutoFilterMode:
+            sheet.api.AutoFilterMode = False
+
+    def add_filter(self, cells: Any) -> None:
+        cells.api.AutoFilter(1)
+
+    def show(self, sheet: Any) -> None:
+        sheet.api.Activate()
+
+    def freeze_top_row(self, app: Any) -> None:
+        window = app.api.ActiveWindow
+        window.SplitRow = 1
+        window.FreezePanes = True
+
+
+class Mac:
+    stop_hint = "Press Stop to stop"
+
+    def read(self, cells: Any) -> list[list[Value]]:
+        """An error arrives as a blank. Only its text tells, and that comes one column at a time."""
+        rows = [
+            [self._value(*cell) for cell in zip(*pair, strict=True)]
+            for pair in zip(cells.api.value2.get(), cells.api.value.get(), strict=True)
+        ]
+        for at, column in enumerate(zip(*rows, strict=True)):
+            if None in column and any(value is not None for value in column):
+                texts = cells.columns[at].api.string_value.get()
+                for row, entry in zip(rows, texts, strict=True):
+                    text = entry[0] if isinstance(entry, list) else entry
+                    if row[at] is None and isinstance(text, str) and text.startswith("#"):
+                        row[at] = ErrorValue(text)
+        return rows
+
+    def _value(self, exact: Any, typed: Any) -> Value:
+        if isinstance(typed, datetime.datetime):
+            return typed
+        return exact if isinstance(exact, str | int | float) and exact != "" else None
+
+    def prepare_stopping(self, app: Any) -> None:
+        """No macro is waiting here."""
+
+    def count_filled(self, cells: Any) -> float:
+        return cells.sheet.book.app.api.evaluate(name=f"COUNTA({cells.get_address(external=True)})")
+
+    def shown(self, cell: Any) -> str:
+        return cell.api.string_value.get()
+
+    def remove_filter(self, sheet: Any) -> None:
+        if sheet.api.autofilter_mode.get():
+            sheet.api.autofilter_mode.set(False)
+
+    def add_filter(self, cells: Any) -> None:
+        cells.api.autofilter_range(field=1)
+
+    def show(self, sheet: Any) -> None:
+        sheet.book.api.activate_object()  # the planner may have moved to another workbook
+        sheet.api.activate_object()
+
+    def freeze_top_row(self, app: Any) -> None:
+        app.api.active_window.split_row.set(1)
+        app.api.active_window.freeze_panes.set(True)
+
+
+def native() -> Windows | Mac:
+    return Mac() if sys.platform == "darwin" else Windows()

@@ -1,0 +1,62 @@
+"""Read the open workbook, unsaved edits included, in a few bulk calls."""
+
+import contextlib
+from typing import Any
+
+from ringplan.excel.native import native
+from ringplan.sheets.cells import (
+    FORMAT_NAME,
+    FORMAT_VERSION,
+    MARKER_NAME,
+    MAX_COLUMNS,
+    MAX_ROWS,
+    Book,
+    Grid,
+    address,
+    too_long,
+    trimmed,
+)
+from ringplan.sheets.schema import input_sheet
+
+_CELLS_READ_UNASKED = 100_000
+
+
+def read_live(workbook: Any) -> Book:
+    sheets = {sheet.name: sheet for sheet in workbook.sheets}
+    grids = {name: _grid(sheet) for name, sheet in sheets.items() if input_sheet(name)}
+    made, version = set(), FORMAT_VERSION
+    for defined in workbook.names:
+        scope, _, name = defined.name.rpartition("!")
+        if name == MARKER_NAME:
+            made.add(scope[1:-1].replace("''", "'") if scope.startswith("'") else scope)
+        elif name == FORMAT_NAME and (number := defined.refers_to.lstrip("=")).isdigit():
+            version = int(number)
+    return Book(grids, tuple(sheets), frozenset(made & sheets.keys()), version)
+
+
+def _grid(sheet: Any) -> Grid:
+    last = sheet.used_range.last_cell
+    # At least two by two, or the values come flat.
+    rows, columns = max(last.row, 2), min(max(last.column, 2), MAX_COLUMNS)
+    if rows * columns > _CELLS_READ_UNASKED:  # formatting alone can stretch the used range
+        rows = next(
+            (
+                n
+                for n in (1000, 10_000, MAX_ROWS)
+                if n < rows and _empty(sheet, n, 0, rows, columns)
+            ),
+            rows,
+        )
+        if columns > 50 and _empty(sheet, 0, 50, rows, columns):
+            columns = 50
+    grid = trimmed(native().read(sheet.range(f"A1:{address(rows - 1, columns - 1)}")))
+    if len(grid) > MAX_ROWS:
+        raise too_long(sheet.name, len(grid))
+    return grid
+
+
+def _empty(sheet: Any, top: int, left: int, rows: int, columns: int) -> bool:
+    with contextlib.suppress(Exception):  # then everything is read, which is only slower
+        cells = sheet.range(f"{address(top, left)}:{address(rows - 1, columns - 1)}")
+        return native().count_filled(cells) == 0
+    return False

@@ -1,0 +1,173 @@
+"""Draw pages in the open workbook. Sheets are refilled in place, so references to them survive."""
+
+import contextlib
+import itertools
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from ringplan.excel.native import native
+from ringplan.sheets.cells import MARKER_NAME, address, sheet_reference
+from ringplan.sheets.page import LINK, Block, Content, Formula, Jump, Page, Style
+
+_ROWS_PER_CALL = 5000
+_ROW_HEIGHT = 15
+_UNFINISHED = "These results are incomplete: writing them was interrupted. Solve again."
+
+
+@contextlib.contextmanager
+def excel_state(app: Any, **settings: object) -> Iterator[None]:
+    """Change settings of Excel, and put each one back whatever happens."""
+    with contextlib.ExitStack() as restore:
+        for name, value in settings.items():
+            restore.callback(setattr, app, name, getattr(app, name))
+            setattr(app, name, value)
+        yield
+
+
+class LiveWriter:
+    """``unformatted`` names the sheets whose values were written, but not all their looks."""
+
+    def __init__(self, workbook: Any) -> None:
+        self._workbook = workbook
+        self._decimal_mark: str | None = None
+        self.unformatted: set[str] = set()
+
+    def write(self, pages: Sequence[Page]) -> None:
+        """The first page is written last, and says so until then."""
+        app = self._workbook.app
+        with excel_state(app, screen_updating=False, calculation="manual", enable_events=False):
+            sheets = [self._sheet(page) for page in pages]
+            self._empty(sheets[0])
+            sheets[0].range("A1").raw_value = _UNFINISHED
+            for sheet, page in reversed(list(zip(sheets, pages, strict=True))):
+                self._draw(sheet, page)
+        app.calculate()
+        with contextlib.suppress(Exception):  # the planner may have hidden it
+            native().show(sheets[0])
+
+    def _sheet(self, page: Page) -> Any:
+        sheets = self._workbook.sheets
+        if page.name in [sheet.name for sheet in sheets]:
+            return sheets[page.name]
+        sheet = sheets.add(page.name, after=sheets[len(sheets) - 1])
+        prefix = sheet_reference(page.name)
+        self._workbook.names.add(prefix + MARKER_NAME, f"={prefix}$A$1")
+        with self._cosmetic(page):
+            if page.filtered:
+                native().show(sheet)
+                native().freeze_top_row(self._workbook.app)
+        return sheet
+
+    def _empty(self, sheet: Any) -> None:
+        """A filter would make Excel skip rows. ``clear`` would delete the planner's comments."""
+        native().remove_filter(sheet)
+        used = sheet.used_range
+        used.unmerge()
+        used.clear_contents()
+        used.clear_formats()
+        with contextlib.suppress(Exception):
+            used.row_height = _ROW_HEIGHT
+
+    def _draw(self, sheet: Any, page: Page) -> None:
+        self._empty(sheet)
+        with self._cosmetic(page):
+            self._find_decimal_mark(sheet.range("A1"))
+        for block in page.blocks:
+            for first in range(0, len(block.rows), _ROWS_PER_CALL):
+                rows = [
+                    list(map(_typed, row)) for row in block.rows[first : first + _ROWS_PER_CALL]
+                ]
+                cells = _range(sheet, block.top + first, block.left, len(rows), len(rows[0]))
+                if any(isinstance(cell, Formula | Jump) for row in block.rows for cell in row):
+                    cells.formula = rows
+                else:
+                    cells.raw_value = rows
+        with self._cosmetic(page):
+            if page.hidden:
+                sheet.visible = False
+            else:
+                self._dress(sheet, page)
+
+    def _dress(self, sheet: Any, page: Page) -> None:
+        for column, width in enumerate(page.widths):
+            sheet.range(address(0, column)).column_width = width
+        for block in page.blocks:
+            self._style_block(sheet, block)
+        for height, group in itertools.groupby(sorted(page.heights), page.heights.get):
+            for _, run in itertools.groupby(enumerate(group), lambda pair: pair[1] - pair[0]):
+                rows = [row for _, row in run]
+                _range(sheet, rows[0], 0, len(rows), 1).row_height = height
+        if page.filtered:
+            native().add_filter(_range(sheet, 0, 0, max(page.row_count, 2), len(page.widths)))
+
+    def _style_block(self, sheet: Any, block: Block) -> None:
+        left, plain = block.left, Style()
+        for style, run in itertools.groupby(block.styles):
+            width = len(list(run)) * block.span
+            cells = _range(sheet, block.top, left, len(block.rows), width)
+            left += width
+            if style.number_format != plain.number_format:
+                cells.number_format = self._local_format(style.number_format)
+            if style.bold:
+                cells.font.bold = True
+            if style.size != plain.size:
+                cells.font.size = style.size
+            if style.colour != plain.colour:
+                cells.font.color = style.colour
+            if style.fill:
+                cells.color = style.fill
+            if block.span > 1:
+                cells.merge()
+            if style.wrap:
+                cells.wrap_text = True
+                cells.vertical_alignment = "center" if style.fill else "top"
+            if style.align != plain.align:
+                cells.horizontal_alignment = style.align
+        for column, cells in enumerate(zip(*block.rows, strict=True), block.left):
+            if any(isinstance(cell, Jump) for cell in cells):
+                _range(sheet, block.top, column, len(cells), 1).font.color = LINK
+
+    def _find_decimal_mark(self, cell: Any) -> None:
+        """Excel may read a number format in the planner's locale, so try each mark and look."""
+        for mark in ".,":
+            if self._decimal_mark is None:
+                try:
+                    cell.raw_value, cell.number_format = 1.5, f"0{mark}00"
+                    if re.fullmatch("1[.,]50", native().shown(cell)):
+                        self._decimal_mark = mark
+                finally:
+                    cell.clear_contents()
+                    cell.clear_formats()
+
+    def _local_format(self, number_format: str) -> str:
+        ungrouped = number_format.replace("#,##", "")
+        if "." in ungrouped and self._decimal_mark is None:
+            return "0%" if "%" in ungrouped else "General"
+        return ungrouped.replace(".", self._decimal_mark or ".")
+
+    @contextlib.contextmanager
+    def _cosmetic(self, page: Page) -> Iterator[None]:
+        try:
+            yield
+        except Exception:  # each engine has errors of its own
+            self.unformatted.add(page.name)
+
+
+def _range(sheet: Any, top: int, left: int, rows: int, columns: int) -> Any:
+    return sheet.range(f"{address(top, left)}:{address(top + rows - 1, left + columns - 1)}")
+
+
+def _typed(content: Content) -> str | float:
+    """What a planner would type. The apostrophe keeps 007, 1-2 and =1+1 as text."""
+    if isinstance(content, Formula):
+        return content.text
+    if isinstance(content, Jump):
+        target = f"#{sheet_reference(content.target.sheet)}{content.target.cell}"
+        quoted = (text.replace('"', '""') for text in (target, content.text))
+        return '=HYPERLINK("{}","{}")'.format(*quoted)
+    if isinstance(content, str):
+        return f"'{content}" if content else ""
+    if content is None:
+        return ""
+    return content if isinstance(content, bool) else float(content)

@@ -1,0 +1,236 @@
+"""Excel without Excel.
+
+pyopenvba's interpreter runs a built file's own macros and xlwings' RunPython. A stand-in shell runs
+the resulting command in this process, where xlwings' real Windows engine talks to pyopenvba's
+in-memory Excel through a thin imitation of COM.
+"""
+
+import atexit
+import ctypes
+import datetime
+import functools
+import importlib
+import re
+import sys
+from collections import Counter
+from unittest import mock
+
+import xlwings
+from pyopenvba import ExcelFile
+from pyopenvba.apps.excel import ExcelApplication
+from pyopenvba.interpreter import _intrinsics, _values
+from pyopenvba.interpreter._objects import MemberSpec, VBAObject, method
+
+import ringplan.excel.buttons  # noqa: F401  (loaded before sys.platform pretends)
+
+_WINDOWS_MODULES = "pywintypes pythoncom win32api win32con win32gui win32process win32timezone"
+_INDEXED = {"Range", "End", "Offset", "Resize", "Item", "GetAddress"}
+_COLLECTIONS = {"ListObjects", "Worksheets", "Sheets", "Workbooks", "Names"}
+_ERROR_BASE = -2146828288
+
+
+class ComError(Exception):
+    hresult = -2147352567
+
+
+@functools.cache
+def windows_engine():
+    names = [*_WINDOWS_MODULES.split(), "win32com", "win32com.client", "xlwings._win32patch"]
+    modules = {name: mock.MagicMock(__file__=name) for name in names}
+    modules["pywintypes"].configure_mock(TimeType=datetime.datetime, com_error=ComError)
+    libraries = {name: mock.MagicMock() for name in ("oledll", "windll", "PyDLL")}
+    sys.modules.update(modules)
+    with mock.patch.multiple(ctypes, create=True, **libraries):
+        engine = importlib.import_module("xlwings._xlwindows")
+    for name in names:
+        del sys.modules[name]
+    atexit.unregister(engine.cleanup)
+    return engine
+
+
+class Dispatch:
+    """An emulated object as pywin32 would present it. ``calls`` counts the members used."""
+
+    calls = Counter()  # noqa: RUF012
+
+    def __init__(self, target):
+        vars(self)["target"] = target
+
+    def __getattr__(self, name):
+        if name.startswith("_"):
+            raise AttributeError(name)
+        self.calls[name] += 1
+        member = self.target.vba_member(name)
+        is_method = member is not None and member.kind == "method" and name not in _COLLECTIONS
+        if not is_method and name not in _INDEXED:
+            return _from_vba(self.target.vba_get(name))
+
+        def call(*values, **named):
+            named = {key: _to_vba(value) for key, value in named.items() if value is not None}
+            while values and values[-1] is None:
+                values = values[:-1]
+            member = name.removeprefix("Get") if name == "GetAddress" else name
+            return _from_vba(self.target.vba_get(member, list(map(_to_vba, values)), named))
+
+        return call
+
+    def __setattr__(self, name, value):
+        self.calls[name] += 1
+        self.target.vba_set(name, _to_vba(value))
+
+    def __call__(self, *index):
+        try:
+            return self.Item(*index)
+        except Exception as error:
+            raise ComError(error) from error
+
+    def __iter__(self):
+        return (self(number) for number in range(1, self.Count + 1))
+
+    def __eq__(self, other):
+        return isinstance(other, Dispatch) and self.target is other.target
+
+
+def _from_vba(value):
+    if isinstance(value, VBAObject):
+        return Dispatch(value)
+    if isinstance(value, _values.VBAArray):
+        rows, columns = (range(low, high + 1) for low, high in value.bounds)
+        return tuple(tuple(_from_vba(value.get([r, c])) for c in columns) for r in rows)
+    if isinstance(value, _values.VBADate):
+        return value.to_datetime()
+    if "Error" in type(value).__name__:
+        return _ERROR_BASE + value.number
+    return None if value is _values.EMPTY or value is _values.NOTHING else value
+
+
+def _to_vba(value):
+    if isinstance(value, Dispatch):
+        return value.target
+    if isinstance(value, list | tuple):
+        array = _values.VBAArray([(1, len(value)), (1, len(value[0]))])
+        for r, row in enumerate(value, 1):
+            for c, cell in enumerate(row, 1):
+                array.set([r, c], cell)
+        return array
+    return _values.MISSING if value is None else value
+
+
+def _runnable(source):
+    """Without what the interpreter cannot parse: comments after directives, and file verbs."""
+    source = re.sub(r"(?m)^(\s*#(?:If|Const) [^'\r\n]*)'.*$", r"\1", source)
+    return re.sub(r"(?m)^\s*(Kill|FileCopy) .*$", "", source)
+
+
+class _Shell(VBAObject):
+    def __init__(self, excel):
+        self._excel = excel
+
+    @method
+    def ExpandEnvironmentStrings(self, text):
+        return text
+
+    @method
+    def Popup(self, text, seconds, title, buttons):
+        self._excel.dialogs.append(text)
+
+    @method
+    def Run(self, command, style, wait):
+        self._excel.commands.append(command)
+        if self._excel.python_is_broken:
+            return 1
+        code = re.search(r' -c "(.*)" +--wb=', command)[1].replace('\\"', '"')
+        flags = [flag.replace('"', "") for flag in re.findall(r'--\w+=(?:"[^"]*"|\S+)', command)]
+        with mock.patch.multiple(sys, argv=["-c", *flags], platform="win32"):
+            exec(code, {})
+        return 0
+
+
+class _RibbonButton(VBAObject):
+    def __init__(self, tag):
+        self._tag = tag
+
+    @method
+    def Tag(self):
+        return self._tag
+
+
+class Excel:
+    """One open workbook, with the add-in's modules loaded too if ``addin`` is given."""
+
+    def __init__(self, monkeypatch, path, addin=None):
+        self.dialogs, self.commands, self.python_is_broken = [], [], False
+        self._mend_interpreter(monkeypatch)
+        self.emulated = ExcelApplication.open(path)
+        if addin:
+            with ExcelFile(addin) as file:
+                for name in ("xlwings", "Ringplan", "RingplanRibbon"):
+                    self.emulated.add_module(file.get_module(name), name=name)
+        self.com = Dispatch(self.emulated.application)
+
+        host = self.emulated.interpreter.host
+        create = host.create
+        host.create = lambda name: _Shell(self) if name == "WScript.Shell" else create(name)
+        engine = windows_engine()
+        monkeypatch.setattr(xlwings, "_xlwindows", engine, raising=False)
+        monkeypatch.setattr(engine, "get_xl_app_from_hwnd", lambda _: self.com)
+        monkeypatch.setattr(engine.App, "pid", 1)
+        engine.win32api.MessageBox = lambda _, text, *__: self._show(text)
+
+    def _mend_interpreter(self, monkeypatch):
+        add_module, to_number = ExcelApplication.add_module, _values.text_to_number
+        truths = {"true": -1, "false": 0}
+
+        def no_file(*_):
+            raise _values.error(53)
+
+        def add_runnable(application, source, **options):
+            return add_module(application, _runnable(source), **options)
+
+        def number(text):
+            return truths[text.lower()] if text.lower() in truths else to_number(text)
+
+        monkeypatch.setattr(ExcelApplication, "add_module", add_runnable)
+        monkeypatch.setattr(_values, "text_to_number", number)
+        monkeypatch.setitem(_intrinsics.INTRINSICS, "environ", lambda *_: r"C:\Planner")
+        monkeypatch.setitem(_intrinsics.INTRINSICS, "getattr", no_file)
+        monkeypatch.setitem(
+            _intrinsics.INTRINSICS, "msgbox", lambda _, values, __: self._show(values[0])
+        )
+        kind = type(ExcelApplication().application)
+        for name, value in (("Hwnd", 4242), ("Path", r"C:\Office")):
+            kind.vba_add_member(MemberSpec(name=name, kind="property", getter=lambda _, v=value: v))
+
+    def _show(self, text):
+        self.dialogs.append(text)
+        return 1
+
+    def press(self, macro):
+        """Run a macro, and return the text of the dialogs that it showed."""
+        self.dialogs.clear()
+        self.emulated.run(macro)
+        return " ".join(self.dialogs)
+
+    def click(self, tag):
+        self.dialogs.clear()
+        self.emulated.run("RingplanClick", _RibbonButton(tag))
+        return " ".join(self.dialogs)
+
+    def sheet(self, name):
+        return self.com.ActiveWorkbook.Worksheets(name)
+
+    @property
+    def sheet_names(self):
+        return [sheet.Name for sheet in self.com.ActiveWorkbook.Worksheets]
+
+    def cell(self, reference):
+        sheet, _, cell = reference.partition("!")
+        return self.sheet(sheet).Range(cell)
+
+    def values(self, name):
+        values = self.sheet(name).UsedRange.Value2
+        return [list(row) for row in values] if isinstance(values, tuple) else [[values]]
+
+    def save(self, path):
+        self.emulated.save(path)
+        return path

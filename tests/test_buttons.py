@@ -1,0 +1,339 @@
+"""The built files' own macros, through RunPython and xlwings' Windows engine, on the emulator."""
+
+import ast
+import re
+import sys
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from benchmarks.networks import network
+from emulator import Dispatch, Excel
+from ringplan.excel import buttons, stopping, write_live
+from ringplan.excel.build import build_addin, build_button_workbook, xlwings_file
+from ringplan.sheets.report.watch import CURRENT, STALE
+from ringplan.sheets.starter import starter_grids
+from support import records, renamed, save, square, summary, with_cell
+
+pytestmark = pytest.mark.usefixtures("home")
+
+TABLES = ("Ring list", "Link capacities", "Node equipment", "Routes", "Restoration")
+AUTOMATIC, MANUAL = -4105, -4135
+
+
+@pytest.fixture(scope="module")
+def addin(tmp_path_factory):
+    path = tmp_path_factory.mktemp("addin") / "ringplan.xlam"
+    path.write_bytes(build_addin())
+    return path
+
+
+@pytest.fixture
+def with_buttons(tmp_path, monkeypatch):
+    def open_workbook(sheets):
+        path = tmp_path / "buttons.xlsm"
+        path.write_bytes(build_button_workbook(starter_grids(sheets)))
+        return Excel(monkeypatch, path)
+
+    return open_workbook
+
+
+@pytest.fixture
+def excel(with_buttons):
+    return with_buttons(square())
+
+
+def totals(excel):
+    rows = excel.values("Summary")
+    first = [row[0] for row in rows].index("Scenario")
+    column = rows[first].index("Total")
+    last = next(n for n in range(first, len(rows)) if rows[n][0] is None)
+    return {row[0]: row[column] for row in rows[first + 1 : last]}
+
+
+def total_cell(excel):
+    rows = excel.values("Summary")
+    first = [row[0] for row in rows].index("Scenario")
+    return f"Summary!{chr(65 + rows[first].index('Total'))}{first + 2}"
+
+
+def filled(excel, sheet):
+    return [cell for row in excel.values(sheet) for cell in row if cell is not None]
+
+
+def freshness(excel):
+    return f"{excel.cell('Summary!A3').Value}{excel.cell('Summary!A4').Value}".strip()
+
+
+def state(excel):
+    app = excel.com
+    return app.ScreenUpdating, app.Calculation, app.EnableEvents, app.StatusBar
+
+
+def test_solve_edit_a_price_and_solve_again(excel):
+    assert excel.press("Solve") == ""
+    assert totals(excel)["ring"] == pytest.approx(24.96)
+    assert excel.com.ActiveSheet.Name == "Summary"
+    assert freshness(excel) == CURRENT
+    excel.cell("Start!F1").Formula = f"={total_cell(excel)}"
+
+    excel.cell("Prices!B3").Value = 0.72  # 32 line cards, twice as dear
+    assert freshness(excel) == STALE
+    sheets = excel.sheet_names
+    assert excel.press("Solve") == ""
+    assert excel.cell("Start!F1").Value == pytest.approx(24.96 + 32 * 0.36)
+    assert (freshness(excel), excel.sheet_names) == (CURRENT, sheets)
+
+
+@pytest.mark.parametrize(
+    ("cell", "value", "expected"),
+    [
+        ("Demands!C2", 17, STALE),
+        ("Demands!C500", 1, STALE),
+        ("Nodes!A2", "a2", STALE),
+        ("Links!D5", "", STALE),
+        ("Links!G1", "Duct", STALE),
+        ("Links!J3", "a remark", CURRENT),
+        ("Start!F9", 1, CURRENT),
+    ],
+)
+def test_summary_warns_of_edited_inputs_only(excel, cell, value, expected):
+    excel.press("Solve")
+    excel.cell(cell).Value = value
+    assert freshness(excel) == expected
+
+
+def test_the_ribbon_works_on_a_plain_workbook(monkeypatch, book, addin):
+    excel = Excel(monkeypatch, book, addin)
+    assert excel.click("CheckPlan").startswith("Ready to solve: 4 nodes")
+    assert excel.click("Solve") == ""
+    assert totals(excel) == pytest.approx({"ring": 24.96, "mesh": 78.88})
+    excel.cell("Links!D2").Value = 0.2
+    excel.click("Solve")
+    assert totals(excel)["ring"] == pytest.approx(24.96 + 16 * 0.1)
+    assert "Solve selected" in excel.click("ShowHelp")
+    assert excel.click("StopSolving") == "Nothing is being solved."
+
+    assert excel.click("ClearResults") == ""
+    assert filled(excel, "Summary") == ["No results. Press Solve."]
+    assert filled(excel, "Routes") == []
+    assert excel.values("Demands")[1] == ["A", "C", 16]
+
+
+def test_new_plan_opens_a_fresh_template(monkeypatch, book, addin, home):
+    (home / "Network plan 1.xlsx").write_text("mine")
+    excel = Excel(monkeypatch, book, addin)
+    assert excel.click("NewPlan") == ""
+    assert excel.com.ActiveWorkbook.Name == "Network plan 2.xlsx"
+    assert (home / "Network plan 1.xlsx").read_text() == "mine"
+    assert "There are no nodes yet" in excel.click("Solve")
+
+
+def test_another_kind_of_workbook_is_left_alone(monkeypatch, tmp_path, addin):
+    excel = Excel(monkeypatch, save(tmp_path / "budget.xlsx", {"Budget": [[1]]}), addin)
+    assert "is not a plan" in excel.click("Solve")
+    assert excel.sheet_names == ["Budget"]
+
+
+def test_solve_selected(excel):
+    assert "First select" in excel.press("SolveSelected")
+    excel.sheet("Scenarios").Activate()
+    excel.cell("Scenarios!B3").Select()
+    assert excel.press("SolveSelected") == ""
+    assert list(totals(excel)) == ["mesh"]
+    excel.press("Solve")
+    excel.cell(total_cell(excel)).Select()
+    excel.press("SolveSelected")
+    assert list(totals(excel)) == ["ring"]
+
+
+def test_bad_input_lands_on_problems_with_links(excel):
+    excel.cell("Demands!B2").Value = "X"
+    excel.cell("Links!D3").Formula = "=1/0"
+    assert "2 problems" in excel.press("Solve")
+    assert excel.com.ActiveSheet.Name == "Problems"
+    assert "#DIV/0!" in excel.cell("Problems!D2").Value
+    assert excel.cell("Problems!C3").Formula == '=HYPERLINK("#\'Demands\'!B2","B2")'
+    assert "Summary" not in excel.sheet_names
+
+    excel.cell("Demands!B2").Value = "C"
+    excel.cell("Links!D3").Value = 0.1
+    assert excel.press("Solve") == ""
+    assert excel.cell("Problems!D2").Value is None
+
+
+def test_a_name_that_excel_made_a_date_is_not_read_as_a_number(excel):
+    excel.cell("Demands!C2").NumberFormat = "d-mmm"
+    assert "Demands!C2" in excel.press("CheckPlan")
+
+
+def test_currency_is_read_unrounded(excel):
+    excel.cell("Links!D2").Value = 0.100049
+    excel.cell("Links!D2").NumberFormat = "$0.00"
+    excel.press("Solve")
+    assert totals(excel)["ring"] == pytest.approx(24.96 + 16 * 0.000049, abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [renamed(square(), {"A": "007", "B": "1-2", "C": "=1+1", "D": "'TRUE"}), network("denmark")],
+    ids=["awkward names", "denmark"],
+)
+def test_live_and_batch_give_the_same_tables(with_buttons, command, tmp_path, sheets):
+    excel = with_buttons(sheets | {"Settings": [["Setting", "Value"], ["Rounding", "up"]]})
+    assert excel.press("Solve") == ""
+    assert freshness(excel) == CURRENT
+    live, batch = excel.save(tmp_path / "live.xlsm"), tmp_path / "batch.xlsm"
+    assert command("solve", live, "-o", batch).status == 0
+    assert openpyxl.load_workbook(batch).sheetnames == excel.sheet_names
+    for name in TABLES:
+        for ours, theirs in zip(records(live, name), records(batch, name), strict=True):
+            assert ours == pytest.approx(theirs)
+    for ours, theirs in zip(summary(live).values(), summary(batch).values(), strict=True):
+        assert ours | {"Time (s)": 0} == pytest.approx(theirs | {"Time (s)": 0})
+    assert {row["Node"] for row in records(live, "Node equipment")} == {
+        row[0] for row in sheets["Nodes"][1:]
+    }
+
+
+def test_a_workbook_solved_in_batch_solves_by_button(monkeypatch, command, book, addin):
+    command("solve", book)
+    excel = Excel(monkeypatch, book, addin)
+    sheets = excel.sheet_names
+    excel.cell("Routes!A1").AutoFilter(1, "mesh")
+    excel.cell("Demands!C2").Value = 32
+    assert freshness(excel) == STALE
+    assert excel.click("Solve") == ""
+    assert (totals(excel)["ring"], excel.sheet_names) == (pytest.approx(2 * 24.96), sheets)
+    assert not excel.cell("Routes!A2").EntireRow.Hidden
+    assert excel.cell("Routes!D2").Value == 16
+
+
+def test_a_planners_own_summary_is_kept(monkeypatch, tmp_path, addin):
+    excel = Excel(monkeypatch, save(tmp_path / "own.xlsx", square(Summary=[["mine"]])), addin)
+    excel.click("Solve")
+    excel.click("ClearResults")
+    assert excel.values("Summary") == [["mine"]]
+    assert filled(excel, "Summary (ringplan)") == ["No results. Press Solve."]
+
+
+def test_reading_takes_a_few_bulk_calls(with_buttons):
+    excel = with_buttons(network("nobel-eu"))
+    excel.cell("Demands!Z90000").NumberFormat = "0"
+    Dispatch.calls.clear()
+    assert "378 demands" in excel.press("CheckPlan")
+    assert Dispatch.calls["Value2"] == 7
+
+
+@pytest.mark.parametrize("broken", [(buttons, "run_job"), (write_live, "_typed")])
+def test_an_unexpected_error_gives_a_log_and_restores_excel(excel, monkeypatch, broken):
+    excel.com.Calculation = MANUAL
+    before = state(excel)
+    monkeypatch.setattr(*broken, lambda *_: 1 / 0)
+    message = excel.press("Solve")
+    assert "Traceback" not in message
+    assert "ZeroDivisionError" in Path(message.split("log file ")[1].split("\n")[0]).read_text()
+    assert state(excel) == before
+
+
+def test_results_that_excel_refuses_are_kept_and_not_left_half_written(excel):
+    excel.press("Solve")
+    excel.sheet("Routes").Protect()
+    rescued = excel.press("Solve").split("The results are in ")[1]
+    assert summary(rescued)["ring"]["Total"] == pytest.approx(24.96)
+    assert "incomplete" in excel.cell("Summary!A1").Value
+    assert state(excel) == (True, AUTOMATIC, True, False)
+
+
+def test_a_formatting_failure_is_only_a_notice(excel, monkeypatch):
+    monkeypatch.setattr(write_live.LiveWriter, "_dress", lambda *_: 1 / 0)
+    assert "could not be fully formatted" in excel.press("Solve")
+    assert totals(excel)["ring"] == pytest.approx(24.96)
+
+
+@pytest.mark.parametrize("how", ["escape", "button"])
+def test_stopping_keeps_the_best_design_so_far(with_buttons, monkeypatch, how):
+    excel, shown = with_buttons(network("denmark")), []
+    progressed = buttons._StatusBar.progressed
+
+    def stop_at_once(*arguments):
+        progressed(*arguments)
+        shown.append(excel.com.StatusBar)
+        if how == "escape":
+            monkeypatch.setattr(stopping, "escape_pressed", lambda: True)
+        else:
+            assert stopping.request_stop()
+
+    monkeypatch.setattr(stopping, "_SECONDS_BETWEEN_LOOKS", 0)
+    monkeypatch.setattr(buttons._StatusBar, "progressed", stop_at_once)
+    assert "Stopped early" in excel.press("Solve")
+    assert shown[0].startswith("ringplan: manual (1 of ")
+    assert [name for name, total in totals(excel).items() if total] == ["manual"]
+    assert state(excel) == (True, AUTOMATIC, True, False)
+
+
+def test_the_time_limit_on_settings_is_kept(with_buttons):
+    sheets = network("denmark") | {"Settings": [["Setting", "Value"], ["Time limit (s)", 1e-9]]}
+    excel = with_buttons(sheets)
+    excel.press("Solve")
+    assert totals(excel)["ring"] > 3400
+
+
+def test_a_second_press_while_solving_is_turned_away(excel):
+    with stopping.only_run():
+        assert "still working" in excel.press("Solve")
+
+
+def test_a_scenario_without_a_design_is_pointed_out(with_buttons):
+    sheets = square(Scenarios=[["Scenario", "Architecture"], ["tiny", "ring"]])
+    excel = with_buttons(with_cell(sheets, "Scenarios", 2, "Max ring nodes", 3))
+    assert "no design" in excel.press("Solve")
+    assert "cannot be carried" in excel.press("CheckPlan")
+
+
+def test_python_failing_to_start_shows_no_traceback(excel):
+    excel.python_is_broken = True
+    assert excel.press("Solve").startswith("ringplan could not run")
+
+
+@pytest.mark.parametrize("name", ["helper.py", "ringplan.conf"])
+def test_sheets_that_xlwings_would_obey_are_refused(excel, name):
+    excel.sheet("Rings").Name = name
+    assert "Rename the sheet" in excel.press("Solve")
+    assert excel.commands == []
+
+
+def test_a_name_that_the_shell_would_change_is_refused(monkeypatch, tmp_path, addin):
+    excel = Excel(monkeypatch, save(tmp_path / "%TEMP%.xlsx", square()), addin)
+    assert "Rename the workbook" in excel.click("Solve")
+    assert excel.commands == []
+
+
+def test_every_engine_member_that_is_used_exists_on_the_mac_too(excel):
+    used = set()
+
+    def record(frame, event, _):
+        engine, caller = frame.f_code.co_filename, frame.f_back.f_code.co_filename
+        if (
+            event == "call"
+            and engine.endswith("_xlwindows.py")
+            and re.search(r"xlwings.(main|conversion)", caller)
+        ):
+            used.add(frame.f_code.co_qualname)
+
+    sys.setprofile(record)
+    try:
+        for macro in ("Solve", "SolveSelected", "CheckPlan", "ClearResults", "NewPlan"):
+            excel.press(macro)
+    finally:
+        sys.setprofile(None)
+    on_mac = {
+        f"{kind.name}.{member.name}"
+        for kind in ast.parse(xlwings_file("_xlmac.py").read_text("utf-8")).body
+        if isinstance(kind, ast.ClassDef)
+        for member in kind.body
+        if isinstance(member, ast.FunctionDef) and not isinstance(member.body[-1], ast.Raise)
+    }
+    assert "Range.formula" in used
+    assert used - on_mac == set()

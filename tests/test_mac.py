@@ -1,0 +1,39 @@
+"""No macOS engine runs here, so its adapter is checked against Excel's AppleScript dictionary."""
+
+import ast
+import datetime
+import inspect
+from unittest import mock
+
+from xlwings import mac_dict
+
+from ringplan.excel.native import Mac, Windows
+from ringplan.sheets.cells import ErrorValue
+
+
+def test_both_adapters_offer_the_same():
+    assert {name for name in vars(Mac) if name[0] != "_"} == {
+        name for name in vars(Windows) if name[0] != "_"
+    }
+
+
+def test_every_applescript_term_is_in_excels_dictionary():
+    known = {entry[0] for entry in (*mac_dict.properties, *mac_dict.commands)} | {"get", "set"}
+    parameters = {entry[0]: dict(entry[2]) for entry in mac_dict.commands}
+    terms = set()
+    for node in ast.walk(ast.parse(inspect.getsource(Mac))):
+        if isinstance(node, ast.Attribute) and ".api." in ast.unparse(node):
+            terms.add(node.attr)
+        if isinstance(node, ast.Call) and ".api." in ast.unparse(node.func):
+            assert all(word.arg in parameters[node.func.attr] for word in node.keywords)
+    assert "value2" in terms
+    assert terms <= known
+
+
+def test_errors_are_told_from_blanks_by_their_text():
+    missing, day = object(), datetime.datetime(2026, 1, 2)
+    cells = mock.MagicMock()
+    cells.api.value2.get.return_value = [["Cost", "To"], [missing, 46024.0], ["", "#1"]]
+    cells.api.value.get.return_value = [["Cost", "To"], [missing, day], ["", "#1"]]
+    cells.columns[0].api.string_value.get.return_value = [["Cost"], ["#SPILL!"], [""]]
+    assert Mac().read(cells) == [["Cost", "To"], [ErrorValue("#SPILL!"), day], [None, "#1"]]
