@@ -336,4 +336,4 @@ def test_every_engine_member_that_is_used_exists_on_the_mac_too(excel):
         if isinstance(member, ast.FunctionDef) and not isinstance(member.body[-1], ast.Raise)
     }
     assert "Range.formula" in used
-    assert used - on_mac == set()
+    assert used - on_mac == {"Range.sheet"}  # there it is a plain attribute
