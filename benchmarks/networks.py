@@ -10,7 +10,9 @@ import statistics
 import warnings
 from collections import defaultdict
 
+import networkx as nx
 import topohub
+from scipy.spatial import Delaunay
 
 from ringplan.examples import load_example
 from ringplan.model.instance import Instance, apply_scenario
@@ -32,6 +34,8 @@ _SCENARIOS = [
 
 
 def network(name: str) -> Sheets:
+    if name == "backbone":
+        return backbone()
     return load_example(name)[0] if name == "denmark" else sndlib(name)
 
 
@@ -57,6 +61,38 @@ def sndlib(name: str) -> Sheets:
         ],
         "Links": [_LINK_HEADINGS, *links],
         "Demands": [_DEMAND_HEADINGS, *demands],
+        "Scenarios": _SCENARIOS,
+    }
+
+
+def backbone(nodes: int = 100, demands: int = 1000, seed: int = 0) -> Sheets:
+    """An invented national network: a Delaunay mesh thinned to 3.4 links for each node."""
+    draw = random.Random(seed)
+    places = [(draw.uniform(0, 1000), draw.uniform(0, 1000)) for _ in range(nodes)]
+    sides = (itertools.combinations(face, 2) for face in Delaunay(places).simplices.tolist())
+    graph = nx.Graph(itertools.chain.from_iterable(sides))
+    length = {ends: math.dist(*(places[end] for end in ends)) for ends in graph.edges}
+    for ends in sorted(length, key=lambda ends: -length[ends] * draw.uniform(0.5, 1.5)):
+        if graph.size() > 1.7 * nodes and min(graph.degree[end] for end in ends) > 2:
+            graph.remove_edge(*ends)
+            # A detour of a few hops keeps the faces small enough for rings.
+            if ends[1] not in nx.single_source_shortest_path_length(graph, ends[0], 5) or (
+                nx.has_bridges(graph)
+            ):
+                graph.add_edge(*ends)
+    spans = {ends: km for ends, km in length.items() if graph.has_edge(*ends)}
+    per_km = MEAN_LINK_COST / statistics.fmean(spans.values())
+    pairs = draw.sample(list(itertools.combinations(range(nodes), 2)), demands)
+    return {
+        "Nodes": [["Node"], *([f"N{node}"] for node in range(nodes))],
+        "Links": [
+            _LINK_HEADINGS,
+            *([f"N{a}", f"N{b}", km, km * per_km] for (a, b), km in spans.items()),
+        ],
+        "Demands": [
+            _DEMAND_HEADINGS,
+            *([f"N{a}", f"N{b}", math.ceil(draw.lognormvariate(1.5, 1))] for a, b in pairs),
+        ],
         "Scenarios": _SCENARIOS,
     }
 

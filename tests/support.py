@@ -11,9 +11,8 @@ import pytest
 
 from benchmarks.networks import plan_of
 from ringplan.cli import main
-from ringplan.job import Request, run_job
+from ringplan.job import Job, Request
 from ringplan.model.problems import InputError
-from ringplan.solver.study import Observer
 
 _SQUARE = {
     "Nodes": [["Node"], ["A"], ["B"], ["C"], ["D"]],
@@ -53,7 +52,7 @@ def renamed(sheets, names):
 
 def solved(sheets, *scenarios, **options):
     """The outcomes by scenario."""
-    run = run_job(plan_of(sheets), Request(scenarios, **options), Observer())
+    run = Job(plan_of(sheets), Request(scenarios, **options)).finish()
     return {outcome.name: outcome for outcome in run.outcomes}
 
 

@@ -226,7 +226,7 @@ def test_reading_takes_a_few_bulk_calls(with_buttons):
     assert Dispatch.calls["Value2"] == 7
 
 
-@pytest.mark.parametrize("broken", [(buttons, "run_job"), (write_live, "_typed")])
+@pytest.mark.parametrize("broken", [(buttons, "Job"), (write_live, "_typed")])
 def test_an_unexpected_error_gives_a_log_and_restores_excel(excel, monkeypatch, broken):
     excel.com.Calculation = MANUAL
     before = state(excel)

@@ -57,7 +57,7 @@ def test_flags_win_over_settings(command, tmp_path):
         (["--rounding", "down"], "'down' is unknown"),
         (["--time-limit", "0"], "above 0"),
         (["--time-limit", "nan"], "above 0"),
-        (["--jobs", "2"], "--jobs is not built yet"),
+        (["--jobs", "0"], "1 or more"),
         (["-o", "out.csv"], "of type .xlsx"),
         (["-o", "nowhere/out.xlsx"], "no folder"),
         (["--json", "plan.xlsx"], "names a workbook"),
@@ -87,7 +87,7 @@ def test_check_writes_nothing(command, book):
 
 
 def test_an_unexpected_error_goes_to_a_log(command, book, monkeypatch):
-    monkeypatch.setattr(batch, "run_job", lambda *_: 1 / 0)
+    monkeypatch.setattr(batch, "Job", lambda *_: 1 / 0)
     ran = command("solve", book)
     assert ran.status == 2
     assert "Traceback" not in ran.err

@@ -69,7 +69,6 @@ def test_one_mistake_gives_one_error_at_its_cell(sheet, row, heading, value, cel
         ("Scenarios", "Max rings", 3, "Max rings"),
         ("Scenarios", "Max ring length (km)", 900, "Max ring length (km)"),
         ("Scenarios", "Architecture", "1+1", "1+1"),
-        ("Settings", "Value", "optimised", "optimised"),
     ],
 )
 def test_what_is_not_built_is_refused_by_name(sheet, heading, value, name):

@@ -17,7 +17,7 @@ START, END = "<!-- made by workbook_templates/make.py -->", "<!-- end -->"
 def with_reference(page: str) -> str:
     sections = []
     for sheet in schema.INPUT_SHEETS:
-        need = "Required." if sheet.required else "Optional."
+        need = f"{'Required' if sheet.required else 'Optional'}; at most {sheet.most_rows:,} rows."
         sections += [
             f"### {sheet.name}",
             f"{sheet.purpose} {need}",

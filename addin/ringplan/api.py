@@ -2,20 +2,20 @@
 
 import os
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ringplan.files.save import save_results
 from ringplan.files.source import Source, open_source
-from ringplan.job import Request, run_job
+from ringplan.job import Job, Request
 from ringplan.sheets import schema
 from ringplan.sheets.parse.plan import parse_plan
 from ringplan.sheets.report.as_json import run_as_json
 from ringplan.sheets.report.details import detail_tables
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.summary import lp_table, summary_table
-from ringplan.solver.study import Observer
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -92,12 +92,13 @@ def solve(
     scenarios: str | Sequence[str] = (),
     rounding: str | None = None,
     time_limit: float | None = None,
+    executor: Executor | None = None,
 ) -> Results:
     """Solve the named scenarios, or all. ``rounding`` and ``time_limit`` win over Settings."""
     request = Request(
         [scenarios] if isinstance(scenarios, str) else scenarios, rounding, time_limit
     )
-    return Results(study._source, run_job(study._plan, request, Observer()))
+    return Results(study._source, Job(study._plan, request, executor=executor).finish())
 
 
 def write(results: Results, path: str | os.PathLike[str]) -> None:

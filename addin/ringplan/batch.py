@@ -1,11 +1,11 @@
 """``solve`` and ``check`` over several workbooks. A bad one does not stop the others."""
 
+import itertools
 import json
-import signal
 import sys
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
 from enum import IntEnum
 from pathlib import Path
 
@@ -13,12 +13,13 @@ from ringplan.crash_log import explain_crash
 from ringplan.files.atomic import write_atomically
 from ringplan.files.save import SaveError, check_target, save_results
 from ringplan.files.source import WORKBOOK_SUFFIXES, open_source
-from ringplan.job import Request, run_job
+from ringplan.job import Job, Request
 from ringplan.model.problems import InputError, Problem
 from ringplan.sheets.parse.plan import parse_plan
 from ringplan.sheets.report.as_json import JSON_FORMAT, Json, refusal_as_json, run_as_json
 from ringplan.solver.study import findings, prepare
 from ringplan.terminal import Terminal
+from ringplan.workers import interruptible
 
 
 class Exit(IntEnum):
@@ -51,20 +52,21 @@ def solve_books(
     out: Path | None,
     json_to: str | None,
     request: Request,
+    jobs: int,
     terminal: Terminal,
 ) -> Exit:
     targets = _targets(books, out)
     _check_json_target(json_to)
     statuses, documents = [], []
-    with _stop_on_interrupt() as stop_requested:
-        for book, target in zip(books, targets, strict=True):
+    with interruptible(jobs) as (stop_requested, executor):
+        # Later workbooks are read ahead, so that the workers never run out of scenarios.
+        pairs = zip(books, targets, strict=True)
+        begun = (_Begun(*pair, request, stop_requested, executor) for pair in pairs)
+        ahead = deque(itertools.islice(begun, jobs - 1))
+        for book in books:
+            ahead.extend(itertools.islice(begun, 1))
             terminal.say(str(book))
-            if stop_requested():
-                skipped = [Problem("The run was stopped before this workbook. It is unchanged.")]
-                terminal.warned(skipped)
-                status, document = Exit.NO_DESIGN, refusal_as_json(skipped)
-            else:
-                status, document = _solve_book(book, target, request, terminal, stop_requested)
+            status, document = ahead.popleft().finish(terminal)
             statuses.append(status)
             documents.append({**document, "workbook": str(book)})
         if json_to:
@@ -73,27 +75,45 @@ def solve_books(
     return max(statuses)
 
 
-def _solve_book(
-    book: Path, target: Path, request: Request, terminal: Terminal, stop: Callable[[], bool]
-) -> tuple[Exit, Json]:
-    document = None
-    try:
-        source = open_source(book)
-        plan = parse_plan(source.book)
-        check_target(source, target)
-        terminal.warned(plan.notices)
-        run = run_job(plan, request, terminal, stop)
-        document = run_as_json(run)
-        if stop() and not any(outcome.final for outcome in run.outcomes):
-            terminal.say("  Stopped before any design was found. The workbook is unchanged.")
-            return Exit.NO_DESIGN, document
-        terminal.warned(save_results(run, source, target))
-    except Exception as error:
-        problems = _problems_of(error)
-        terminal.warned(problems)
-        return Exit.WRONG_INPUT, document or refusal_as_json(problems)
-    terminal.say(f"  {'Stopped early. ' * stop()}Results are in {target}")
-    return Exit.NO_DESIGN if run.errors else Exit.DONE, document
+class _Begun:
+    """A workbook that has been read and set going. Its errors wait for its turn to report."""
+
+    def __init__(
+        self,
+        book: Path,
+        target: Path,
+        request: Request,
+        stop_requested: Callable[[], bool],
+        executor: Executor | None,
+    ) -> None:
+        self._target, self._stop_requested = target, stop_requested
+        self._failure: Exception | None = None
+        try:
+            self._source = open_source(book)
+            plan = parse_plan(self._source.book)
+            check_target(self._source, target)
+            self._job = Job(plan, request, stop_requested, executor)
+        except Exception as error:
+            self._failure = error
+
+    def finish(self, terminal: Terminal) -> tuple[Exit, Json]:
+        document = None
+        try:
+            if self._failure:
+                raise self._failure
+            terminal.warned(self._job.plan.notices)
+            run = self._job.finish(terminal)
+            document, stopped = run_as_json(run), self._stop_requested()
+            if stopped and not any(outcome.final for outcome in run.outcomes):
+                terminal.say("  Stopped before any design was found. The workbook is unchanged.")
+                return Exit.NO_DESIGN, document
+            terminal.warned(save_results(run, self._source, self._target))
+        except Exception as error:
+            problems = _problems_of(error)
+            terminal.warned(problems)
+            return Exit.WRONG_INPUT, document or refusal_as_json(problems)
+        terminal.say(f"  {'Stopped early. ' * stopped}Results are in {self._target}")
+        return Exit.NO_DESIGN if run.errors else Exit.DONE, document
 
 
 def _problems_of(error: Exception) -> Sequence[Problem]:
@@ -140,19 +160,3 @@ def _write_json(document: Json, json_to: str) -> None:
             write_atomically(Path(json_to), data)
     except OSError as error:
         raise InputError(f"The JSON could not be written: {error.strerror}.") from None
-
-
-@contextmanager
-def _stop_on_interrupt() -> Iterator[Callable[[], bool]]:
-    """The first Ctrl-C asks the search to wind up. A second one aborts."""
-    stopped = threading.Event()
-
-    def on_interrupt(*_: object) -> None:
-        stopped.set()
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-
-    previous = signal.signal(signal.SIGINT, on_interrupt)
-    try:
-        yield stopped.is_set
-    finally:
-        signal.signal(signal.SIGINT, previous)

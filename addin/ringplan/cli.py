@@ -33,10 +33,12 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _solve(arguments: argparse.Namespace, terminal: Terminal) -> Exit:
-    if arguments.jobs != 1:
-        raise InputError("--jobs is not built yet. Leave it out.")
+    if arguments.jobs < 1:
+        raise InputError(f"--jobs is {arguments.jobs}. Give 1 or more.")
     request = Request(arguments.scenario, arguments.rounding, arguments.time_limit)
-    return solve_books(arguments.books, arguments.output, arguments.json, request, terminal)
+    return solve_books(
+        arguments.books, arguments.output, arguments.json, request, arguments.jobs, terminal
+    )
 
 
 def _check(arguments: argparse.Namespace, terminal: Terminal) -> Exit:
@@ -121,7 +123,9 @@ def _parser() -> argparse.ArgumentParser:
     solve.add_argument(
         "--time-limit", type=float, metavar="S", help="seconds per scenario; wins over Settings"
     )
-    solve.add_argument("--jobs", type=int, default=1, help=argparse.SUPPRESS)
+    solve.add_argument(
+        "--jobs", type=int, default=1, metavar="N", help="solve this many scenarios at once"
+    )
 
     check = commands.add_parser("check", help="report every problem in workbooks, without solving")
     check.set_defaults(run=_check)

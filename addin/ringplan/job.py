@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 
 from ringplan.model.plan import Plan, Rounding, Scenario
@@ -11,9 +12,9 @@ from ringplan.sheets.cells import key
 from ringplan.sheets.parse.values import Unreadable, as_choice
 from ringplan.sheets.report.run import Run
 from ringplan.solver.control import never
-from ringplan.solver.study import Observer, solve_plan
+from ringplan.solver.study import Observer, Solving
 
-__all__ = ["Observer", "Request", "run_job"]
+__all__ = ["Job", "Observer", "Request"]
 
 
 @dataclass(frozen=True)
@@ -35,17 +36,28 @@ class Request:
                 raise InputError(f"Rounding {reason}") from None
 
 
-def run_job(
-    plan: Plan, request: Request, observer: Observer, stop_requested: Callable[[], bool] = never
-) -> Run:
-    settings = replace(
-        plan.settings,
-        rounding=Rounding(request.rounding or plan.settings.rounding),
-        time_limit=request.time_limit or plan.settings.time_limit,
-    )
-    plan = replace(plan, settings=settings)
-    outcomes = solve_plan(plan, _chosen(plan, request.scenarios), observer, stop_requested)
-    return Run(plan, tuple(outcomes))
+class Job:
+    """With an executor, the solving starts at once, and ``finish`` waits for it."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        request: Request,
+        stop_requested: Callable[[], bool] = never,
+        executor: Executor | None = None,
+    ) -> None:
+        settings = replace(
+            plan.settings,
+            rounding=Rounding(request.rounding or plan.settings.rounding),
+            time_limit=request.time_limit or plan.settings.time_limit,
+        )
+        self.plan = replace(plan, settings=settings)
+        self._solving = Solving(
+            self.plan, _chosen(plan, request.scenarios), stop_requested, executor
+        )
+
+    def finish(self, observer: Observer | None = None) -> Run:
+        return Run(self.plan, tuple(self._solving.outcomes(observer or Observer())))
 
 
 def _chosen(plan: Plan, names: Sequence[str]) -> list[Scenario]:

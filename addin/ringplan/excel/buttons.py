@@ -20,7 +20,7 @@ from ringplan.excel.stopping import only_run, request_stop, watching_for_stop
 from ringplan.excel.write_live import LiveWriter, excel_state
 from ringplan.files.new import create, new_workbook
 from ringplan.files.render import render
-from ringplan.job import Observer, Request, run_job
+from ringplan.job import Job, Observer, Request
 from ringplan.model.plan import Plan
 from ringplan.model.problems import InputError, Problem, listing
 from ringplan.sheets import schema
@@ -70,7 +70,7 @@ def _solve(workbook: Any, *, selected: bool = False) -> str | None:
     with contextlib.suppress(Exception):  # stopping still works, less tidily
         native().prepare_stopping(workbook.app)
     with watching_for_stop() as stop_requested:
-        run = run_job(plan, request, _StatusBar(workbook.app), stop_requested)
+        run = Job(plan, request, stop_requested).finish(_StatusBar(workbook.app))
         stopped = stop_requested()
     if stopped and not any(outcome.final for outcome in run.outcomes):
         return "Stopped before any design was found. The workbook is unchanged."

@@ -16,11 +16,11 @@ _REINSTALL = "Install ringplan again, with pip's --force-reinstall."
 # In a process of its own, as the button does it, and so that a crash in SCIP is only a finding.
 _SOLVE_EXAMPLE = """
 from ringplan.examples import load_example
-from ringplan.job import Observer, Request, run_job
+from ringplan.job import Job, Request
 from ringplan.sheets.cells import Book
 from ringplan.sheets.parse.plan import parse_plan
 plan = parse_plan(Book(load_example("denmark")[0]))
-run = run_job(plan, Request(["ring", "mesh"], "none"), Observer())
+run = Job(plan, Request(["ring", "mesh"], "none")).finish()
 if any(outcome.status != "optimal" for outcome in run.outcomes):
     raise SystemExit("the example was not solved")
 """

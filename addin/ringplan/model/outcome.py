@@ -38,6 +38,9 @@ class Outcome:
     lp: Priced | None = None
     lower_bound: float | None = None
     problems: tuple[Problem, ...] = ()
+    lp_seconds: float = 0.0
+    up_cost: float | None = None  # by the paper's rounding
+    cut_short: bool = False  # by the time limit, or on request
 
     @property
     def name(self) -> str:

@@ -14,6 +14,7 @@ class Architecture(StrEnum):
 
 
 class Rounding(StrEnum):
+    OPTIMISED = "optimised"
     UP = "up"
     NONE = "none"
 
@@ -35,7 +36,7 @@ class Scenario:
 
 @dataclass(frozen=True)
 class Settings:
-    rounding: Rounding = Rounding.UP
+    rounding: Rounding = Rounding.OPTIMISED
     time_limit: float = 60.0  # seconds for each scenario
 
 

@@ -69,6 +69,7 @@ class Sheet:
     purpose: str
     columns: tuple[Column, ...]
     required: bool = False
+    most_rows: int = 1000
     not_built: tuple[str, ...] = ()  # columns that are refused when they hold anything
 
 
@@ -93,8 +94,9 @@ ITEMS = (
 
 ROUNDING = Column(
     "Rounding",
-    Choice(tuple(Rounding), not_built=("optimised",)),
-    "How the LP becomes whole equipment: up is the paper's method, none keeps the fractions.",
+    Choice(tuple(Rounding)),
+    "optimised searches for cheap whole equipment, up rounds the LP up as the paper does, and none "
+    "keeps its fractions.",
     blank=Settings().rounding,
 )
 TIME_LIMIT = Column(
@@ -114,7 +116,7 @@ SETTING_ROWS = (ROUNDING, TIME_LIMIT, UNPROTECTABLE)
 NODE = Column("Node", Text(), "The site's name, once each.", required=True, width=22)
 LONGITUDE = Column("Longitude", Number(least=-1e12), "Degrees east.", blank="no position")
 LATITUDE = Column("Latitude", Number(least=-1e12), "Degrees north.", blank="no position")
-NODES = Sheet("Nodes", "The sites.", (NODE, LONGITUDE, LATITUDE), required=True)
+NODES = Sheet("Nodes", "The sites.", (NODE, LONGITUDE, LATITUDE), required=True, most_rows=500)
 
 FROM = Column("From", NodeName(), "One end.", required=True, width=22)
 TO = Column("To", NodeName(), "The other end. The direction does not matter.", None, True, 22)
@@ -134,6 +136,7 @@ LINKS = Sheet(
     "The spans that may carry fibre. Two links may join the same nodes.",
     (FROM, TO, LENGTH, COST, LINK, GROUP),
     required=True,
+    most_rows=1500,
     not_built=("Duct", "Max capacity"),
 )
 
@@ -144,7 +147,9 @@ VOLUME = Column(
     required=True,
     width=18,
 )
-DEMANDS = Sheet("Demands", "The traffic to carry.", (FROM, TO, VOLUME), required=True)
+DEMANDS = Sheet(
+    "Demands", "The traffic to carry.", (FROM, TO, VOLUME), required=True, most_rows=20_000
+)
 
 ITEM = Column(
     "Item", Choice(tuple(item.name for item in ITEMS)), "What is priced.", required=True, width=18

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 
 def never() -> bool:
@@ -20,13 +20,26 @@ class Control:
     deadline: float = float("inf")
     stop_requested: Callable[[], bool] = never
     report: Callable[[str], None] = tell_nobody
+    _expiries: list[float] = field(default_factory=list)  # shared with the steps' controls
+
+    @property
+    def has_cut_short(self) -> bool:
+        """Whether any step has been told that its time is up."""
+        return bool(self._expiries)
 
     @property
     def seconds_left(self) -> float:
         return self.deadline - time.perf_counter()
 
     def expired(self) -> bool:
-        return self.seconds_left <= 0 or self.stop_requested()
+        expired = self.seconds_left <= 0 or self.stop_requested()
+        if expired and not self._expiries:
+            self._expiries.append(self.deadline)
+        return expired
+
+    def sparing(self, seconds: float) -> "Control":
+        """The same control, with time held back for what must follow."""
+        return replace(self, deadline=self.deadline - seconds)
 
     def share(self, fraction: float) -> "Control":
         """The same control for a step that may take only part of the time that is left."""

@@ -60,6 +60,14 @@ class Graph:
         return len(self.links)
 
     @cached_property
+    def node_index(self) -> dict[str, int]:
+        return {name: number for number, name in enumerate(self.node_names)}
+
+    @cached_property
+    def link_index(self) -> dict[str, int]:
+        return {link.name: number for number, link in enumerate(self.links)}
+
+    @cached_property
     def volume_unit(self) -> float:
         """A scale that centres the volumes on 1, so that the LP's tolerances suit any size."""
         return float(np.sqrt(self.volume.min() * self.volume.max()))
@@ -90,7 +98,8 @@ class Graph:
     def nodes_along(self, start: int, links: Sequence[int]) -> list[int]:
         nodes = [start]
         for link in links:
-            nodes.append(self._end_sums[link] - nodes[-1])
+            low, high = self.end_pairs[link]
+            nodes.append(low + high - nodes[-1])
         return nodes
 
     def route(self, volume: float, start: int, links: Sequence[int]) -> Route:
@@ -99,8 +108,9 @@ class Graph:
         )
 
     @cached_property
-    def _end_sums(self) -> list[int]:
-        return self.ends.sum(axis=1).tolist()
+    def end_pairs(self) -> list[tuple[int, int]]:
+        """``ends`` for plain Python, where it is much faster."""
+        return [(low, high) for low, high in self.ends.tolist()]
 
 
 def close_distances(distance: Floats) -> Floats:

@@ -1,16 +1,21 @@
 """What the ring and the mesh LP have in common."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
 from ringplan.model.design import Design
+from ringplan.solver.whole.program import WholeProgram
 
 Key = TypeVar("Key")
 
 # A value this close to its proved bound, relatively, is the optimum.
 OPTIMALITY_GAP = 1e-7
+
+# Relative sizes of what is not worth keeping in a simplex solution, and in a first-order one.
+EXACT_NOISE = 1e-9
+ROUGH_NOISE = 2e-3
 
 
 @dataclass(frozen=True)
@@ -19,6 +24,8 @@ class Relaxation:
 
     design: Design
     lower_bound: float | None
+    # The whole-number problem over what the LP has seen, and over what the given designs use.
+    whole_program: Callable[[Sequence[Design]], WholeProgram] | None = None
 
 
 def closed(value: float, bound: float) -> bool:
@@ -29,10 +36,10 @@ def progress_line(value: float, bound: float) -> str:
     return f"LP {value:,.2f}, bound {bound:,.2f}"
 
 
-def scaled_to(total: float, flows: Mapping[Key, float]) -> dict[Key, float]:
-    """The flows without the LP's noise, adding up to ``total``."""
-    noise = 1e-9 * sum(flows.values())
-    kept = {key: flow for key, flow in flows.items() if flow > noise}
+def scaled_to(total: float, flows: Mapping[Key, float], noise: float) -> dict[Key, float]:
+    """The flows, less those below ``noise`` times the largest, adding up to ``total``."""
+    least = noise * max(flows.values(), default=0)
+    kept = {key: flow for key, flow in flows.items() if flow > least}
     whole = sum(kept.values())
     return {key: total * (flow / whole) for key, flow in kept.items()}
 

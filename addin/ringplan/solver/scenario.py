@@ -19,8 +19,10 @@ from ringplan.solver.ring.hops import without_loops
 from ringplan.solver.ring.lp import solve_ring_lp
 from ringplan.solver.ring.round_up import round_rings_up
 from ringplan.solver.simplex import SolverError
+from ringplan.solver.whole.search import WORTHWHILE, optimise
 
-_LP_SHARE_OF_TIME = 0.9
+# The same for both whole roundings, so that they start from the same LP solution.
+_LP_SHARE_OF_TIME = {Rounding.NONE: 0.85, Rounding.UP: 0.55, Rounding.OPTIMISED: 0.55}
 
 
 def solve_scenario(instance: Instance, settings: Settings, control: Control) -> Outcome:
@@ -39,22 +41,25 @@ def solve_scenario(instance: Instance, settings: Settings, control: Control) -> 
 
 def _design(instance: Instance, settings: Settings, control: Control) -> Outcome:
     is_ring = instance.scenario.architecture is Architecture.RING
+    started = time.perf_counter()
     if not instance.demands:
         relaxation = Relaxation(Design(()), 0.0)
     else:
         solve_lp = solve_ring_lp if is_ring else solve_mesh_lp
-        relaxation = solve_lp(instance, control.share(_LP_SHARE_OF_TIME))
+        relaxation = solve_lp(instance, control.share(_LP_SHARE_OF_TIME[settings.rounding]))
 
-    lp = _audited(instance, without_loops(relaxation.design) if is_ring else relaxation.design)
-    if is_ring and instance.prices.io_per_core < instance.prices.transit_per_core:
-        # A detour can pay here, by changing rings at a node that has tributary slots to spare.
-        with_loops = _audited(instance, relaxation.design)
-        lp = lp if closed(lp.total, with_loops.total) else with_loops
-
-    final = lp
-    if settings.rounding is Rounding.UP:
+    lp_done = time.perf_counter()
+    final = lp = _lp_design(instance, relaxation.design)
+    up_cost = None
+    if settings.rounding is not Rounding.NONE:
         round_up = round_rings_up if is_ring else round_mesh_up
         final = _audited(instance, round_up(lp.design), whole=True)
+        up_cost = final.total
+    if settings.rounding is Rounding.OPTIMISED:
+        # Reading back and auditing the result will take about as long as it just did.
+        final = _optimised(
+            instance, relaxation, lp, final, control.sparing(time.perf_counter() - lp_done)
+        )
 
     bound = relaxation.lower_bound
     if bound is not None:
@@ -64,7 +69,38 @@ def _design(instance: Instance, settings: Settings, control: Control) -> Outcome
         bound = min(bound, cheapest)
     proved = bound is not None and closed(final.total, bound)
     status = Status.OPTIMAL if proved else Status.FEASIBLE
-    return Outcome(instance, status, final=final, lp=lp, lower_bound=bound)
+    return Outcome(
+        instance,
+        status,
+        final=final,
+        lp=lp,
+        lower_bound=bound,
+        lp_seconds=lp_done - started,
+        up_cost=up_cost,
+        cut_short=control.has_cut_short,
+    )
+
+
+def _lp_design(instance: Instance, design: Design) -> Priced:
+    if not design.rings:
+        return _audited(instance, design)
+    tidy = _audited(instance, without_loops(design))
+    if instance.prices.io_per_core >= instance.prices.transit_per_core:
+        return tidy
+    # A detour can pay here, by changing rings at a node that has tributary slots to spare.
+    with_loops = _audited(instance, design)
+    return tidy if closed(tidy.total, with_loops.total) else with_loops
+
+
+def _optimised(
+    instance: Instance, relaxation: Relaxation, lp: Priced, up: Priced, control: Control
+) -> Priced:
+    if not relaxation.whole_program or up.total <= lp.total * (1 + WORTHWHILE) or control.expired():
+        return up
+    program = relaxation.whole_program([lp.design, up.design])
+    designs = optimise(program, lp.design, [up.design], control, lp.total)
+    found = [_audited(instance, design, whole=True) for design in designs]
+    return min([up, *found], key=lambda priced: priced.total)
 
 
 def _audited(instance: Instance, design: Design, *, whole: bool = False) -> Priced:

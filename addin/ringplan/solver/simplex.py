@@ -1,5 +1,6 @@
 """A growing LP on SCIP's LP interface, which keeps its basis as rows and columns are added."""
 
+import contextlib
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,7 +16,7 @@ TOLERANCE = 1e-9  # callers scale their costs and volumes to about 1
 
 # SCIP cannot be interrupted, so it runs in slices. Counting pivots, not seconds, keeps the
 # result the same on every run.
-_PIVOTS_PER_SLICE = 2000
+_PIVOTS_PER_SLICE = 1000
 
 
 class SolverError(RuntimeError):
@@ -27,6 +28,7 @@ class Simplex:
 
     def __init__(self) -> None:
         self._lp = LP()
+        self._started = False
         self._lp.setRealParam(SCIP_LPPARAM.FEASTOL, TOLERANCE)
         self._lp.setRealParam(SCIP_LPPARAM.DUALFEASTOL, TOLERANCE)
         self._lp.setIntParam(SCIP_LPPARAM.LPITLIM, _PIVOTS_PER_SLICE)
@@ -55,9 +57,10 @@ class Simplex:
             if len(run):
                 self._lp.delCols(int(run[0]), int(run[-1]))
 
-    def solve(self, control: Control, *, dual: bool = False) -> bool:
+    def solve(self, control: Control) -> bool:
         """Whether the optimum was reached before ``control`` expired."""
-        restarted = False
+        # With no negative cost, the empty basis suits the dual method. New columns suit the primal.
+        dual, self._started, restarted = not self._started, True, False
         while True:
             try:
                 self._lp.solve(dual=dual)
@@ -74,6 +77,21 @@ class Simplex:
             self._lp.setIntParam(SCIP_LPPARAM.FROMSCRATCH, int(stuck))
             if stuck:
                 restarted, dual = True, not dual
+
+    def set_bounds(self, column: int, lower: float, upper: float = np.inf) -> None:
+        self._lp.chgBound(column, lower, min(upper, self._lp.infinity()))
+
+    def reoptimise(self, control: Control, cutoff: float = np.inf) -> float:
+        """The optimum after bounds have changed. Infinite if there is none below ``cutoff``."""
+        self._lp.setRealParam(SCIP_LPPARAM.OBJLIM, min(cutoff, self._lp.infinity()))
+        with contextlib.suppress(Exception):  # numerical trouble: treat it as a dead end
+            while not control.expired():
+                self._lp.solve(dual=True)
+                if self._lp.isOptimal():
+                    return self.objective
+                if self._lp.getNIterations() < _PIVOTS_PER_SLICE:
+                    break
+        return np.inf
 
     @property
     def objective(self) -> float:

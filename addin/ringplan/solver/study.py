@@ -1,13 +1,15 @@
 """Run a plan's scenarios."""
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import BrokenExecutor, Executor, Future
 from dataclasses import dataclass, replace
+from functools import partial
 
 from ringplan.model.instance import Instance, apply_scenario
 from ringplan.model.outcome import Outcome, Status
-from ringplan.model.plan import Plan, Scenario
+from ringplan.model.plan import Plan, Scenario, Settings
 from ringplan.model.problems import Problem
-from ringplan.solver.control import Control, never
+from ringplan.solver.control import Control, never, tell_nobody
 from ringplan.solver.feasibility import obstacles
 from ringplan.solver.scenario import solve_scenario
 
@@ -48,30 +50,69 @@ def findings(prepared: Sequence[Prepared]) -> list[Problem]:
     ]
 
 
-def solve_plan(
-    plan: Plan,
-    scenarios: Sequence[Scenario],
-    observer: Observer,
-    stop_requested: Callable[[], bool] = never,
-) -> list[Outcome]:
-    prepared = prepare(plan, scenarios)
-    observer.warned(findings(prepared))
-    outcomes = []
-    for number, each in enumerate(prepared, 1):
-        scenario = each.instance.scenario
+class Solving:
+    """A plan's scenarios. With an executor they start at once, and otherwise in ``outcomes``."""
 
-        def report(text: str, name: str = scenario.name, number: int = number) -> None:
-            observer.progressed(name, number, len(prepared), text)
+    def __init__(
+        self,
+        plan: Plan,
+        scenarios: Sequence[Scenario],
+        stop_requested: Callable[[], bool] = never,
+        executor: Executor | None = None,
+    ) -> None:
+        """With an executor, ``stop_requested`` must work in its workers too."""
+        self._settings, self._stop_requested = plan.settings, stop_requested
+        self._prepared = prepare(plan, scenarios)
+        self._futures = {
+            number: executor.submit(_solve, each.instance, plan.settings, stop_requested)
+            for number, each in enumerate(self._prepared, 1)
+            if executor and not each.obstacles
+        }
 
-        if each.obstacles:
-            outcome = Outcome(each.instance, Status.NO_DESIGN, problems=each.obstacles)
-        elif stop_requested():
-            problem = Problem("The run was stopped first. Solve again.", scenario.place)
-            outcome = Outcome(each.instance, Status.NO_DESIGN, problems=(problem,))
-        else:
-            report("starting")
-            control = Control(stop_requested=stop_requested, report=report)
-            outcome = solve_scenario(each.instance, plan.settings, control)
-        observer.finished(outcome)
-        outcomes.append(outcome)
-    return outcomes
+    def outcomes(self, observer: Observer) -> list[Outcome]:
+        observer.warned(findings(self._prepared))
+        outcomes = []
+        try:
+            for number, each in enumerate(self._prepared, 1):
+                name, count = each.instance.scenario.name, len(self._prepared)
+                report = partial(observer.progressed, name, number, count)
+                if each.obstacles:
+                    outcome = Outcome(each.instance, Status.NO_DESIGN, problems=each.obstacles)
+                elif number in self._futures:
+                    outcome = _awaited(self._futures[number], each.instance, report)
+                else:
+                    outcome = _solve(each.instance, self._settings, self._stop_requested, report)
+                observer.finished(outcome)
+                outcomes.append(outcome)
+        finally:
+            for future in self._futures.values():
+                future.cancel()
+        return outcomes
+
+
+def _solve(
+    instance: Instance,
+    settings: Settings,
+    stop_requested: Callable[[], bool],
+    report: Callable[[str], None] = tell_nobody,
+) -> Outcome:
+    if stop_requested():
+        return _no_design(instance, "The run was stopped first. Solve again.")
+    report("starting")
+    return solve_scenario(instance, settings, Control(stop_requested=stop_requested, report=report))
+
+
+def _awaited(
+    future: "Future[Outcome]", instance: Instance, report: Callable[[str], None]
+) -> Outcome:
+    while True:
+        try:
+            return future.result(timeout=0.5)
+        except TimeoutError:
+            report("solving")
+        except BrokenExecutor:
+            return _no_design(instance, "A worker died, perhaps out of memory. Use fewer jobs.")
+
+
+def _no_design(instance: Instance, reason: str) -> Outcome:
+    return Outcome(instance, Status.NO_DESIGN, problems=(Problem(reason, instance.scenario.place),))

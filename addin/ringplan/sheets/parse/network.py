@@ -21,6 +21,8 @@ from ringplan.sheets.cells import key, nearest, tidy
 from ringplan.sheets.parse.table import Row, Table
 from ringplan.sheets.schema import Column
 
+_MOST_SUGGESTIONS = 200  # each one compares a name with every node
+
 
 class NodeNames:
     """Looks names up on the Nodes sheet. If that is unusable, they are taken on trust."""
@@ -36,12 +38,11 @@ class NodeNames:
         if name is None or not self._by_key:
             return name
         if name not in self:
-            if name not in self._nearest:
+            if name not in self._nearest and len(self._nearest) < _MOST_SUGGESTIONS:
                 self._nearest[name] = nearest(name, self._by_key.values())
+            hint = f"The nearest name is '{self._nearest[name]}'. " if name in self._nearest else ""
             row.error(
-                column,
-                f"Node '{name}' is unknown. The nearest name is '{self._nearest[name]}'. "
-                "Correct it, or add it to the Nodes sheet.",
+                column, f"Node '{name}' is unknown. {hint}Correct it, or add it to the Nodes sheet."
             )
         return self._by_key.get(key(name))
 

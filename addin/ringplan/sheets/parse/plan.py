@@ -1,5 +1,7 @@
 """Read a whole workbook, and report all its problems at once."""
 
+import itertools
+
 from ringplan.model.plan import Architecture, Plan
 from ringplan.model.problems import InputError, Problem
 from ringplan.sheets import schema
@@ -33,6 +35,8 @@ def parse_plan(book: Book) -> Plan:
             text = f"There are no {sheet.name.lower()} yet. Enter them under the headings."
             problems.append(Problem(text, table.place))
 
+    _refuse_oversized(tables)
+
     prices, left_out = read_prices(tables[schema.PRICES])
     nodes = read_nodes(table) if (table := tables[schema.NODES]) else []
     names = NodeNames(nodes)
@@ -58,6 +62,19 @@ def parse_plan(book: Book) -> Plan:
         settings,
         tuple(problems),
     )
+
+
+def _refuse_oversized(tables: dict[schema.Sheet, Table | None]) -> None:
+    problems = []
+    for sheet, table in tables.items():
+        if table and (row := next(itertools.islice(table.rows(), sheet.most_rows, None), None)):
+            text = (
+                f"ringplan takes at most {sheet.most_rows:,} rows of {sheet.name}, and this is the "
+                "first beyond that. Merge rows, or plan the network in parts."
+            )
+            problems.append(Problem(text, row.place(sheet.columns[0])))
+    if problems:
+        raise InputError(problems)
 
 
 def _is_used(item: schema.Item, architectures: set[Architecture], links: Table | None) -> bool:

@@ -13,12 +13,13 @@ from ringplan.sheets.report.summary import MOST_NOTES, summary_page
 from ringplan.sheets.report.table import TEXT, Table, table_page
 from ringplan.sheets.report.watch import WATCH_SHEET, watch_page
 
+_MOST_ROWS = 1_048_575  # Excel's limit, less the headings
 _ALWAYS = ("Summary", "Ring list", "Link capacities", "Node equipment", "Routes")
 _WHERE_THEY_APPLY = ("Restoration", "Problems")
 
 
 def result_pages(run: Run, book: Book) -> tuple[list[Page], list[Problem]]:
-    """The pages, and a notice for each sheet of the planner's that was in the way.
+    """The pages, and notices about what was in their way.
 
     A sheet that no longer applies is emptied, not deleted, so that formulas that point at it live.
     """
@@ -28,6 +29,11 @@ def result_pages(run: Run, book: Book) -> tuple[list[Page], list[Problem]]:
         if table.rows or table.name in _ALWAYS or is_there(table.name, book)
     ]
     clashes = _clashes(["Summary", *(table.name for table in tables)], book)
+    for number, table in enumerate(tables):
+        if len(table.rows) > _MOST_ROWS:
+            tables[number] = replace(table, rows=table.rows[:_MOST_ROWS])
+            text = f"Only the first {_MOST_ROWS:,} rows fit. Solve fewer scenarios, or use --json."
+            clashes.append(notice(text, Place(table.name)))
     needs_problems = bool(run.errors) or len(clashes + run.notices) > MOST_NOTES
     if needs_problems:
         clashes += _clashes(["Problems"], book)

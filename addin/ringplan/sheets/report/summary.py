@@ -17,12 +17,13 @@ from ringplan.sheets.starter import price_grid
 MOST_NOTES = 12
 
 _HEADINGS = {
+    Rounding.OPTIMISED: "Whole equipment, optimised",
     Rounding.UP: "Whole equipment, by rounding the LP up",
     Rounding.NONE: "LP solution, not rounded: these quantities cannot be ordered",
 }
 _LEGEND = (
     "Transit is line cards for rings, and STM-1 cards with their magazines for mesh. I/O is "
-    "tributary cards. No design can cost less than the Bound, and the Gap is how far the Total "
+    "tributary cards. Saved over up compares with the paper's rounding. No design can cost less than the Bound, and the Gap is how far the Total "
     "lies above it. A design is optimal when that is proved, and otherwise feasible. Each one was "
     "replayed against every single link failure."
 )
@@ -31,12 +32,23 @@ _LEGEND = (
 def summary_table(run: Run) -> Table:
     """The designs at the rounding that was asked for."""
     costs = _cost_table(run.outcomes, [outcome.final for outcome in run.outcomes], "")
-    proof = {"Bound": costs.formats["Total"], "Gap": "0.00%", "Time (s)": "0.00", "Status": TEXT}
+    money = costs.formats["Total"]
+    extra = {
+        "Saved over up": money,
+        "Bound": money,
+        "Gap": "0.00%",
+        "Time (s)": "0.00",
+        "Status": TEXT,
+    }
     rows = [
-        [*row, each.lower_bound, each.gap, round(each.seconds, 2), str(each.status)]
+        [*row, _saving(each), each.lower_bound, each.gap, round(each.seconds, 2), str(each.status)]
         for row, each in zip(costs.rows, run.outcomes, strict=True)
     ]
-    return Table("Summary", costs.formats | proof, rows)
+    return Table("Summary", costs.formats | extra, rows)
+
+
+def _saving(outcome: Outcome) -> float | None:
+    return outcome.up_cost - outcome.final.total if outcome.final and outcome.up_cost else None
 
 
 def lp_table(run: Run) -> Table:
@@ -67,6 +79,11 @@ def summary_page(run: Run, notices: Sequence[Problem], watch_sheet: str) -> Page
         page.add_paragraph(text, replace(Style(), colour=colour))
     if len(notes) > MOST_NOTES:
         page.add_paragraph(f"{len(notes) - MOST_NOTES} more are on the Problems sheet.", Style())
+    if cut_short := [each.name for each in run.outcomes if each.cut_short]:
+        text = (
+            f"Stopped or hurried by the time limit, so more time may pay: {listing(cut_short, 20)}."
+        )
+        page.add_paragraph(text, Style())
     solved = {outcome.name for outcome in run.outcomes}
     if skipped := [each.name for each in run.plan.scenarios if each.name not in solved]:
         page.add_paragraph(f"Not solved this time: {listing(skipped, 20)}.", Style())

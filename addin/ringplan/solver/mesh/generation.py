@@ -1,64 +1,117 @@
-"""Column generation for the mesh LP."""
+"""Column generation for the mesh LP: first-order steps on a large master, then the simplex."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from ringplan.solver.control import Control
-from ringplan.solver.graph import Floats
+from ringplan.solver.first_order import FirstOrder
+from ringplan.solver.graph import Floats, all_distances
 from ringplan.solver.mesh.master import Backup, Column, MeshMaster, Protected, Working
 from ringplan.solver.mesh.model import MeshModel, StatePrices
 from ringplan.solver.mesh.search import cheapest_working_paths
-from ringplan.solver.relaxation import closed, progress_line
+from ringplan.solver.relaxation import EXACT_NOISE, ROUGH_NOISE, closed, progress_line
+from ringplan.solver.simplex import Simplex
 
 # (smoothing, beam), from the cheapest try to the exact one. Smoothing looks that far from the
 # master's duals towards the best so far, which also breaks ties among paths that look free.
 _TRIES = ((0.3, 8), (1e-3, 8), (1e-9, None))
 
+_MOST_DISTANCES = 4e7  # for all states together; beyond it, pricing takes too much memory
+_ROWS_FOR_SIMPLEX_ALONE = 800
+_ROWS_FOR_SIMPLEX = 8000
+_ROUGH_GAP = 2e-3
+_ROUNDS_PER_PROOF = 8
+_MOST_ROUGH_ROUNDS = 48
+_WIDE_BEAM = 32
+
 
 class MeshGeneration:
-    """Improves ``solution`` and ``bound`` until they meet."""
+    """Improves ``solution`` and ``bound``. An empty solution stands for the cheapest paths."""
 
     def __init__(self, model: MeshModel) -> None:
         self._model = model
-        self._master = MeshMaster(model)
         self._centre = model.even_shares()
         self._centre_value = 0.0
-        prices = StatePrices(model, self._centre)
-        self._bound = float(model.volume @ prices.shortest.sum(axis=1))
-        demands = np.arange(len(model.volume))
-        paths = prices.trace(demands, np.full(len(demands), model.graph.link_count))
-        first = _protect([Working(*pair) for pair in enumerate(paths)], prices)
+        self._bound = _unprotected_cost(model)
         self.solution: dict[Column, float] = {}
-        for working, backups in first:
-            self.solution[working] = float(model.graph.volume[working.demand])
-            self.solution.update(dict.fromkeys(backups, self.solution[working]))
-        self._master.add(self.solution)
+        self.noise = EXACT_NOISE
+        self.pool: list[Column] = []
 
     @property
     def bound(self) -> float:
         return self._model.money(self._bound)
 
     def run(self, control: Control) -> None:
-        master = self._master
+        model, graph = self._model, self._model.graph
+        if graph.link_count * graph.node_count**2 > _MOST_DISTANCES or control.expired():
+            return
+        prices = StatePrices(model, self._centre)
+        demands = np.arange(len(model.volume))
+        paths = prices.trace(demands, np.full(len(demands), graph.link_count))
+        offers = _protect([Working(*pair) for pair in enumerate(paths)], prices)
+        first: list[Column] = [each for working, backups in offers for each in (working, *backups)]
+
+        master = MeshMaster(model, FirstOrder())
+        master.add(first)
+        if master.row_count > _ROWS_FOR_SIMPLEX_ALONE:
+            self._approach(master, control)
+            self.pool = master.columns
+            if control.expired():
+                return
+        master = MeshMaster(model, Simplex())
+        master.add([*first, *self.solution])
+        if master.row_count <= _ROWS_FOR_SIMPLEX:
+            self._finish(master, control)
+            self.pool = list(dict.fromkeys([*self.pool, *master.columns]))
+
+    def _approach(self, master: MeshMaster, control: Control) -> None:
+        """Until the gap is small or stops closing. A search that proves a bound is costly."""
+        even, can_prove = self._model.even_shares(), True
+        last_value = np.inf
+        for number in range(1, _MOST_ROUGH_ROUNDS + 1):
+            if not master.solve(control):
+                return
+            self.solution, self.noise = master.solution(), ROUGH_NOISE
+            value, shares = master.objective, master.shares()
+            control.report(progress_line(self._model.money(value), self.bound))
+            shares += 0.02 * 0.9**number * (even - shares)
+            beam: int | None = _TRIES[0][1]
+            time = control
+            if due := number % _ROUNDS_PER_PROOF == 0:
+                proving = can_prove and number > _ROUNDS_PER_PROOF
+                beam, time = (None, control.share(0.6)) if proving else (_WIDE_BEAM, control)
+            offers = self._price(master, shares, beam, time)
+            can_prove = can_prove and not time.expired()
+            if due:
+                gap = self._model.money(value) / self.bound - 1 if self.bound else 0
+                stalled = not can_prove and value > last_value * (1 - _ROUGH_GAP / 4)
+                if gap < _ROUGH_GAP or stalled:
+                    return
+                last_value = value
+            master.add(master.paying(offers))
+
+    def _finish(self, master: MeshMaster, control: Control) -> None:
         while master.solve(control):
-            self.solution = master.solution()
+            self.solution, self.noise = master.solution(), EXACT_NOISE
             value, shares = master.objective, master.shares()
             control.report(progress_line(self._model.money(value), self.bound))
             for smoothing, beam in _TRIES:
                 if closed(value, self._bound) or control.expired():
                     return
-                offers = self._price(shares + smoothing * (self._centre - shares), beam, control)
-                if master.add(master.paying(offers)):
+                point = shares + smoothing * (self._centre - shares)
+                if master.add(master.paying(self._price(master, point, beam, control))):
                     break
             else:
                 return
 
-    def _price(self, shares: Floats, beam: int | None, control: Control) -> list[Protected]:
+    def _price(
+        self, master: MeshMaster, shares: Floats, beam: int | None, control: Control
+    ) -> list[Protected]:
         """Each demand's cheapest protected path at these shares. Their sum is a bound."""
         volume = self._model.volume
         prices = StatePrices(self._model, shares)
-        known = self._master.working_paths
+        known = master.working_paths
         demands = np.array([working.demand for working in known])
         known_prices = prices.working_prices(demands, [working.path for working in known])
         to_beat = np.full(len(volume), np.inf)
@@ -71,6 +124,13 @@ class MeshGeneration:
         dearest_first = np.argsort(-known_prices, kind="stable")
         best = {known[number].demand: known[number].path for number in dearest_first} | search.paths
         return _protect([Working(*pair) for pair in sorted(best.items())], prices)
+
+
+def _unprotected_cost(model: MeshModel) -> float:
+    """Every demand on its cheapest path, with no spare at all."""
+    graph, node = model.graph, model.cost[-1]
+    distance = all_distances(graph, model.cost[: graph.link_count] + node)
+    return float(model.volume @ (distance[tuple(graph.demand_ends.T)] - node))
 
 
 def _protect(paths: Sequence[Working], prices: StatePrices) -> list[Protected]:

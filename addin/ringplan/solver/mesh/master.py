@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ringplan.solver.control import Control
+from ringplan.solver.first_order import FirstOrder
 from ringplan.solver.graph import Floats
 from ringplan.solver.mesh.model import MeshModel, Path
 from ringplan.solver.simplex import TOLERANCE, Entries, Simplex
@@ -41,16 +42,24 @@ class Protected(NamedTuple):
 
 
 class MeshMaster:
-    def __init__(self, model: MeshModel) -> None:
+    def __init__(self, model: MeshModel, lp: Simplex | FirstOrder) -> None:
         self._model = model
         self._cost = model.cost.tolist()
-        self._lp = Simplex()
+        self._lp = lp
         self._lp.add_rows(model.volume.tolist())
         self._lp.add_columns(self._cost, [[]] * len(self._cost))
         self._columns: dict[Column, None] = {}  # in the LP's order, after the spares
         self._restore_row: dict[tuple[int, int], int] = {}  # by demand and failure
         self._spare_row: dict[tuple[int, int], int] = {}  # by failure and resource
         self._releases: dict[tuple[int, int], Entries] = defaultdict(list)  # awaiting their row
+
+    @property
+    def columns(self) -> list[Column]:
+        return list(self._columns)
+
+    @property
+    def row_count(self) -> int:
+        return self._lp.row_count
 
     @property
     def working_paths(self) -> list[Working]:

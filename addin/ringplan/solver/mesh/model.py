@@ -6,8 +6,11 @@ state, so they are a fixed cost and paths are charged for their inner nodes only
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
 
 from ringplan.model.instance import Instance
 from ringplan.solver.graph import Floats, Graph, Ints, close_distances
@@ -30,6 +33,8 @@ class MeshModel:
         self.cost: Floats = costs / self.cost_unit  # [resource]
         self.volume: Floats = graph.volume / graph.volume_unit
         self._ends_cost = 2 * per_node * float(graph.volume.sum())
+        self.prices = prices
+        self._trees: dict[int | None, tuple[Any, dict[tuple[int, int], int], dict[int, Ints]]] = {}
         self._starts = graph.demand_ends[:, 0].tolist()
 
     def money(self, objective: float) -> float:
@@ -39,6 +44,28 @@ class MeshModel:
         inner = self.graph.nodes_along(self._starts[demand], path)[1:-1]
         first_node = self.graph.link_count
         return [*path, *(first_node + node for node in inner)]
+
+    def cheapest_path(self, demand: int, failure: int | None = None) -> Path:
+        """At the plain prices, with no regard to sharing."""
+        graph = self.graph
+        if failure not in self._trees:
+            hop = np.maximum(self.cost[: graph.link_count] + self.cost[-1], _LEAST_PRICE)
+            # Of parallel links the cheapest comes first in the graph, and so last here.
+            usable = [link for link in reversed(range(graph.link_count)) if link != failure]
+            link_between = {graph.end_pairs[link]: link for link in usable}
+            weights = (hop[list(link_between.values())], tuple(zip(*link_between, strict=True)))
+            matrix = sparse.csr_array(weights, shape=(graph.node_count,) * 2)
+            self._trees[failure] = matrix, link_between, {}
+        matrix, link_between, trees = self._trees[failure]
+        start, node = graph.demand_ends[demand].tolist()
+        if start not in trees:
+            trees[start] = dijkstra(matrix, False, start, return_predecessors=True)[1]
+        path = []
+        while node != start:
+            before = int(trees[start][node])
+            path.append(link_between[min(before, node), max(before, node)])
+            node = before
+        return tuple(reversed(path))
 
     def even_shares(self) -> Floats:
         """[state, resource]: each resource's cost spread evenly over the states."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ringplan.model.network import MAX_RING_NODES, MIN_RING_NODES
+from ringplan.model.network import MAX_RING_NODES, MIN_RING_NODES, Ring
 from ringplan.solver.control import Control
 from ringplan.solver.graph import Graph, Ints, all_distances
 
@@ -58,6 +58,11 @@ def canonical(nodes: Sequence[int], links: Sequence[int]) -> Cycle:
     if nodes[1] < nodes[-1]:
         return nodes, links
     return (nodes[0], *nodes[:0:-1]), links[::-1]
+
+
+def cycle_of(graph: Graph, ring: Ring) -> Cycle:
+    nodes = [graph.node_index[node] for node in ring.nodes]
+    return canonical(nodes, [graph.link_index[link] for link in ring.links])
 
 
 def list_rings(graph: Graph, max_nodes: int, most: int, control: Control) -> tuple[Catalogue, bool]:

@@ -1,64 +1,99 @@
-"""Column generation for the ring LP."""
+"""Column generation for the ring LP: first-order steps on a large master, then the simplex."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from ringplan.solver.control import Control
-from ringplan.solver.relaxation import closed, progress_line
-from ringplan.solver.ring.catalogue import Catalogue, Cycle
+from ringplan.solver.first_order import FirstOrder
+from ringplan.solver.relaxation import EXACT_NOISE, ROUGH_NOISE, closed, progress_line
 from ringplan.solver.ring.master import Column, RingMaster, Transfer
 from ringplan.solver.ring.model import Duals, RingModel
-from ringplan.solver.ring.pricing import Pattern, RingPricer
+from ringplan.solver.ring.pricing import Pattern
+from ringplan.solver.ring.supply import RingSupply
+from ringplan.solver.simplex import Simplex
 
-_SHORTLIST = 1000  # rings that are priced between two passes over all of them
-_ROUNDS_PER_PASS = 8
-_SMOOTHING = 0.5  # pricing looks this far from the master's duals towards the best proved ones
+_PAIRS_FOR_SIMPLEX_ALONE = 200
+_PAIRS_FOR_SIMPLEX = 2500
+_ROUNDS_PER_PASS = 4  # the other rounds price the shortlist only
+_MOST_ROUGH_ROUNDS = 200
+_SMOOTHING = 0.5  # pricing looks this far from the simplex's duals towards the best so far
+_SETTLED = 2e-5  # less change than this over a pass is not worth another
 
 
 class RingGeneration:
-    """Improves ``solution`` and ``bound`` until they meet.
+    """Improves ``solution`` and ``bound``. An empty solution stands for the shortest paths."""
 
-    ``cover`` puts every link on a ring, which gives the first solution. ``complete`` says that
-    ``rings`` holds every allowed ring: only then does pricing prove a bound.
-    """
-
-    def __init__(
-        self, model: RingModel, cover: Sequence[Cycle], rings: Catalogue, *, complete: bool
-    ) -> None:
-        self._model = model
-        self._complete = complete
-        self._all_rings = RingPricer(model, rings)
-        self._shortlist = self._all_rings
-        self._master = RingMaster(model)
-        self._master.add(self._first_columns(cover))
+    def __init__(self, model: RingModel, supply: RingSupply) -> None:
+        self._model, self._supply = model, supply
         self._centre = model.full_ring_duals()
         self._centre_value = self._bound = float(model.wanted @ self._centre.leg)
         self._round = 0
         self.solution: dict[Column, float] = {}
+        self.noise = EXACT_NOISE
 
     @property
     def bound(self) -> float:
         return self._model.money(self._bound)
 
     def run(self, control: Control) -> None:
-        master, model = self._master, self._model
-        master.solve(Control())
-        while True:
-            self._round += 1
-            self.solution = master.solution()
-            value, duals = master.objective, master.duals()
-            control.report(progress_line(model.money(value), self.bound))
-            if closed(value, self._bound) or control.expired():
+        pairs = self._model.pair_count
+        head_start: list[Column] = []
+        if pairs > _PAIRS_FOR_SIMPLEX_ALONE:
+            master = self._new_master(FirstOrder())
+            self._approach(master, control)
+            head_start = master.best_columns(int(2.5 * pairs))
+        if pairs <= _PAIRS_FOR_SIMPLEX and not control.expired():
+            master = self._new_master(Simplex())
+            master.add(head_start)
+            self._finish(master, control)
+
+    def _new_master(self, lp: Simplex | FirstOrder) -> RingMaster:
+        master = RingMaster(self._model, lp)
+        master.add(self._first_columns())
+        master.keep_for_good()
+        return master
+
+    def _approach(self, master: RingMaster, control: Control) -> None:
+        values = []
+        while self._round < _MOST_ROUGH_ROUNDS and master.solve(control):
+            self._note(master, ROUGH_NOISE, control)
+            values.append(master.objective)
+            if self._has_settled(values):
                 return
-            master.drop_stale(4 * model.pair_count + 200)
-            if not self._add_columns(duals, value) or not master.solve(control):
+            duals = master.duals()
+            master.drop_stale(10 * self._model.pair_count)
+            self._add_columns(master, duals, smoothings=(0.0,))
+
+    def _finish(self, master: RingMaster, control: Control) -> None:
+        values = []
+        while master.solve(control):
+            self._note(master, EXACT_NOISE, control)
+            values.append(master.objective)
+            if closed(values[-1], self._bound) or control.expired():
+                return
+            if not self._supply.complete and self._has_settled(values):
+                return
+            duals = master.duals()
+            master.drop_stale(4 * self._model.pair_count + 200)
+            if not self._add_columns(master, duals, smoothings=(_SMOOTHING, 0.0)):
                 return
 
-    def _first_columns(self, cover: Sequence[Cycle]) -> Iterator[Column]:
+    def _note(self, master: RingMaster, noise: float, control: Control) -> None:
+        self._round += 1
+        self.solution, self.noise = master.solution(), noise
+        control.report(progress_line(self._model.money(master.objective), self.bound))
+
+    def _has_settled(self, values: list[float]) -> bool:
+        recent = values[-_ROUNDS_PER_PASS - 1 :]
+        # A search may find something for ever, and what it finds is never proved to be the last.
+        tolerance = _SETTLED * (1 if self._supply.complete else 5)
+        return len(recent) > _ROUNDS_PER_PASS and np.ptp(recent) <= tolerance * values[-1]
+
+    def _first_columns(self) -> Iterator[Column]:
         """Shortest paths, changing rings at every node."""
         model = self._model
-        for cycle in cover:
+        for cycle in sorted(set(model.cover.values())):
             nodes, links = cycle
             hops = [(start, (start + 1) % len(nodes)) for start in range(len(nodes))]
             yield Pattern(
@@ -73,31 +108,27 @@ class RingGeneration:
             if (via := int(model.paths.next_node[low, high])) != high:
                 yield Transfer(pair, via)
 
-    def _add_columns(self, duals: Duals, value: float) -> bool:
+    def _add_columns(self, master: RingMaster, duals: Duals, smoothings: tuple[float, ...]) -> bool:
         model = self._model
         via, price = model.best_transfers(duals.leg)
         cheaper = np.flatnonzero(price < duals.leg - 1e-9).tolist()
-        added = self._master.add(Transfer(pair, int(via[pair])) for pair in cheaper)
+        added = master.add(Transfer(pair, int(via[pair])) for pair in cheaper)
         chained = Duals(model.chain_prices(duals.leg), duals.slot)
-        for smoothing in (_SMOOTHING, 0.0):
+        for smoothing in smoothings:
             point = chained.towards(self._centre, smoothing)
-            if self._master.add(self._patterns(point)):
+            if any(master.add(patterns) for patterns in self._patterns(point)):
                 return True
         return added > 0
 
-    def _patterns(self, point: Duals) -> list[Pattern]:
-        most = self._model.pair_count // 3 + 20
-        if self._shortlist is not self._all_rings and self._round % _ROUNDS_PER_PASS:
-            found = self._shortlist.patterns(point, self._shortlist.screen(point), most)
-            if found:
-                return found
-        excess = self._all_rings.screen(point)
-        if len(excess) > 2 * _SHORTLIST:
-            best = np.sort(np.argsort(-excess, kind="stable")[:_SHORTLIST])
-            self._shortlist = RingPricer(self._model, self._all_rings.rings.select(best))
-        found = self._all_rings.patterns(point, excess, most)
-        self._improve_bound(point, float(excess.max()) if found else 0.0)
-        return found
+    def _patterns(self, point: Duals) -> Iterator[list[Pattern]]:
+        """From the shortlist, and if those are of no use, from all rings."""
+        most = min(self._model.pair_count // 3 + 20, 1000)
+        if self._supply.has_shortlist and self._round % _ROUNDS_PER_PASS:
+            yield self._supply.from_shortlist(point, most)
+        in_use = (column.cycle for column in self.solution if isinstance(column, Pattern))
+        found, excess = self._supply.from_all(point, most, dict.fromkeys(in_use))
+        self._improve_bound(point, excess)
+        yield found
 
     def _improve_bound(self, point: Duals, excess: float) -> None:
         """Shrink the legs' gains until no ring pays. Such prices are feasible in the dual."""
@@ -107,5 +138,5 @@ class RingGeneration:
         value = float(model.wanted @ leg)
         if value > self._centre_value:
             self._centre, self._centre_value = Duals(leg, point.slot), value
-            if self._complete:
+            if self._supply.complete:
                 self._bound = value

@@ -5,18 +5,12 @@ from ringplan.model.network import Link
 from ringplan.solver.control import Control
 from ringplan.solver.graph import Graph
 from ringplan.solver.relaxation import Relaxation
-from ringplan.solver.ring.catalogue import (
-    Catalogue,
-    Cycle,
-    canonical,
-    list_rings,
-    smallest_ring_through,
-)
+from ringplan.solver.ring.catalogue import smallest_ring_through
 from ringplan.solver.ring.generation import RingGeneration
 from ringplan.solver.ring.model import RingModel
+from ringplan.solver.ring.supply import RingSupply
 from ringplan.solver.ring.unfold import ring_design, unfold
-
-_MOST_LISTED = 150_000
+from ringplan.solver.ring.whole import RingProgram
 
 
 def links_on_rings(instance: Instance) -> list[Link]:
@@ -34,31 +28,8 @@ def links_on_rings(instance: Instance) -> list[Link]:
 
 
 def solve_ring_lp(instance: Instance, control: Control) -> Relaxation:
-    graph = Graph.of(instance, links_on_rings(instance))
-    model = RingModel(instance, graph)
-    names = _manual_cycles(instance, graph)
-    if instance.scenario.manual:
-        cover = sorted(names)
-        rings, complete = Catalogue.of(cover), True
-    else:
-        smallest = (smallest_ring_through(graph, link) for link in range(graph.link_count))
-        cover = sorted(set(filter(None, smallest)))
-        rings, complete = list_rings(
-            graph, instance.scenario.max_ring_nodes, _MOST_LISTED, control.share(0.25)
-        )
-        if not complete:
-            rings = Catalogue.joined([rings, Catalogue.of(cover)])
-    generation = RingGeneration(model, cover, rings, complete=complete)
+    model = RingModel(instance, Graph.of(instance, links_on_rings(instance)))
+    generation = RingGeneration(model, RingSupply(model, control.share(0.25)))
     generation.run(control)
-    design = ring_design(graph, unfold(model, generation.solution), names)
-    return Relaxation(design, generation.bound)
-
-
-def _manual_cycles(instance: Instance, graph: Graph) -> dict[Cycle, str]:
-    """Of two manual rings over the same links, the first in the alphabet takes the traffic."""
-    link_index = {link.name: number for number, link in enumerate(graph.links)}
-    names: dict[Cycle, str] = {}
-    for ring in sorted(instance.manual_rings, key=lambda ring: ring.name):
-        nodes = [graph.node_names.index(node) for node in ring.nodes]
-        names.setdefault(canonical(nodes, [link_index[link] for link in ring.links]), ring.name)
-    return names
+    design = ring_design(model, unfold(model, generation.solution, generation.noise))
+    return Relaxation(design, generation.bound, lambda seeds: RingProgram(model, seeds))

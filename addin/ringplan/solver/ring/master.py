@@ -1,5 +1,6 @@
 """The ring master LP: for each pair of nodes, legs supplied ≥ legs wanted."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -7,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ringplan.solver.control import Control
+from ringplan.solver.first_order import FirstOrder
+from ringplan.solver.graph import Ints
 from ringplan.solver.ring.model import Duals, RingModel
 from ringplan.solver.ring.pricing import Pattern
 from ringplan.solver.simplex import Entries, Simplex
@@ -25,11 +28,12 @@ Column = Pattern | Transfer
 class RingMaster:
     """Where tributary slots can run out, (7) adds a row and an extra-cores column to each node."""
 
-    def __init__(self, model: RingModel) -> None:
+    def __init__(self, model: RingModel, lp: Simplex | FirstOrder) -> None:
         self._model = model
-        self._lp = Simplex()
+        self._lp = lp
         self._columns: dict[Column, None] = {}  # in the LP's order
-        self._last_thinned_at = np.inf
+        self._last_thinned_at = math.inf
+        self._permanent = 0
         self._pair_of = model.pair_of.tolist()
         self._pair_ends = model.pair_ends.tolist()
         self._hop_cost = model.hop_cost(model.free_slots).tolist()
@@ -74,18 +78,31 @@ class RingMaster:
         columns = list(self._columns)
         return {columns[used]: float(values[used]) for used in np.flatnonzero(values > 0)}
 
+    def best_columns(self, most: int) -> list[Column]:
+        columns = list(self._columns)
+        return [columns[number] for number in self._ranking()[:most]]
+
     def drop_stale(self, most: int) -> None:
-        """Thin out to half of ``most`` columns, but only after progress, so nothing cycles."""
-        if len(self._columns) <= most or self.objective >= self._last_thinned_at * (1 - 1e-9):
+        """Thin out to half of ``most`` columns, but only after a change, so nothing cycles."""
+        if len(self._columns) <= most or math.isclose(self.objective, self._last_thinned_at):
             return
         self._last_thinned_at = self.objective
-        reduced = self._lp.reduced_costs()[self._slot_rows :]
-        threshold = max(np.partition(reduced, most // 2)[most // 2], 1e-6)
+        stale = self._ranking()[most // 2 :]
+        stale = np.sort(stale[self._lp.reduced_costs()[self._slot_rows + stale] > 1e-6])
+        stale = stale[stale >= self._permanent]
         columns = list(self._columns)
-        stale = np.flatnonzero(reduced > threshold).tolist()
-        self._lp.delete_columns([self._slot_rows + number for number in stale])
+        self._lp.delete_columns((self._slot_rows + stale).tolist())
         for number in stale:
             del self._columns[columns[number]]
+
+    def keep_for_good(self) -> None:
+        """Never drop the columns that are there now."""
+        self._permanent = len(self._columns)
+
+    def _ranking(self) -> Ints:
+        """The columns in use, then the others from the most promising down."""
+        own = slice(self._slot_rows, None)
+        return np.lexsort((self._lp.reduced_costs()[own], -self._lp.values()[own]))
 
     def _transfer(self, transfer: Transfer) -> tuple[float, Entries]:
         halves = (self._pair_of[end][transfer.via] for end in self._pair_ends[transfer.pair])

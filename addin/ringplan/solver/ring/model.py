@@ -1,14 +1,17 @@
 """The ring LP's data: pairs of nodes, the legs that may serve them, and unit costs."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from ringplan.model.instance import Instance
-from ringplan.solver.graph import Floats, Graph, Ints, all_distances, close_distances
-from ringplan.solver.ring.catalogue import Catalogue
+from ringplan.solver.graph import Bools, Floats, Graph, Ints, all_distances, close_distances
+from ringplan.solver.ring.catalogue import Catalogue, Cycle, cycle_of, smallest_ring_through
 from ringplan.solver.ring.shortest import ShortestPaths, shortest_paths
+
+_CELLS_AT_ONCE = 200_000
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,16 @@ class RingModel:
         self.prices = prices = instance.prices
         self.prerouted = instance.scenario.prerouted
         self.paths: ShortestPaths = shortest_paths(graph, by_length=instance.routes_by_length)
+
+        self.max_nodes = instance.scenario.max_ring_nodes
+        # Of two manual rings over the same links, the first in the alphabet takes the traffic.
+        by_name = sorted(instance.manual_rings, key=lambda ring: ring.name, reverse=True)
+        self.manual_rings = {cycle_of(graph, ring): ring.name for ring in by_name}
+        cycles: Iterable[Cycle | None] = self.manual_rings or (
+            smallest_ring_through(graph, link) for link in range(graph.link_count)
+        )
+        largest_first = sorted(filter(None, cycles), key=lambda cycle: (-len(cycle[0]), cycle))
+        self.cover = {link: cycle for cycle in largest_first for link in cycle[1]}  # a small ring
 
         self.pair_ends: Ints = np.argwhere(np.triu(self.paths.next_node >= 0))  # [pair, 2]
         self.pair_count = len(self.pair_ends)
@@ -103,35 +116,40 @@ class RingModel:
             allowed[end, start, ring] |= fixed & (hops < size)
         return np.where(allowed, pairs, self.pair_count)
 
-    @cached_property
-    def _stops(self) -> Ints:
-        """[pair, stop]: where a route may change rings. Padding selects no pair."""
-        if not self.prerouted:
-            return np.arange(self.graph.node_count)[None, :]
-        inner = [self.paths.nodes(low, high)[1:-1] for low, high in self.pair_ends.tolist()]
-        stops = np.full((self.pair_count, max(1, *map(len, inner))), -1)
-        for pair, nodes in enumerate(inner):
-            stops[pair, : len(nodes)] = nodes
-        return stops
+    def leg_table(self, leg: Floats) -> Floats:
+        """[node, node], infinite where there is no pair."""
+        return np.append(leg, np.inf)[self.pair_of[:-1, :-1]]
+
+    def transfer_prices(self, leg: Floats) -> Iterator[tuple[slice, Floats]]:
+        """In batches of pairs, [pair, node]: the price of changing rings there, if allowed."""
+        table = self.leg_table(leg)
+        step = max(1, _CELLS_AT_ONCE // self.graph.node_count)
+        for first in range(0, self.pair_count, step):
+            pairs = slice(first, first + step)
+            price = table[self.pair_ends[pairs, 0]] + table[self.pair_ends[pairs, 1]]
+            yield pairs, np.where(self._on_path[pairs], price, np.inf) if self.prerouted else price
 
     @cached_property
-    def _halves(self) -> tuple[Ints, Ints]:
-        low, high = self.pair_ends.T
-        return self.pair_of[low[:, None], self._stops], self.pair_of[high[:, None], self._stops]
+    def _on_path(self) -> Bools:
+        """[pair, node]: the node lies on the pair's fixed path."""
+        on_path = np.zeros((self.pair_count, self.graph.node_count), dtype=bool)
+        at, end = self.pair_ends.T.copy()
+        while (moving := at != end).any():
+            on_path[moving, at[moving]] = True
+            at[moving] = self.paths.next_node[at, end][moving]
+        return on_path
 
     def best_transfers(self, leg: Floats) -> tuple[Ints, Floats]:
         """For each pair, the best node to change rings at, and the price of the two halves."""
-        padded = np.append(leg, np.inf)
-        price = padded[self._halves[0]] + padded[self._halves[1]]  # [pair, stop]
-        best = price.argmin(axis=1)
-        pairs = np.arange(self.pair_count)
-        return np.broadcast_to(self._stops, price.shape)[pairs, best], price[pairs, best]
+        via, least = np.empty(self.pair_count, dtype=int), np.empty(self.pair_count)
+        for pairs, price in self.transfer_prices(leg):
+            via[pairs], least[pairs] = price.argmin(axis=1), price.min(axis=1)
+        return via, least
 
     def chain_prices(self, leg: Floats) -> Floats:
         """[pair]: the price of the cheapest chain of legs."""
         if not self.prerouted:
-            table = np.append(leg, np.inf)[self.pair_of[:-1, :-1]]
-            return close_distances(table)[tuple(self.pair_ends.T)]
+            return close_distances(self.leg_table(leg))[tuple(self.pair_ends.T)]
         while ((split := self.best_transfers(leg)[1]) < leg).any():
             leg = np.minimum(leg, split)
         return leg

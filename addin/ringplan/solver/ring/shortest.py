@@ -20,12 +20,6 @@ class ShortestPaths:
     next_node: Ints
     next_link: Ints
 
-    def nodes(self, start: int, end: int) -> list[int]:
-        path = [start]
-        while path[-1] != end:
-            path.append(int(self.next_node[path[-1], end]))
-        return path
-
 
 def shortest_paths(graph: Graph, *, by_length: bool) -> ShortestPaths:
     """Least length, then least cost, then fewest links, then the alphabet, in exact integers."""

@@ -8,7 +8,6 @@ import networkx as nx
 
 from ringplan.model.design import Design, Leg, Route
 from ringplan.model.network import Ring
-from ringplan.solver.graph import Graph
 from ringplan.solver.relaxation import scaled_to
 from ringplan.solver.ring.catalogue import Cycle
 from ringplan.solver.ring.master import Column, Transfer
@@ -34,12 +33,16 @@ class _Stock:
     left: float
 
 
-def unfold(model: RingModel, solution: dict[Column, float]) -> list[dict[Chain, float]]:
+def unfold(
+    model: RingModel, solution: dict[Column, float], noise: float
+) -> list[dict[Chain, float]]:
     """For each demand, its chains of legs with their volumes."""
     pair_of = model.pair_of.tolist()
     supplied: dict[Arc, float] = defaultdict(float)
     transfers = {}
     for column, volume in solution.items():
+        if volume <= noise:
+            continue
         if isinstance(column, Transfer):
             transfers[column] = volume
         else:
@@ -70,12 +73,25 @@ def unfold(model: RingModel, solution: dict[Column, float]) -> list[dict[Chain, 
         merged: dict[Chain, float] = defaultdict(float)
         for chain, part in take(start, end, volume):
             merged[chain] += part
-        chains.append(scaled_to(volume, merged))
+        chains.append(scaled_to(volume, merged or {hop_by_hop(model, start, end): 1}, noise))
     return chains
 
 
-def ring_design(graph: Graph, chains: list[dict[Chain, float]], names: dict[Cycle, str]) -> Design:
-    """Rings that ``names`` lacks get a working name."""
+def hop_by_hop(model: RingModel, start: int, end: int) -> Chain:
+    """The shortest path on the covering rings: a poor route, but one that always exists."""
+    arcs: list[Arc] = []
+    while start != end:
+        link = int(model.paths.next_link[start, end])
+        cycle = model.cover[link]
+        position = cycle[1].index(link)
+        arcs.append(Arc(cycle, position, (position + 1) % len(cycle[0])))
+        start = int(model.paths.next_node[start, end])
+    return tuple(arcs)
+
+
+def ring_design(model: RingModel, chains: list[dict[Chain, float]]) -> Design:
+    """Automatic rings get a working name."""
+    graph, names = model.graph, model.manual_rings
     rings: dict[Cycle, Ring] = {}
     routes = []
     for start, volumes in zip(graph.demand_ends[:, 0].tolist(), chains, strict=True):
@@ -126,6 +142,8 @@ def _without_circles(model: RingModel, transfers: dict[Transfer, float]) -> dict
     for transfer in transfers:
         for end in model.pair_ends[transfer.pair].tolist():
             feeds.add_edge(transfer.pair, int(model.pair_of[end, transfer.via]), transfer)
+    tangled = (part for part in nx.strongly_connected_components(feeds) if len(part) > 1)
+    feeds = feeds.subgraph(set().union(*tangled)).copy()
     while not nx.is_directed_acyclic_graph(feeds):
         circle = [transfer for _, _, transfer in nx.find_cycle(feeds)]
         least = min(transfers[transfer] for transfer in circle)

@@ -1,0 +1,59 @@
+"""Read the master's columns as a design, and a design as columns."""
+
+from collections import defaultdict
+
+from ringplan.model.design import Design, Restoration, Route
+from ringplan.solver.mesh.master import Backup, Column, Working
+from ringplan.solver.mesh.model import MeshModel, Path
+from ringplan.solver.relaxation import scaled_to
+
+
+def mesh_design(model: MeshModel, solution: dict[Column, float], noise: float) -> Design:
+    """Routes that carry each demand exactly, and backups that replace exactly what breaks.
+
+    Where the solution has no path for something, the cheapest one stands in.
+    """
+    graph = model.graph
+    flows: dict[tuple[int, int | None], dict[Path, float]] = defaultdict(dict)
+    for column, volume in solution.items():
+        failure = column.failure if isinstance(column, Backup) else None
+        flows[column.demand, failure][column.path] = volume
+
+    def split(demand: int, failure: int | None, volume: float) -> dict[Path, float]:
+        shares = flows[demand, failure] or {model.cheapest_path(demand, failure): 1}
+        return scaled_to(volume, shares, noise)
+
+    routes: list[Route] = []
+    restored: dict[int, list[Route]] = defaultdict(list)
+    for demand, start in enumerate(graph.demand_ends[:, 0].tolist()):
+        broken: dict[int, float] = defaultdict(float)
+        for path, volume in split(demand, None, float(graph.volume[demand])).items():
+            routes.append(graph.route(volume, start, path))
+            for link in path:
+                broken[link] += volume
+        for link, lost in broken.items():
+            for path, volume in split(demand, link, lost).items():
+                restored[link].append(graph.route(volume, start, path))
+    restoration = (
+        Restoration(graph.name_links([link]), tuple(restored[link])) for link in restored
+    )
+    return Design(tuple(routes), restoration=tuple(restoration))
+
+
+def mesh_columns(model: MeshModel, design: Design) -> dict[Column, float]:
+    graph = model.graph
+    demand_of = {graph.name_nodes(ends): d for d, ends in enumerate(graph.demand_ends.tolist())}
+
+    def locate(route: Route) -> tuple[int, Path]:
+        step = 1 if route.ends in demand_of else -1
+        path = tuple(graph.link_index[link] for link in route.links[::step])
+        return demand_of[route.ends[::step]], path
+
+    columns: dict[Column, float] = defaultdict(float)
+    for route in design.routes:
+        columns[Working(*locate(route))] += route.volume
+    for failure in design.restoration:
+        for route in failure.routes:
+            demand, path = locate(route)
+            columns[Backup(demand, graph.link_index[failure.failed[0]], path)] += route.volume
+    return columns

@@ -1,0 +1,112 @@
+"""Which rings get priced: a shortlist most of the time, and now and then all that can be had.
+
+Where the rings are too many to list, a wide pass searches instead: it takes the rings that pay
+best and adds or cuts off a small ring at one side.
+"""
+
+import random
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+
+from ringplan.model.network import MIN_RING_NODES
+from ringplan.solver.control import Control
+from ringplan.solver.graph import Floats
+from ringplan.solver.ring.catalogue import Catalogue, Cycle, canonical, list_rings
+from ringplan.solver.ring.model import Duals, RingModel
+from ringplan.solver.ring.pricing import Pattern, RingPricer
+
+_MOST_LISTED = 150_000
+_MOST_KEPT_OF_A_PART = 20_000
+_SHORTLIST = 1000
+_SIDES_PER_LINK = 6
+_NEIGHBOURS_TRIED = 20_000
+
+
+class RingSupply:
+    """Only if it is ``complete`` does a wide pass prove anything."""
+
+    def __init__(self, model: RingModel, control: Control) -> None:
+        self._model = model
+        if model.manual_rings:
+            rings, self.complete = Catalogue.of(sorted(model.manual_rings)), True
+        else:
+            rings, self.complete = list_rings(model.graph, model.max_nodes, _MOST_LISTED, control)
+        if not self.complete:
+            cover = sorted(set(model.cover.values()))
+            small = map(rings.cycle, range(min(len(rings), _SIDES_PER_LINK * len(model.cover))))
+            self._sides = [frozenset(links) for _, links in dict.fromkeys([*cover, *small])]
+            self._draw = random.Random(0)
+            kept = rings.select(np.arange(min(len(rings), _MOST_KEPT_OF_A_PART)))
+            rings = Catalogue.joined([Catalogue.of(cover), kept])
+        self._listed = self._shortlist = RingPricer(model, rings)
+
+    @property
+    def has_shortlist(self) -> bool:
+        return self._shortlist is not self._listed
+
+    def from_shortlist(self, point: Duals, most: int) -> list[Pattern]:
+        return self._shortlist.patterns(point, self._shortlist.screen(point), most)
+
+    def from_all(
+        self, point: Duals, most: int, in_use: Iterable[Cycle]
+    ) -> tuple[list[Pattern], float]:
+        """Paying patterns, and the most that any ring here gains, relative to its cost."""
+        pricer, excess = self._listed, self._listed.screen(point)
+        if not self.complete:
+            pricer, excess = self._searched(point, excess, list(in_use))
+        if len(excess) > 2 * _SHORTLIST or not self.complete:
+            best = np.sort(np.argsort(-excess, kind="stable")[:_SHORTLIST])
+            self._shortlist = RingPricer(self._model, pricer.rings.select(best))
+        found = pricer.patterns(point, excess, most)
+        return found, float(excess.max()) if found else 0.0
+
+    def _searched(
+        self, point: Duals, excess: Floats, in_use: list[Cycle]
+    ) -> tuple[RingPricer, Floats]:
+        paying = _paying(self._listed, excess)
+        if self.has_shortlist:
+            paying = _paying(self._shortlist, self._shortlist.screen(point)) + paying
+        cycles = dict.fromkeys([*in_use, *paying])
+        seeds = [frozenset(links) for _, links in [*in_use, *paying[: len(in_use) + 20]]]
+        sides_on: dict[int, list[frozenset[int]]] = defaultdict(list)
+        for side in self._sides + seeds[: len(in_use)]:
+            for link in side:
+                sides_on[link].append(side)
+        tried = set()
+        for seed in seeds:
+            sides = [side for link in sorted(seed) for side in sides_on[link]]
+            for side in self._draw.sample(
+                sides, min(len(sides), _NEIGHBOURS_TRIED // len(seeds) + 1)
+            ):
+                links = seed ^ side
+                if MIN_RING_NODES <= len(links) <= self._model.max_nodes and links not in tried:
+                    tried.add(links)
+                    if cycle := self._as_cycle(links):
+                        cycles[cycle] = None
+        pricer = RingPricer(self._model, Catalogue.of(sorted(cycles, key=lambda c: len(c[0]))))
+        return pricer, pricer.screen(point)
+
+    def _as_cycle(self, links: frozenset[int]) -> Cycle | None:
+        """Every node has an even number of these links, but they may form several loops."""
+        ends = self._model.graph.end_pairs
+        exits: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        for link in links:
+            low, high = ends[link]
+            exits[low].append((link, high))
+            exits[high].append((link, low))
+        if len(exits) != len(links):
+            return None
+        nodes, order = [min(exits)], [-1]
+        while len(order) == 1 or nodes[-1] != nodes[0]:
+            first, second = exits[nodes[-1]]
+            link, node = second if first[0] == order[-1] else first
+            order.append(link)
+            nodes.append(node)
+        return canonical(nodes[:-1], order[1:]) if len(order) > len(links) else None
+
+
+def _paying(pricer: RingPricer, excess: Floats) -> list[Cycle]:
+    best = np.argsort(-excess, kind="stable")[:_SHORTLIST]
+    return [pricer.rings.cycle(ring) for ring in best[excess[best] > 0]]

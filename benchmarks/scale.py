@@ -1,0 +1,65 @@
+"""Every network, ring and mesh, as a whole process: python -m benchmarks.scale [NETWORK...]"""
+
+import sys
+from collections.abc import Iterator
+from importlib import resources
+
+import networkx as nx
+
+from benchmarks.measure import measure_solve
+from benchmarks.networks import network
+
+SECONDS = 60
+SECONDS_FOR_THE_BACKBONE = 300
+
+
+def names() -> Iterator[str]:
+    """From small to large; SNDlib's only if they have no bridge."""
+    files = (resources.files("topohub") / "data" / "sndlib").iterdir()
+    graphs = {
+        name: nx.MultiGraph(tuple(link[:2]) for link in network(name)["Links"][1:])
+        for name in (file.name.removesuffix(".json") for file in files)
+    }
+    yield "denmark"
+    by_size = sorted(graphs, key=lambda name: (len(graphs[name]), name))
+    yield from (name for name in by_size if not nx.has_bridges(graphs[name]))
+    yield "backbone"
+
+
+def row(name: str, architecture: str) -> str:
+    sheets = network(name)
+    limit = SECONDS_FOR_THE_BACKBONE if name == "backbone" else SECONDS
+    measured = measure_solve(sheets, "--scenario", architecture, "--time-limit", str(limit))
+    (result,) = measured.scenarios
+    lp = result["lp_cost"]
+
+    def beside_lp(value: float) -> str:
+        return f"{value:,.1f} ({round(value / lp - 1, 4) + 0:+.2%})"
+
+    cells = [
+        name,
+        "/".join(str(len(sheets[sheet]) - 1) for sheet in ("Nodes", "Links", "Demands")),
+        architecture,
+        f"{result['lp_seconds']:.1f}",
+        f"{result['seconds']:.1f}" + "*" * result["cut_short"],
+        f"{measured.seconds:.1f}",
+        f"{measured.megabytes:.0f}",
+        f"{lp:,.1f}",
+        *map(beside_lp, (result["lower_bound"], result["up_cost"], result["cost"]["total"])),
+    ]
+    return f"| {' | '.join(cells)} |"
+
+
+def main() -> None:
+    print(
+        "| Network | Nodes/links/demands | Design | LP (s) | Solve (s) | Process (s) | MB "
+        "| LP | Bound | up | optimised |"
+    )
+    print("|---|---|---|" + "--:|" * 8)
+    for name in sys.argv[1:] or names():
+        for architecture in ("ring", "mesh"):
+            print(row(name, architecture), flush=True)
+
+
+if __name__ == "__main__":
+    main()
