@@ -75,7 +75,7 @@ def backbone(nodes: int = 100, demands: int = 1000, seed: int = 0) -> Sheets:
     for ends in sorted(length, key=lambda ends: -length[ends] * draw.uniform(0.5, 1.5)):
         if graph.size() > 1.7 * nodes and min(graph.degree[end] for end in ends) > 2:
             graph.remove_edge(*ends)
-            # A detour of a few hops keeps the faces small enough for rings.
+            # A detour of a few hops keeps the faces small.
             if ends[1] not in nx.single_source_shortest_path_length(graph, ends[0], 5) or (
                 nx.has_bridges(graph)
             ):

@@ -4,7 +4,6 @@ import math
 import statistics
 
 from benchmarks.literal import solve_literally
-from benchmarks.measure import measure_solve
 from benchmarks.networks import instance_of, network
 from ringplan.model.plan import Rounding, Settings
 from ringplan.solver.control import Control
@@ -15,8 +14,6 @@ RUNS = 5
 
 def main() -> None:
     denmark = network("denmark")
-    # First, because a child's peak memory starts from its parent's.
-    whole = measure_solve(denmark, "--rounding", "up")
     print("| LP | optimum | literal, HiGHS interior point | ringplan | faster by |")
     print("|---|--:|--:|--:|--:|")
     for scenario in ("ring", "mesh"):
@@ -31,10 +28,6 @@ def main() -> None:
             f"| {literal.seconds / seconds:,.0f}× |",
             flush=True,
         )
-    print(
-        f"\nAll {len(whole.scenarios)} scenarios, rounded up, as a whole process: "
-        f"{whole.seconds:.1f} s, {whole.megabytes:.0f} MB."
-    )
 
 
 if __name__ == "__main__":

@@ -188,3 +188,8 @@ def test_an_isolated_node_is_explained():
     sheets = with_spur("A", "E", 1)
     sheets["Links"].pop()
     assert "no links join its two ends" in solved(sheets)["mesh"].problems[0].message
+
+
+def test_a_network_past_the_limits_is_refused_at_once():
+    (error,) = errors_of(square(Nodes=[["Node"], *([f"N{n}"] for n in range(5000))]))
+    assert error.startswith("Nodes!A302: ringplan takes at most 300 rows")

@@ -4,7 +4,6 @@ This shares nothing with the solver or with the costing: it recounts from the ro
 planner's own prices, so that one mistake cannot both make a design and pass it.
 """
 
-import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -37,6 +36,8 @@ class _Replay:
         self.instance, self.design, self.bill = instance, design, bill
         self.prices = instance.prices
         self.links = {link.name: link for link in instance.links}
+        self.hops = {(link.start, link.name, link.end) for link in instance.links}
+        self.hops |= {hop[::-1] for hop in self.hops}
 
     def exceeds(self, need: float, have: float) -> bool:
         """Whole designs get no tolerance."""
@@ -68,10 +69,8 @@ class _Replay:
                 yield f"{quantity} is not a possible quantity"
 
     def is_walk(self, nodes: tuple[str, ...], links: tuple[str, ...]) -> bool:
-        return len(nodes) == len(links) + 1 > 1 and all(
-            link in self.links and self.links[link].ends == set(ends)
-            for link, ends in zip(links, itertools.pairwise(nodes), strict=True)
-        )
+        hops = zip(nodes, links, nodes[1:], strict=False)
+        return len(nodes) == len(links) + 1 > 1 and self.hops.issuperset(hops)
 
     def demands(self) -> Faults:
         wanted = {frozenset((d.start, d.end)): float(d.volume) for d in self.instance.demands}

@@ -116,7 +116,7 @@ SETTING_ROWS = (ROUNDING, TIME_LIMIT, UNPROTECTABLE)
 NODE = Column("Node", Text(), "The site's name, once each.", required=True, width=22)
 LONGITUDE = Column("Longitude", Number(least=-1e12), "Degrees east.", blank="no position")
 LATITUDE = Column("Latitude", Number(least=-1e12), "Degrees north.", blank="no position")
-NODES = Sheet("Nodes", "The sites.", (NODE, LONGITUDE, LATITUDE), required=True, most_rows=500)
+NODES = Sheet("Nodes", "The sites.", (NODE, LONGITUDE, LATITUDE), required=True, most_rows=300)
 
 FROM = Column("From", NodeName(), "One end.", required=True, width=22)
 TO = Column("To", NodeName(), "The other end. The direction does not matter.", None, True, 22)
@@ -136,7 +136,6 @@ LINKS = Sheet(
     "The spans that may carry fibre. Two links may join the same nodes.",
     (FROM, TO, LENGTH, COST, LINK, GROUP),
     required=True,
-    most_rows=1500,
     not_built=("Duct", "Max capacity"),
 )
 
@@ -148,7 +147,7 @@ VOLUME = Column(
     width=18,
 )
 DEMANDS = Sheet(
-    "Demands", "The traffic to carry.", (FROM, TO, VOLUME), required=True, most_rows=20_000
+    "Demands", "The traffic to carry.", (FROM, TO, VOLUME), required=True, most_rows=10_000
 )
 
 ITEM = Column(

@@ -90,10 +90,10 @@ class Graph:
         return table[:, :, 0].copy(), table[:, :, 1].copy()
 
     def name_nodes(self, nodes: Iterable[int]) -> tuple[str, ...]:
-        return tuple(self.node_names[node] for node in nodes)
+        return tuple(map(self.node_names.__getitem__, nodes))
 
     def name_links(self, links: Iterable[int]) -> tuple[str, ...]:
-        return tuple(self.links[link].name for link in links)
+        return tuple([self.links[link].name for link in links])
 
     def nodes_along(self, start: int, links: Sequence[int]) -> list[int]:
         nodes = [start]

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from ringplan.model.design import Design
+from ringplan.model.design import Design, Route
 from ringplan.solver.whole.program import WholeProgram
 
 Key = TypeVar("Key")
@@ -47,3 +47,16 @@ def scaled_to(total: float, flows: Mapping[Key, float], noise: float) -> dict[Ke
 def round_flow_up(flow: float) -> int:
     """An LP's 8.0000001 is 8."""
     return math.ceil(flow - 1e-6)
+
+
+def apportion(total: int, flows: list[Route]) -> list[Route]:
+    """Whole volumes, up to ``total`` in all and none above its flow rounded up."""
+    volumes = []
+    for flow in flows:
+        volumes.append(min(math.floor(flow.volume), total))
+        total -= volumes[-1]
+    for number in sorted(range(len(flows)), key=lambda n: volumes[n] - flows[n].volume):
+        if total and volumes[number] < round_flow_up(flows[number].volume):
+            volumes[number] += 1
+            total -= 1
+    return [replace(flow, volume=volume) for flow, volume in zip(flows, volumes, strict=True)]

@@ -1,5 +1,6 @@
 """Solve one scenario: the LP, its rounding, and the audit of both."""
 
+import math
 import time
 from dataclasses import replace
 
@@ -45,8 +46,9 @@ def _design(instance: Instance, settings: Settings, control: Control) -> Outcome
     if not instance.demands:
         relaxation = Relaxation(Design(()), 0.0)
     else:
+        spendable = control.sparing(_seconds_to_read_back(instance))
         solve_lp = solve_ring_lp if is_ring else solve_mesh_lp
-        relaxation = solve_lp(instance, control.share(_LP_SHARE_OF_TIME[settings.rounding]))
+        relaxation = solve_lp(instance, spendable.share(_LP_SHARE_OF_TIME[settings.rounding]))
 
     lp_done = time.perf_counter()
     final = lp = _lp_design(instance, relaxation.design)
@@ -79,6 +81,11 @@ def _design(instance: Instance, settings: Settings, control: Control) -> Outcome
         up_cost=up_cost,
         cut_short=control.has_cut_short,
     )
+
+
+def _seconds_to_read_back(instance: Instance) -> float:
+    """Roughly, for turning an LP solution into routes and auditing them. It cannot be cut short."""
+    return 1.5e-4 * len(instance.demands) * math.sqrt(len(instance.nodes))
 
 
 def _lp_design(instance: Instance, design: Design) -> Priced:

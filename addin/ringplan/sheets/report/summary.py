@@ -23,9 +23,9 @@ _HEADINGS = {
 }
 _LEGEND = (
     "Transit is line cards for rings, and STM-1 cards with their magazines for mesh. I/O is "
-    "tributary cards. Saved over up compares with the paper's rounding. No design can cost less than the Bound, and the Gap is how far the Total "
-    "lies above it. A design is optimal when that is proved, and otherwise feasible. Each one was "
-    "replayed against every single link failure."
+    "tributary cards. Saved over up compares with the paper's rounding. No design can cost less "
+    "than the Bound, and the Gap is how far the Total lies above it. A design is optimal when that "
+    "is proved, and otherwise feasible. Each one was replayed against every single link failure."
 )
 
 

@@ -50,7 +50,8 @@ class MeshGeneration:
         demands = np.arange(len(model.volume))
         paths = prices.trace(demands, np.full(len(demands), graph.link_count))
         offers = _protect([Working(*pair) for pair in enumerate(paths)], prices)
-        first: list[Column] = [each for working, backups in offers for each in (working, *backups)]
+        first: list[Column] = [offer.working for offer in offers]
+        first += [backup for offer in offers for backup in offer.backups]
 
         master = MeshMaster(model, FirstOrder())
         master.add(first)

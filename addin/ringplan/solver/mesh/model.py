@@ -59,7 +59,9 @@ class MeshModel:
         matrix, link_between, trees = self._trees[failure]
         start, node = graph.demand_ends[demand].tolist()
         if start not in trees:
-            trees[start] = dijkstra(matrix, False, start, return_predecessors=True)[1]
+            trees[start] = dijkstra(matrix, False, start, return_predecessors=True)[1].astype(
+                np.int16
+            )
         path = []
         while node != start:
             before = int(trees[start][node])

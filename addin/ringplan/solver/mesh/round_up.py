@@ -1,11 +1,10 @@
 """The paper's rounding for a mesh: whole routes within the rounded-up LP flows."""
 
-import math
 from collections import defaultdict
 from dataclasses import replace
 
 from ringplan.model.design import Design, Restoration, Route
-from ringplan.solver.relaxation import round_flow_up
+from ringplan.solver.relaxation import apportion, round_flow_up
 
 
 def round_mesh_up(design: Design) -> Design:
@@ -13,7 +12,7 @@ def round_mesh_up(design: Design) -> Design:
     for route in design.routes:
         flows[route.ends].append(route)
     working = {
-        ends: _fit(round(sum(route.volume for route in routes)), routes)
+        ends: apportion(round(sum(route.volume for route in routes)), routes)
         for ends, routes in flows.items()
     }
 
@@ -32,21 +31,8 @@ def round_mesh_up(design: Design) -> Design:
                     room.append(replace(route, volume=1))
             # The rounded-up backups may fall short of the rounded broken paths. The rest fits on
             # surviving paths that were not filled to their own rounded-up flow.
-            fitted = _fit(lost, offered)
+            fitted = apportion(lost, offered)
             restored += fitted + room[: lost - int(sum(route.volume for route in fitted))]
         restoration.append(Restoration(failure.failed, tuple(restored)))
     routes = tuple(route for routes in working.values() for route in routes)
     return Design(routes, restoration=tuple(restoration))
-
-
-def _fit(total: int, flows: list[Route]) -> list[Route]:
-    """Whole volumes, up to ``total`` in all and none above its flow rounded up."""
-    volumes = []
-    for flow in flows:
-        volumes.append(min(math.floor(flow.volume), total))
-        total -= volumes[-1]
-    for number in sorted(range(len(flows)), key=lambda n: volumes[n] - flows[n].volume):
-        if total and volumes[number] < round_flow_up(flows[number].volume):
-            volumes[number] += 1
-            total -= 1
-    return [replace(flow, volume=volume) for flow, volume in zip(flows, volumes, strict=True)]

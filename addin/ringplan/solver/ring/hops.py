@@ -36,6 +36,10 @@ def without_loops(design: Design) -> Design:
     """Where a route meets a node twice, change rings there. No load and no port count grows."""
     routes = []
     for route in design.routes:
+        changes_ring = all(a.ring != b.ring for a, b in itertools.pairwise(route.legs))
+        if changes_ring and len(set(route.nodes)) == len(route.nodes):
+            routes.append(route)
+            continue
         kept: list[Hop] = []
         for hop in hops_of(route):
             kept.append(hop)

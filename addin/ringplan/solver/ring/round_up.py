@@ -8,7 +8,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from ringplan.model.design import Design, Route
-from ringplan.solver.relaxation import round_flow_up
+from ringplan.solver.relaxation import apportion, round_flow_up
 from ringplan.solver.ring.hops import Hop, hops_of, route_of_hops, without_loops
 
 
@@ -27,14 +27,23 @@ def round_rings_up(design: Design) -> Design:
     return without_loops(replace(design, routes=routes))
 
 
+def _loads(routes: list[Route]) -> dict[Hop, float]:
+    load: dict[Hop, float] = defaultdict(float)
+    for route in routes:
+        for hop in hops_of(route):
+            load[hop] += route.volume
+    return load
+
+
 def _whole_routes(flows: list[Route]) -> list[Route]:
     """One demand's rounded-up flows are whole capacities, so a whole flow fits in them."""
-    if all(abs(flow.volume - round(flow.volume)) < 1e-6 for flow in flows):
-        return [replace(flow, volume=round(flow.volume)) for flow in flows]
-    load: dict[Hop, float] = defaultdict(float)
-    for flow in flows:
-        for hop in hops_of(flow):
-            load[hop] += flow.volume
+    left = round(sum(flow.volume for flow in flows))
+    nearest = [route for route in apportion(left, flows) if route.volume]
+    if len(flows) == 1:
+        return nearest
+    load = _loads(flows)
+    if all(volume <= round_flow_up(load[hop]) for hop, volume in _loads(nearest).items()):
+        return nearest
 
     # Spend as few tributary ports as possible, and then as few hops.
     network = nx.DiGraph()
@@ -44,7 +53,6 @@ def _whole_routes(flows: list[Route]) -> list[Route]:
         network.add_edge(_Stop(hop.start), stops[0], weight=len(load))
         network.add_edge(stops[1], _Stop(hop.end), weight=len(load))
     source, sink = (_Stop(node) for node in flows[0].ends)
-    left = round(sum(flow.volume for flow in flows))
     nx.set_node_attributes(network, {source: -left, sink: left}, "demand")
     whole = nx.min_cost_flow(network)
 

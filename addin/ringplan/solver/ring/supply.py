@@ -12,7 +12,6 @@ import numpy as np
 
 from ringplan.model.network import MIN_RING_NODES
 from ringplan.solver.control import Control
-from ringplan.solver.graph import Floats
 from ringplan.solver.ring.catalogue import Catalogue, Cycle, canonical, list_rings
 from ringplan.solver.ring.model import Duals, RingModel
 from ringplan.solver.ring.pricing import Pattern, RingPricer
@@ -20,6 +19,7 @@ from ringplan.solver.ring.pricing import Pattern, RingPricer
 _MOST_LISTED = 150_000
 _MOST_KEPT_OF_A_PART = 20_000
 _SHORTLIST = 1000
+_GENEROSITY = 1.02
 _SIDES_PER_LINK = 6
 _NEIGHBOURS_TRIED = 20_000
 
@@ -53,21 +53,21 @@ class RingSupply:
         self, point: Duals, most: int, in_use: Iterable[Cycle]
     ) -> tuple[list[Pattern], float]:
         """Paying patterns, and the most that any ring here gains, relative to its cost."""
-        pricer, excess = self._listed, self._listed.screen(point)
-        if not self.complete:
-            pricer, excess = self._searched(point, excess, list(in_use))
+        # A search must also keep hold of rings that nearly pay: their neighbours may.
+        generous = Duals(point.leg * _GENEROSITY, point.slot)
+        pricer = self._listed if self.complete else self._searched(generous, list(in_use))
+        excess = pricer.screen(point)
         if len(excess) > 2 * _SHORTLIST or not self.complete:
-            best = np.sort(np.argsort(-excess, kind="stable")[:_SHORTLIST])
+            promise = excess if self.complete else pricer.screen(generous)
+            best = np.sort(np.argsort(-promise, kind="stable")[:_SHORTLIST])
             self._shortlist = RingPricer(self._model, pricer.rings.select(best))
         found = pricer.patterns(point, excess, most)
         return found, float(excess.max()) if found else 0.0
 
-    def _searched(
-        self, point: Duals, excess: Floats, in_use: list[Cycle]
-    ) -> tuple[RingPricer, Floats]:
-        paying = _paying(self._listed, excess)
+    def _searched(self, point: Duals, in_use: list[Cycle]) -> RingPricer:
+        paying = _paying(self._listed, point)
         if self.has_shortlist:
-            paying = _paying(self._shortlist, self._shortlist.screen(point)) + paying
+            paying = _paying(self._shortlist, point) + paying
         cycles = dict.fromkeys([*in_use, *paying])
         seeds = [frozenset(links) for _, links in [*in_use, *paying[: len(in_use) + 20]]]
         sides_on: dict[int, list[frozenset[int]]] = defaultdict(list)
@@ -85,8 +85,7 @@ class RingSupply:
                     tried.add(links)
                     if cycle := self._as_cycle(links):
                         cycles[cycle] = None
-        pricer = RingPricer(self._model, Catalogue.of(sorted(cycles, key=lambda c: len(c[0]))))
-        return pricer, pricer.screen(point)
+        return RingPricer(self._model, Catalogue.of(sorted(cycles, key=lambda c: len(c[0]))))
 
     def _as_cycle(self, links: frozenset[int]) -> Cycle | None:
         """Every node has an even number of these links, but they may form several loops."""
@@ -107,6 +106,7 @@ class RingSupply:
         return canonical(nodes[:-1], order[1:]) if len(order) > len(links) else None
 
 
-def _paying(pricer: RingPricer, excess: Floats) -> list[Cycle]:
+def _paying(pricer: RingPricer, point: Duals) -> list[Cycle]:
+    excess = pricer.screen(point)
     best = np.argsort(-excess, kind="stable")[:_SHORTLIST]
     return [pricer.rings.cycle(ring) for ring in best[excess[best] > 0]]

@@ -126,7 +126,7 @@ class RingProgram(WholeProgram):
         overlap = (holds & centre).sum(axis=1) / (holds | centre).sum(axis=1)
         ranking = np.argsort(-overlap * [draw.uniform(0.3, 1) for _ in overlap], kind="stable")
         chosen = [*ranking[is_open[ranking]][:size], *ranking[~is_open[ranking]][: 1 + size // 4]]
-        nodes = holds[chosen].any(axis=0)
+        nodes = holds[chosen].sum(axis=0) > 0
         pair, via = self._transfers.T
         inside = nodes[via] & nodes[self._model.pair_ends[pair]].all(axis=1)
         free = np.concatenate([np.isin(self._legs[:, 0], chosen), inside])
