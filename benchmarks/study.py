@@ -7,8 +7,10 @@ from benchmarks.networks import network
 def main() -> None:
     print("| Scenarios | Flags | Seconds | MB |")
     print("|--:|---|--:|--:|")
-    for flags in ("--rounding up", "--rounding optimised", "--rounding optimised --jobs 2"):
-        run = measure_solve(network("denmark"), *flags.split())
+    whole = network("denmark")
+    ten = whole | {"Scenarios": whole["Scenarios"][:11]}
+    for sheets, flags in ((ten, "--rounding up"), (whole, "--jobs 1"), (whole, "--jobs 2")):
+        run = measure_solve(sheets, *flags.split())
         print(f"| {len(run.scenarios)} | `{flags}` | {run.seconds:.1f} | {run.megabytes:.0f} |")
 
 

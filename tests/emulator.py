@@ -12,7 +12,7 @@ import functools
 import importlib
 import re
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from unittest import mock
 
 import xlwings
@@ -48,10 +48,43 @@ def windows_engine():
     return engine
 
 
+class Canvas:
+    """The emulator has no charts or pictures. This takes any call, and keeps only their names."""
+
+    def __init__(self):
+        self.items = []
+
+    def Add(self, *_, **__):
+        shape = mock.MagicMock(Name=f"Shape {len(self.items)}", Width=100.0, Height=100.0)
+        shape.Delete = lambda: self.items.remove(shape)
+        shape.Chart.SeriesCollection.return_value.Count = 4
+        shape.Chart.Parent = shape.DrawingObject = shape
+        self.items.append(shape)
+        return shape
+
+    AddPicture = Add
+
+    @property
+    def Count(self):
+        return len(self.items)
+
+    def __iter__(self):
+        return iter(list(self.items))
+
+    def Item(self, key):
+        for number, shape in enumerate(self.items, 1):
+            if key in (number, shape.Name):
+                return shape
+        raise ComError(key)
+
+    __call__ = Item
+
+
 class Dispatch:
     """An emulated object as pywin32 would present it. ``calls`` counts the members used."""
 
     calls = Counter()  # noqa: RUF012
+    canvases = None
 
     def __init__(self, target):
         vars(self)["target"] = target
@@ -60,6 +93,10 @@ class Dispatch:
         if name.startswith("_"):
             raise AttributeError(name)
         self.calls[name] += 1
+        if name in ("ChartObjects", "Pictures", "Shapes") and self.canvases is not None:
+            canvas = self.canvases[self.Name]
+            canvas.Parent = self
+            return canvas if name == "Shapes" else lambda: canvas
         member = self.target.vba_member(name)
         is_method = member is not None and member.kind == "method" and name not in _COLLECTIONS
         if not is_method and name not in _INDEXED:
@@ -166,6 +203,7 @@ class Excel:
             with ExcelFile(addin) as file:
                 for name in ("xlwings", "Ringplan", "RingplanRibbon"):
                     self.emulated.add_module(file.get_module(name), name=name)
+        monkeypatch.setattr(Dispatch, "canvases", defaultdict(Canvas))
         self.com = Dispatch(self.emulated.application)
 
         host = self.emulated.interpreter.host
@@ -222,6 +260,13 @@ class Excel:
     @property
     def sheet_names(self):
         return [sheet.Name for sheet in self.com.ActiveWorkbook.Worksheets]
+
+    @property
+    def shapes(self):
+        named = {
+            sheet: [shape.Name for shape in canvas] for sheet, canvas in Dispatch.canvases.items()
+        }
+        return {sheet: names for sheet, names in named.items() if names}
 
     def cell(self, reference):
         sheet, _, cell = reference.partition("!")

@@ -100,6 +100,7 @@ def test_the_vba_passes_the_linter(built, tmp_path, mac):
 def test_libreoffice_opens_each_kind_and_sees_edits(built, tmp_path):
     edited = openpyxl.load_workbook(built / "plain.xlsx")
     edited.save(built / "recalculated.xlsx")  # without saved values, so they must be worked out
+    edited = openpyxl.load_workbook(built / "plain.xlsx")
     edited["Demands"]["C5"] = 1
     edited.save(built / "edited.xlsx")
     names = ("blank.xlsx", "plain.xlsx", "buttons.xlsm", "recalculated.xlsx", "edited.xlsx")

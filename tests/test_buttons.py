@@ -18,7 +18,7 @@ from support import records, renamed, save, square, summary, with_cell
 
 pytestmark = pytest.mark.usefixtures("home")
 
-TABLES = ("Ring list", "Link capacities", "Node equipment", "Routes", "Restoration")
+TABLES = ("Ring list", "Link capacities", "Node equipment", "Routes", "Demand costs", "Restoration")
 AUTOMATIC, MANUAL = -4105, -4135
 
 
@@ -76,6 +76,7 @@ def test_solve_edit_a_price_and_solve_again(excel):
     assert totals(excel)["ring"] == pytest.approx(24.96)
     assert excel.com.ActiveSheet.Name == "Summary"
     assert freshness(excel) == CURRENT
+    assert "refused" not in filled(excel, "Summary")[-1]
     excel.cell("Start!F1").Formula = f"={total_cell(excel)}"
 
     excel.cell("Prices!B3").Value = 0.72  # 32 line cards, twice as dear
@@ -83,7 +84,14 @@ def test_solve_edit_a_price_and_solve_again(excel):
     sheets = excel.sheet_names
     assert excel.press("Solve") == ""
     assert excel.cell("Start!F1").Value == pytest.approx(24.96 + 32 * 0.36)
-    assert (freshness(excel), excel.sheet_names) == (CURRENT, sheets)
+    assert freshness(excel) == CURRENT
+    assert set(excel.sheet_names) == {*sheets, "Changes"}
+    assert excel.values("Changes")[1][2:5] == ["Prices: Line card, Price", 0.36, 0.72]
+    assert excel.shapes == {
+        "Summary": ["ringplan 1"],
+        "Break-even": ["ringplan 1"],
+        "Map": ["ringplan 1", "ringplan 2"],
+    }
 
 
 @pytest.mark.parametrize(
@@ -186,7 +194,7 @@ def test_live_and_batch_give_the_same_tables(with_buttons, command, tmp_path, sh
     assert freshness(excel) == CURRENT
     live, batch = excel.save(tmp_path / "live.xlsm"), tmp_path / "batch.xlsm"
     assert command("solve", live, "-o", batch).status == 0
-    assert openpyxl.load_workbook(batch).sheetnames == excel.sheet_names
+    assert set(openpyxl.load_workbook(batch).sheetnames) == {*excel.sheet_names, "Changes"}
     for name in TABLES:
         for ours, theirs in zip(records(live, name), records(batch, name), strict=True):
             assert ours == pytest.approx(theirs)
@@ -205,7 +213,8 @@ def test_a_workbook_solved_in_batch_solves_by_button(monkeypatch, command, book,
     excel.cell("Demands!C2").Value = 32
     assert freshness(excel) == STALE
     assert excel.click("Solve") == ""
-    assert (totals(excel)["ring"], excel.sheet_names) == (pytest.approx(2 * 24.96), sheets)
+    assert totals(excel)["ring"] == pytest.approx(2 * 24.96)
+    assert set(excel.sheet_names) == {*sheets, "Changes"}
     assert not excel.cell("Routes!A2").EntireRow.Hidden
     assert excel.cell("Routes!D2").Value == 16
 
@@ -248,7 +257,8 @@ def test_results_that_excel_refuses_are_kept_and_not_left_half_written(excel):
 
 def test_a_formatting_failure_is_only_a_notice(excel, monkeypatch):
     monkeypatch.setattr(write_live.LiveWriter, "_dress", lambda *_: 1 / 0)
-    assert "could not be fully formatted" in excel.press("Solve")
+    assert excel.press("Solve") == ""
+    assert "Excel refused a format" in filled(excel, "Summary")[-1]
     assert totals(excel)["ring"] == pytest.approx(24.96)
 
 
@@ -336,4 +346,4 @@ def test_every_engine_member_that_is_used_exists_on_the_mac_too(excel):
         if isinstance(member, ast.FunctionDef) and not isinstance(member.body[-1], ast.Raise)
     }
     assert "Range.formula" in used
-    assert used - on_mac == {"Range.sheet"}  # there it is a plain attribute
+    assert used - on_mac == {"Range.sheet", "Pictures.parent"}  # an attribute; inherited

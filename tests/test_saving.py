@@ -1,5 +1,6 @@
 """Solving in place loses nothing of the planner's."""
 
+import copy
 import errno
 import os
 import signal
@@ -71,6 +72,7 @@ def test_the_planners_parts_keep_their_bytes_run_after_run(command, tmp_path, na
     book = planners_workbook(tmp_path / name)
     before = parts(book)
     assert command("solve", book).status == 0
+    assert command("solve", book).status == 0  # adds Changes
     first = parts(book)
     assert command("solve", book).status == 0
     second = parts(book)
@@ -121,10 +123,13 @@ def test_a_chart_and_a_comment_on_a_result_sheet_survive(command, book):
     chart = BarChart()
     chart.add_data(Reference(workbook["Ring list"], 6, 1, 6, 2))
     workbook["Ring list"].add_chart(chart, "K2")
+    workbook["Summary"].add_chart(copy.deepcopy(chart), "V2")
     workbook["Ring list"]["A1"].comment = Comment("Ask sales", "planner")
     workbook.save(book)
     assert command("solve", book).status == 0
-    sheet = openpyxl.load_workbook(book)["Ring list"]
+    workbook = openpyxl.load_workbook(book)
+    assert (len(workbook["Summary"]._charts), len(workbook["Map"]._images)) == (2, 2)
+    sheet = workbook["Ring list"]
     assert (len(sheet._charts), sheet["A1"].comment.text) == (1, "Ask sales")
 
 
@@ -144,7 +149,9 @@ def test_result_sheets_are_still_ours_after_libreoffice_saved_them(command, book
     (saved,) = through_libreoffice(tmp_path / "saved", book)
     names = openpyxl.load_workbook(saved).sheetnames
     assert command("solve", saved).status == 0
-    assert openpyxl.load_workbook(saved).sheetnames == names
+    again = openpyxl.load_workbook(saved)
+    assert again.sheetnames == [*names, "Changes"]
+    assert (len(again["Summary"]._charts), len(again["Map"]._images)) == (1, 2)
 
 
 @pytest.mark.parametrize("lock", ["~$plan.xlsx", ".~lock.plan.xlsx#"])

@@ -13,6 +13,8 @@ from ringplan.job import Job, Request
 from ringplan.sheets import schema
 from ringplan.sheets.parse.plan import parse_plan
 from ringplan.sheets.report.as_json import run_as_json
+from ringplan.sheets.report.break_even import cost_table, factor_table
+from ringplan.sheets.report.changes import changes_table
 from ringplan.sheets.report.details import detail_tables
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.summary import lp_table, summary_table
@@ -69,7 +71,10 @@ class Results:
         from ringplan.sheets.frames import frame_of
 
         summary, lp = frame_of(summary_table(self._run)), frame_of(lp_table(self._run))
-        details = {table.name: frame_of(table) for table in detail_tables(self._run.outcomes)}
+        run = self._run
+        tables = [*detail_tables(run.outcomes), changes_table(run)]
+        tables += [factor_table(run.break_even), cost_table(run.break_even)]
+        details = {table.name: frame_of(table) for table in tables}
         return {"Summary": summary.join(lp.filter(regex="^LP ")), **details}
 
     @property

@@ -57,7 +57,9 @@ class Job:
         )
 
     def finish(self, observer: Observer | None = None) -> Run:
-        return Run(self.plan, tuple(self._solving.outcomes(observer or Observer())))
+        observer = observer or Observer()
+        outcomes = self._solving.outcomes(observer)
+        return Run(self.plan, tuple(outcomes), tuple(self._solving.break_evens(outcomes, observer)))
 
 
 def _chosen(plan: Plan, names: Sequence[str]) -> list[Scenario]:

@@ -22,7 +22,7 @@ from ringplan.files.new import create, new_workbook
 from ringplan.files.render import render
 from ringplan.job import Job, Observer, Request
 from ringplan.model.plan import Plan
-from ringplan.model.problems import InputError, Problem, listing
+from ringplan.model.problems import InputError, Problem
 from ringplan.sheets import schema
 from ringplan.sheets.cells import Book, address
 from ringplan.sheets.page import Page
@@ -42,7 +42,8 @@ def run_button(button: str) -> None:
             failure = explain_crash(error)
         else:
             if message := _run(button, workbook):
-                workbook.app.alert(message, "ringplan")
+                with contextlib.suppress(Exception):  # Excel has gone
+                    workbook.app.alert(message, "ringplan")
             return
     raise SystemExit(failure)  # with no way to reach Excel, the VBA shows this
 
@@ -161,9 +162,8 @@ def _show_problems(workbook: Any, book: Book, problems: Sequence[Problem]) -> st
 
 
 def _write(workbook: Any, pages: Sequence[Page], *, rescue: bool = False) -> str | None:
-    writer = LiveWriter(workbook)
     try:
-        writer.write(pages)
+        LiveWriter(workbook).write(pages)
     except Exception as error:
         message = (
             "Excel would not let ringplan write its sheets. If they or the workbook are protected, "
@@ -174,9 +174,6 @@ def _write(workbook: Any, pages: Sequence[Page], *, rescue: bool = False) -> str
         path = Path(tempfile.mkdtemp(prefix="ringplan-"), "Results.xlsx")
         create(path, render(page.without_formulas() for page in pages if not page.hidden))
         return f"{message}\n\nThe results are in {path}"
-    if writer.unformatted:
-        sheets = listing(sorted(writer.unformatted))
-        return f"The numbers are right, but {sheets} could not be fully formatted."
     return None
 
 

@@ -16,6 +16,7 @@ from ringplan.sheets.cells import (
     too_long,
     trimmed,
 )
+from ringplan.sheets.memory import is_memory_sheet
 from ringplan.sheets.schema import input_sheet
 
 _CELLS_READ_UNASKED = 100_000
@@ -31,7 +32,10 @@ def read_live(workbook: Any) -> Book:
             made.add(scope[1:-1].replace("''", "'") if scope.startswith("'") else scope)
         elif name == FORMAT_NAME and (number := defined.refers_to.lstrip("=")).isdigit():
             version = int(number)
-    return Book(grids, tuple(sheets), frozenset(made & sheets.keys()), version)
+    made &= sheets.keys()
+    remembered = (_grid(sheets[name]) for name in made if is_memory_sheet(name))
+    memory = [row[0] for row in next(remembered, []) if row]
+    return Book(grids, tuple(sheets), frozenset(made), version, memory)
 
 
 def _grid(sheet: Any) -> Grid:

@@ -7,6 +7,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ringplan.excel.native import native
+from ringplan.excel.shapes import add_shapes, remove_own_shapes
+from ringplan.model.problems import listing
 from ringplan.sheets.cells import MARKER_NAME, address, sheet_reference
 from ringplan.sheets.page import LINK, Block, Content, Formula, Jump, Page, Style
 
@@ -26,12 +28,10 @@ def excel_state(app: Any, **settings: object) -> Iterator[None]:
 
 
 class LiveWriter:
-    """``unformatted`` names the sheets whose values were written, but not all their looks."""
-
     def __init__(self, workbook: Any) -> None:
         self._workbook = workbook
         self._decimal_mark: str | None = None
-        self.unformatted: set[str] = set()
+        self._unformatted: set[str] = set()
 
     def write(self, pages: Sequence[Page]) -> None:
         """The first page is written last, and says so until then."""
@@ -42,6 +42,10 @@ class LiveWriter:
             sheets[0].range("A1").raw_value = _UNFINISHED
             for sheet, page in reversed(list(zip(sheets, pages, strict=True))):
                 self._draw(sheet, page)
+            if self._unformatted:
+                names = listing(sorted(self._unformatted))
+                note = f"The numbers are right, but Excel refused a format or a picture on {names}."
+                sheets[0].range(address(pages[0].row_count + 1, 0)).raw_value = note
         app.calculate()
         with contextlib.suppress(Exception):  # the planner may have hidden it
             native().show(sheets[0])
@@ -88,6 +92,9 @@ class LiveWriter:
                 sheet.visible = False
             else:
                 self._dress(sheet, page)
+        with self._cosmetic(page):
+            remove_own_shapes(sheet)
+            add_shapes(sheet, page)
 
     def _dress(self, sheet: Any, page: Page) -> None:
         for column, width in enumerate(page.widths):
@@ -151,7 +158,7 @@ class LiveWriter:
         try:
             yield
         except Exception:  # each engine has errors of its own
-            self.unformatted.add(page.name)
+            self._unformatted.add(page.name)
 
 
 def _range(sheet: Any, top: int, left: int, rows: int, columns: int) -> Any:

@@ -4,6 +4,7 @@ from copy import deepcopy
 
 from lxml import etree
 
+from ringplan.files.graft_drawings import copy_shapes, remove_own_shapes
 from ringplan.files.graft_styles import StyleMap
 from ringplan.files.package import MAIN, RELATION_ID, Element, Package, insert_in_order
 from ringplan.sheets.cells import FORMAT_NAME, FORMAT_VERSION
@@ -21,14 +22,21 @@ def graft(original: bytes, rendered: bytes) -> bytes:
     styles = StyleMap(source.read("xl/styles.xml"), _styles(target, source))
     strings = list(source.read("xl/sharedStrings.xml"))
     present = target.sheets()
+    in_use = target.reachable()
+    for name in present.keys() & source.sheets().keys():
+        remove_own_shapes(target, present[name])
+    for orphan in in_use - target.reachable():
+        target.delete(orphan)
     entries = source.read(source.workbook).find(f"{MAIN}sheets")
     for entry, (name, part) in zip(entries, source.sheets().items(), strict=True):
         sheet = source.read(part)
+        etree.strip_elements(sheet, f"{MAIN}drawing")
         _adopt_cells(sheet, styles, strings)
         if name in present:
             _replace_sheet(target, present[name], sheet)
         else:
             _append_sheet(target, entry, sheet)
+        copy_shapes(source, part, target, target.sheets()[name])
     _adopt_names(target, source)
     _recalculate_on_opening(target)
     return target.to_bytes()

@@ -48,6 +48,7 @@ class Package:
             etree.SubElement(
                 types, f"{_TYPES}Override", PartName=f"/{part}", ContentType=content_type
             )
+            types[:] = sorted(types, key=lambda entry: entry.get("PartName", ""))
 
     def delete(self, part: str) -> None:
         for name in (part, _relations_part(part)):
@@ -98,6 +99,15 @@ class Package:
         for relation_id, target in list(self.related(part, kind)):
             self.unrelate(part, relation_id)
             self.delete(target)
+
+    def reachable(self) -> set[str]:
+        found: set[str] = set()
+        waiting = [""]
+        while waiting:
+            fresh = {name for _, name in self.related(waiting.pop())} - found
+            found |= fresh
+            waiting += fresh
+        return found
 
     def unrelate(self, part: str, relation_id: str) -> None:
         relations = self.edit(_relations_part(part))

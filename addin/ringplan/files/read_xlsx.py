@@ -22,6 +22,7 @@ from ringplan.sheets.cells import (
     too_long,
     trimmed,
 )
+from ringplan.sheets.memory import is_memory_sheet
 from ringplan.sheets.schema import input_sheet
 
 MAX_UNPACKED_BYTES = 1_000_000_000
@@ -83,7 +84,9 @@ def _read(data: bytes) -> Book:
         )
         for name, rows in cells.items()
     }
-    return Book(grids, sheet_names, frozenset(made), version)
+    remembered = (_cells(values[name], values[name]) for name in made if is_memory_sheet(name))
+    memory = [row[0][0] for row in next(remembered, []) if row]
+    return Book(grids, sheet_names, frozenset(made), version, memory)
 
 
 def _cells(values: Any, formulas: Any) -> list[list[tuple[Value, bool]]]:

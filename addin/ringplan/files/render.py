@@ -5,10 +5,23 @@ from collections.abc import Iterable
 from typing import Any
 
 import xlsxwriter
+from PIL import Image
 
 from ringplan.sheets.cells import MARKER_NAME, sheet_reference
-from ringplan.sheets.page import INK, LINK, Content, Formula, Jump, Page, Style
+from ringplan.sheets.page import (
+    INK,
+    LINK,
+    Chart,
+    Content,
+    Formula,
+    Jump,
+    Page,
+    Picture,
+    Placed,
+    Style,
+)
 
+_SERIES_COLOURS = (INK, "#E6883C", "#5B9BD5", "#A5A5A5")
 _A4 = 9
 _PORTRAIT_WIDTH = 95  # characters
 
@@ -57,6 +70,11 @@ class Canvas:
                         last = column + block.span - 1
                         sheet.merge_range(row, column, row, last, "", self.format(style))
                     self.write(sheet, row, column, content, style)
+        for placed in page.shapes:
+            if isinstance(placed.shape, Chart):
+                sheet.insert_chart(placed.top, 0, self._chart(page.name, placed.shape, placed))
+            else:
+                _insert_picture(sheet, placed.shape, placed)
         if page.filtered:
             sheet.autofilter(0, 0, page.row_count - 1, len(page.widths) - 1)
             sheet.freeze_panes(1, 0)
@@ -66,7 +84,32 @@ class Canvas:
         if page.hidden:
             sheet.hide()
         prepare_printing(sheet, sum(page.widths))
+        sheet.set_h_pagebreaks(page.breaks)
         return sheet
+
+    def _chart(self, sheet_name: str, chart: Chart, placed: Placed) -> Any:
+        stacked = chart.kind == "stacked"
+        drawn = self.workbook.add_chart(
+            {"type": "column", "subtype": "stacked"} if stacked else {"type": "line"}
+        )
+        first, last = chart.rows[0], chart.rows[-1]
+        for column, colour in zip(chart.series, _SERIES_COLOURS, strict=False):
+            looks = (
+                {"fill": {"color": colour}, "gap": 60} if stacked else {"line": {"color": colour}}
+            )
+            drawn.add_series(
+                {
+                    "name": [sheet_name, chart.header, column],
+                    "categories": [sheet_name, first, chart.labels, last, chart.labels],
+                    "values": [sheet_name, first, column, last, column],
+                    **looks,
+                }
+            )
+        drawn.set_title({"name": chart.title, "name_font": {"size": 12, "color": INK}})
+        grid = {"visible": True, "line": {"color": "#D9D9D9"}}
+        drawn.set_y_axis({"major_gridlines": grid, "num_format": "General"})
+        drawn.set_size({"width": placed.width, "height": placed.height})
+        return drawn
 
     def write(self, sheet: Any, row: int, column: int, content: Content, style: Style) -> None:
         """Text is only ever written as text: XlsxWriter's own ``write`` would guess formulas."""
@@ -85,6 +128,13 @@ class Canvas:
             )
             sheet.write_url(row, column, target, cell_format)
             sheet.write_string(row, column, content.text, cell_format)
+
+
+def _insert_picture(sheet: Any, picture: Picture, placed: Placed) -> None:
+    image = Image.open(io.BytesIO(picture.png))
+    scale = placed.width / image.width * image.info["dpi"][0] / 96  # XlsxWriter heeds the dpi
+    options = {"x_scale": scale, "y_scale": scale, "description": picture.description}
+    sheet.insert_image(placed.top, 0, "map.png", {"image_data": io.BytesIO(picture.png), **options})
 
 
 def prepare_printing(sheet: Any, width: float) -> None:

@@ -44,6 +44,11 @@ def mesh_node(prices: Prices, switched: float, count: Count) -> MeshNode:
     return MeshNode(cores, magazines, cards)
 
 
+def mesh_node_cost(prices: Prices, node: MeshNode) -> float:
+    cards = node.stm1_cards * prices.stm1_card.price
+    return cards + node.magazines * prices.magazine.price + node.cores * prices.mesh_core
+
+
 def _ring_bill(instance: Instance, design: Design, whole: bool) -> Bill:
     prices = instance.prices
     count: Count = math.ceil if whole else float
@@ -116,9 +121,7 @@ def _mesh_bill(instance: Instance, design: Design, whole: bool) -> Bill:
     link_spare: dict[str, float] = defaultdict(int)
     node_spare: dict[str, float] = defaultdict(int)
     for failure in design.restoration:
-        failed = set(failure.failed)
-        released = [(route, -1) for route in design.routes if not failed.isdisjoint(route.links)]
-        changes = _loads(released + [(route, 1) for route in failure.routes])
+        changes = _loads(design.changes_in(failure))
         for spare, change in zip((link_spare, node_spare), changes, strict=True):
             for name, extra in change.items():
                 spare[name] = max(spare[name], extra)

@@ -46,3 +46,9 @@ class Design:
     routes: tuple[Route, ...]
     rings: tuple[Ring, ...] = ()
     restoration: tuple[Restoration, ...] = ()
+
+    def changes_in(self, failure: Restoration) -> list[tuple[Route, int]]:
+        """The working routes that it breaks, with -1, and its backups, with 1."""
+        failed = set(failure.failed)
+        released = [(route, -1) for route in self.routes if not failed.isdisjoint(route.links)]
+        return released + [(route, 1) for route in failure.routes]

@@ -40,6 +40,7 @@ class Outcome:
     problems: tuple[Problem, ...] = ()
     lp_seconds: float = 0.0
     up_cost: float | None = None  # by the paper's rounding
+    old_design_cost: float | None = None  # of the previous design, if it still does the job
     cut_short: bool = False  # by the time limit, or on request
 
     @property

@@ -1,8 +1,10 @@
 """Everything that a workbook asks for, after checking."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from ringplan.model.history import Previous
 from ringplan.model.network import MAX_RING_NODES, Demand, Link, ManualRing, Node
 from ringplan.model.prices import Prices
 from ringplan.model.problems import NOWHERE, Place, Problem
@@ -33,6 +35,20 @@ class Scenario:
     max_ring_nodes: int = MAX_RING_NODES
     place: Place = field(default=NOWHERE, compare=False)
 
+    def options(self) -> list[str]:
+        """In words, all but the architecture and the links."""
+        options = []
+        if self.architecture is Architecture.RING:
+            options.append("manual" if self.manual else "auto")
+            options.append("prerouted" if self.prerouted else "integrated")
+            if self.max_ring_nodes != MAX_RING_NODES:
+                options.append(f"≤ {self.max_ring_nodes} nodes")
+        if self.mesh_price_factor != 1:
+            options.append(f"node prices × {self.mesh_price_factor:.10g}")
+        if self.demand_factor != 1:
+            options.append(f"demand × {self.demand_factor:.10g}")
+        return options
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -50,6 +66,10 @@ class Plan:
     rings: tuple[ManualRing, ...] = ()
     settings: Settings = field(default_factory=Settings)
     notices: tuple[Problem, ...] = field(default=(), compare=False)
+    history: Mapping[str, Previous] = field(default_factory=dict, compare=False)  # by folded name
+
+    def previous(self, scenario: Scenario) -> Previous | None:
+        return self.history.get(scenario.name.casefold())
 
     def describe(self) -> str:
         counts = {

@@ -50,6 +50,7 @@ class Book:
     sheet_names: tuple[str, ...] = ()
     made: frozenset[str] = frozenset()
     format_version: int = FORMAT_VERSION
+    memory: Sequence[Value] = ()  # the first column of the sheet that remembers the last solve
 
 
 def too_long(sheet: str, row: int) -> InputError:

@@ -1,7 +1,9 @@
 """A result sheet as plain data, for the batch and the live side to draw alike."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 from ringplan.model.problems import Place
 
@@ -9,6 +11,16 @@ INK = "#1F3864"
 MUTED = "#595959"
 ALARM = "#C00000"
 LINK = "#0563C1"
+
+# ringplan knows its own charts and pictures by their names. Some programs rename shapes when they
+# save, so a chart's title and a note inside a picture count too.
+SHAPE_PREFIX = "ringplan "
+PICTURE_NOTE = "Map drawn by ringplan"
+CHART_TITLES = {
+    "stacked": "Cost of each scenario, split into links and kinds of equipment",
+    "line": "Mesh and ring totals against the mesh price factor",
+}
+_ROW_PIXELS = 20
 
 
 @dataclass(frozen=True)
@@ -58,9 +70,40 @@ class Block:
     span: int = 1
 
 
+@dataclass(frozen=True)
+class Chart:
+    """A native chart of cells on its own page. Each column in ``series`` is named in ``header``."""
+
+    kind: Literal["stacked", "line"]
+    header: int
+    rows: range
+    labels: int
+    series: range
+
+    @property
+    def title(self) -> str:
+        return CHART_TITLES[self.kind]
+
+
+@dataclass(frozen=True)
+class Picture:
+    png: bytes
+    description: str
+
+
+@dataclass(frozen=True)
+class Placed:
+    """At the left of row ``top``, with its size in pixels."""
+
+    shape: Chart | Picture
+    top: int
+    width: float
+    height: float
+
+
 def wrapped_height(text: str, width: float) -> float:
     """Points for a row whose text wraps. Spreadsheets do not fit such rows reliably."""
-    return min(400, 15 * (1 + len(text) // width))
+    return min(400, 15 * sum(1 + len(line) // width for line in text.split("\n")))
 
 
 @dataclass
@@ -71,12 +114,23 @@ class Page:
     widths: list[float] = field(default_factory=list)  # in characters
     blocks: list[Block] = field(default_factory=list)
     heights: dict[int, float] = field(default_factory=dict)  # in points
+    shapes: list[Placed] = field(default_factory=list)
+    breaks: list[int] = field(default_factory=list)  # rows that start a printed page
     filtered: bool = False
     hidden: bool = False
 
     @property
     def row_count(self) -> int:
-        return max((block.top + len(block.rows) for block in self.blocks), default=0)
+        ends = [block.top + len(block.rows) for block in self.blocks]
+        ends += [shape.top + math.ceil(shape.height / _ROW_PIXELS) for shape in self.shapes]
+        return max(ends, default=0)
+
+    def add_chart(self, chart: Chart, *, height: int, width: float = 640) -> None:
+        """``height`` is in rows."""
+        self.shapes.append(Placed(chart, self.row_count, width, height * _ROW_PIXELS - 4))
+
+    def add_picture(self, png: bytes, description: str, width: float, height: float) -> None:
+        self.shapes.append(Placed(Picture(png, description), self.row_count, width, height))
 
     def without_formulas(self) -> "Page":
         blocks = [block for block in self.blocks if not isinstance(block.rows[0][0], Formula)]
@@ -87,8 +141,8 @@ class Page:
             self.heights[self.row_count + gap] = style.size * 1.5
         self.blocks.append(Block(self.row_count + gap, [[content]], [style]))
 
-    def add_paragraph(self, text: str, style: Style) -> None:
+    def add_paragraph(self, text: str, style: Style, *, top: int | None = None) -> None:
         """Text that wraps across the page."""
-        self.heights[self.row_count] = wrapped_height(text, sum(self.widths))
-        block = Block(self.row_count, [[text]], [replace(style, wrap=True)], span=len(self.widths))
-        self.blocks.append(block)
+        top, scale = self.row_count if top is None else top, style.size / Style().size
+        self.heights[top] = scale * wrapped_height(text, sum(self.widths) / scale)
+        self.blocks.append(Block(top, [[text]], [replace(style, wrap=True)], span=len(self.widths)))

@@ -1,7 +1,8 @@
 """Put a solver's design into the planner's terms: their order, their directions, ring names."""
 
+import itertools
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from ringplan.model.costing import price_design
@@ -10,7 +11,8 @@ from ringplan.model.instance import Instance
 from ringplan.model.network import Ring
 
 
-def arrange(instance: Instance, design: Design) -> Design:
+def arrange(instance: Instance, design: Design, kept: Mapping[frozenset[str], str]) -> Design:
+    """``kept`` gives the names of automatic rings that have one already, by their links."""
     order = {(demand.start, demand.end): row for row, demand in enumerate(instance.demands)}
 
     def tidy(routes: Iterable[Route]) -> tuple[Route, ...]:
@@ -32,7 +34,11 @@ def arrange(instance: Instance, design: Design) -> Design:
         tuple(ring for ring in rings if ring.name in in_use),
         tuple(each for each in restoration if each.routes),
     )
-    return _numbered(instance, design) if design.rings and not instance.scenario.manual else design
+    return (
+        _numbered(instance, design, kept)
+        if design.rings and not instance.scenario.manual
+        else design
+    )
 
 
 def _reversed(route: Route) -> Route:
@@ -40,11 +46,14 @@ def _reversed(route: Route) -> Route:
     return Route(route.volume, route.nodes[::-1], route.links[::-1], legs)
 
 
-def _numbered(instance: Instance, design: Design) -> Design:
-    """Name the rings R1, R2, ... from the largest capacity down."""
+def _numbered(instance: Instance, design: Design, kept: Mapping[frozenset[str], str]) -> Design:
+    """Name the new rings R1, R2, ... from the largest capacity down."""
     sizes = price_design(instance, design, whole=False).rings
     rings = sorted(design.rings, key=lambda ring: (-sizes[ring.name].capacity, ring.nodes))
-    names = {ring.name: f"R{number}" for number, ring in enumerate(rings, 1)}
+    taken = set(kept.values())
+    fresh = (name for name in map("R{}".format, itertools.count(1)) if name not in taken)
+    names = {ring.name: kept.get(frozenset(ring.links)) or next(fresh) for ring in rings}
+    rings.sort(key=lambda ring: (len(names[ring.name]), names[ring.name]))
     routes = (
         replace(route, legs=tuple(Leg(names[leg.ring], leg.nodes, leg.links) for leg in route.legs))
         for route in design.routes

@@ -37,10 +37,13 @@ class Control:
             self._expiries.append(self.deadline)
         return expired
 
+    def within(self, seconds: float) -> "Control":
+        return replace(self, deadline=time.perf_counter() + seconds)
+
     def sparing(self, seconds: float) -> "Control":
         """The same control, with time held back for what must follow."""
         return replace(self, deadline=self.deadline - seconds)
 
     def share(self, fraction: float) -> "Control":
         """The same control for a step that may take only part of the time that is left."""
-        return replace(self, deadline=time.perf_counter() + fraction * self.seconds_left)
+        return self.within(fraction * self.seconds_left)

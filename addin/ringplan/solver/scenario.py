@@ -1,37 +1,36 @@
-"""Solve one scenario: the LP, its rounding, and the audit of both."""
+"""Solve one scenario: the LP, then the rounding that was asked for."""
 
+import contextlib
 import math
 import time
 from dataclasses import replace
 
-from ringplan.audit import audit
-from ringplan.model.costing import price_design
 from ringplan.model.design import Design
+from ringplan.model.history import Previous
 from ringplan.model.instance import Instance
 from ringplan.model.outcome import Outcome, Priced, Status
 from ringplan.model.plan import Architecture, Rounding, Settings
-from ringplan.model.problems import Problem, listing
-from ringplan.solver.arrange import arrange
+from ringplan.model.problems import Problem
 from ringplan.solver.control import Control
-from ringplan.solver.mesh.lp import solve_mesh_lp
-from ringplan.solver.mesh.round_up import round_mesh_up
+from ringplan.solver.mesh.lp import MeshLP
 from ringplan.solver.relaxation import OPTIMALITY_GAP, Relaxation, closed
-from ringplan.solver.ring.hops import without_loops
 from ringplan.solver.ring.lp import solve_ring_lp
-from ringplan.solver.ring.round_up import round_rings_up
+from ringplan.solver.rounding import Rounder, cheapest
 from ringplan.solver.simplex import SolverError
-from ringplan.solver.whole.search import WORTHWHILE, optimise
+from ringplan.solver.warm_start import refitted
 
 # The same for both whole roundings, so that they start from the same LP solution.
 _LP_SHARE_OF_TIME = {Rounding.NONE: 0.85, Rounding.UP: 0.55, Rounding.OPTIMISED: 0.55}
 
 
-def solve_scenario(instance: Instance, settings: Settings, control: Control) -> Outcome:
+def solve_scenario(
+    instance: Instance, settings: Settings, control: Control, previous: Previous | None = None
+) -> Outcome:
     """The instance must be free of ``obstacles``."""
     started = time.perf_counter()
     try:
         outcome = _design(
-            instance, settings, replace(control, deadline=started + settings.time_limit)
+            instance, settings.rounding, control.within(settings.time_limit), previous
         )
     except SolverError as error:
         text = f"{error}. This is a fault in ringplan, not in the workbook: please report it."
@@ -40,47 +39,47 @@ def solve_scenario(instance: Instance, settings: Settings, control: Control) -> 
     return replace(outcome, seconds=time.perf_counter() - started)
 
 
-def _design(instance: Instance, settings: Settings, control: Control) -> Outcome:
-    is_ring = instance.scenario.architecture is Architecture.RING
+def _design(
+    instance: Instance, rounding: Rounding, control: Control, previous: Previous | None
+) -> Outcome:
     started = time.perf_counter()
-    if not instance.demands:
-        relaxation = Relaxation(Design(()), 0.0)
-    else:
-        spendable = control.sparing(_seconds_to_read_back(instance))
-        solve_lp = solve_ring_lp if is_ring else solve_mesh_lp
-        relaxation = solve_lp(instance, spendable.share(_LP_SHARE_OF_TIME[settings.rounding]))
-
+    spendable = control.sparing(_seconds_to_read_back(instance))
+    relaxation = _solve_lp(instance, spendable.share(_LP_SHARE_OF_TIME[rounding]))
     lp_done = time.perf_counter()
-    final = lp = _lp_design(instance, relaxation.design)
-    up_cost = None
-    if settings.rounding is not Rounding.NONE:
-        round_up = round_rings_up if is_ring else round_mesh_up
-        final = _audited(instance, round_up(lp.design), whole=True)
-        up_cost = final.total
-    if settings.rounding is Rounding.OPTIMISED:
-        # Reading back and auditing the result will take about as long as it just did.
-        final = _optimised(
-            instance, relaxation, lp, final, control.sparing(time.perf_counter() - lp_done)
-        )
 
-    bound = relaxation.lower_bound
-    if bound is not None:
-        cheapest = min(lp.total, final.total)
-        if bound > cheapest * (1 + OPTIMALITY_GAP) + 1e-6 * (cheapest == 0):
-            raise SolverError(f"The bound {bound} lies above a design that costs {cheapest}")
-        bound = min(bound, cheapest)
-    proved = bound is not None and closed(final.total, bound)
-    status = Status.OPTIMAL if proved else Status.FEASIBLE
+    rounder = Rounder(instance, relaxation, previous.ring_names if previous else None)
+    final = lp = rounder.lp
+    old, unchanged = _old_design(instance, rounder, previous, rounding)
+    starts = []
+    # A design from one rounding must not pass for the result of a plainer one.
+    if old and previous and rounding in (previous.rounding, Rounding.OPTIMISED):
+        starts = [old]
+    if rounding is not Rounding.NONE:
+        final = cheapest([*starts, rounder.up])
+    if rounding is Rounding.OPTIMISED and not (unchanged and _is_settled(previous, old, lp)):
+        # Reading back and auditing the result will take about as long as it just did.
+        final = rounder.optimised(control.sparing(time.perf_counter() - lp_done), starts)
+
+    bound = _checked_bound(relaxation.lower_bound, min(lp.total, final.total))
     return Outcome(
         instance,
-        status,
+        Status.OPTIMAL if bound is not None and closed(final.total, bound) else Status.FEASIBLE,
         final=final,
         lp=lp,
         lower_bound=bound,
         lp_seconds=lp_done - started,
-        up_cost=up_cost,
+        up_cost=None if rounding is Rounding.NONE else rounder.up.total,
+        old_design_cost=old.total if old and unchanged else None,
         cut_short=control.has_cut_short,
     )
+
+
+def _solve_lp(instance: Instance, control: Control) -> Relaxation:
+    if not instance.demands:
+        return Relaxation(Design(()), 0.0)
+    if instance.scenario.architecture is Architecture.RING:
+        return solve_ring_lp(instance, control)
+    return MeshLP().solve(instance, control)
 
 
 def _seconds_to_read_back(instance: Instance) -> float:
@@ -88,31 +87,29 @@ def _seconds_to_read_back(instance: Instance) -> float:
     return 1.5e-4 * len(instance.demands) * math.sqrt(len(instance.nodes))
 
 
-def _lp_design(instance: Instance, design: Design) -> Priced:
-    if not design.rings:
-        return _audited(instance, design)
-    tidy = _audited(instance, without_loops(design))
-    if instance.prices.io_per_core >= instance.prices.transit_per_core:
-        return tidy
-    # A detour can pay here, by changing rings at a node that has tributary slots to spare.
-    with_loops = _audited(instance, design)
-    return tidy if closed(tidy.total, with_loops.total) else with_loops
+def _old_design(
+    instance: Instance, rounder: Rounder, previous: Previous | None, rounding: Rounding
+) -> tuple[Priced | None, bool]:
+    """The previous design at today's prices, and whether it needed no change for the demands."""
+    if previous and (previous.rounding == Rounding.NONE) == (rounding is Rounding.NONE):
+        # It may use links or rings that are gone, or be damaged. Then it is simply of no use.
+        with contextlib.suppress(Exception):
+            if fit := refitted(instance, previous.design, rounder.lp.design):
+                price = rounder.audited if rounding is Rounding.NONE else rounder.rounded_up
+                return price(fit[0]), fit[1]
+    return None, False
 
 
-def _optimised(
-    instance: Instance, relaxation: Relaxation, lp: Priced, up: Priced, control: Control
-) -> Priced:
-    if not relaxation.whole_program or up.total <= lp.total * (1 + WORTHWHILE) or control.expired():
-        return up
-    program = relaxation.whole_program([lp.design, up.design])
-    designs = optimise(program, lp.design, [up.design], control, lp.total)
-    found = [_audited(instance, design, whole=True) for design in designs]
-    return min([up, *found], key=lambda priced: priced.total)
+def _is_settled(previous: Previous | None, old: Priced | None, lp: Priced) -> bool:
+    """A finished search is not repeated while nothing that it depends on has moved."""
+    if not previous or not old or previous.cut_short or previous.rounding != Rounding.OPTIMISED:
+        return False
+    return math.isclose(old.total, previous.total) and math.isclose(lp.total, previous.lp_total)
 
 
-def _audited(instance: Instance, design: Design, *, whole: bool = False) -> Priced:
-    design = arrange(instance, design)
-    bill = price_design(instance, design, whole=whole)
-    if faults := audit(instance, design, bill):
-        raise SolverError(f"The design failed its audit and is withheld: {listing(faults, 3)}")
-    return Priced(design, bill)
+def _checked_bound(bound: float | None, cheapest_found: float) -> float | None:
+    if bound is None:
+        return None
+    if bound > cheapest_found * (1 + OPTIMALITY_GAP) + 1e-6 * (cheapest_found == 0):
+        raise SolverError(f"The bound {bound} lies above a design that costs {cheapest_found}")
+    return min(bound, cheapest_found)

@@ -1,7 +1,7 @@
 """A growing LP on SCIP's LP interface, which keeps its basis as rows and columns are added."""
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from pyscipopt.scip import LP
@@ -77,6 +77,10 @@ class Simplex:
             self._lp.setIntParam(SCIP_LPPARAM.FROMSCRATCH, int(stuck))
             if stuck:
                 restarted, dual = True, not dual
+
+    def set_costs(self, costs: Mapping[int, float]) -> None:
+        for column, cost in costs.items():
+            self._lp.chgObj(column, cost)
 
     def set_bounds(self, column: int, lower: float, upper: float = np.inf) -> None:
         self._lp.chgBound(column, lower, min(upper, self._lp.infinity()))

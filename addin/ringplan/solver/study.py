@@ -5,10 +5,13 @@ from concurrent.futures import BrokenExecutor, Executor, Future
 from dataclasses import dataclass, replace
 from functools import partial
 
+from ringplan.model.break_even import BreakEven
+from ringplan.model.history import Previous
 from ringplan.model.instance import Instance, apply_scenario
 from ringplan.model.outcome import Outcome, Status
 from ringplan.model.plan import Plan, Scenario, Settings
 from ringplan.model.problems import Problem
+from ringplan.solver.break_even import break_evens
 from ringplan.solver.control import Control, never, tell_nobody
 from ringplan.solver.feasibility import obstacles
 from ringplan.solver.scenario import solve_scenario
@@ -31,11 +34,15 @@ class Observer:
 class Prepared:
     instance: Instance
     obstacles: tuple[Problem, ...]
+    previous: Previous | None
 
 
 def prepare(plan: Plan, scenarios: Sequence[Scenario]) -> list[Prepared]:
     instances = [apply_scenario(plan, scenario) for scenario in scenarios]
-    return [Prepared(instance, tuple(obstacles(instance))) for instance in instances]
+    return [
+        Prepared(instance, tuple(obstacles(instance)), plan.previous(instance.scenario))
+        for instance in instances
+    ]
 
 
 def findings(prepared: Sequence[Prepared]) -> list[Problem]:
@@ -64,7 +71,7 @@ class Solving:
         self._settings, self._stop_requested = plan.settings, stop_requested
         self._prepared = prepare(plan, scenarios)
         self._futures = {
-            number: executor.submit(_solve, each.instance, plan.settings, stop_requested)
+            number: executor.submit(_solve, each, plan.settings, stop_requested)
             for number, each in enumerate(self._prepared, 1)
             if executor and not each.obstacles
         }
@@ -81,7 +88,7 @@ class Solving:
                 elif number in self._futures:
                     outcome = _awaited(self._futures[number], each.instance, report)
                 else:
-                    outcome = _solve(each.instance, self._settings, self._stop_requested, report)
+                    outcome = _solve(each, self._settings, self._stop_requested, report)
                 observer.finished(outcome)
                 outcomes.append(outcome)
         finally:
@@ -89,17 +96,23 @@ class Solving:
                 future.cancel()
         return outcomes
 
+    def break_evens(self, outcomes: Sequence[Outcome], observer: Observer) -> list[BreakEven]:
+        report = partial(observer.progressed, "break-even", len(outcomes), len(outcomes))
+        control = Control(stop_requested=self._stop_requested, report=report)
+        return break_evens(outcomes, self._settings, control)
+
 
 def _solve(
-    instance: Instance,
+    prepared: Prepared,
     settings: Settings,
     stop_requested: Callable[[], bool],
     report: Callable[[str], None] = tell_nobody,
 ) -> Outcome:
     if stop_requested():
-        return _no_design(instance, "The run was stopped first. Solve again.")
+        return _no_design(prepared.instance, "The run was stopped first. Solve again.")
     report("starting")
-    return solve_scenario(instance, settings, Control(stop_requested=stop_requested, report=report))
+    control = Control(stop_requested=stop_requested, report=report)
+    return solve_scenario(prepared.instance, settings, control, prepared.previous)
 
 
 def _awaited(

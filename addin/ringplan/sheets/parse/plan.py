@@ -3,9 +3,10 @@
 import itertools
 
 from ringplan.model.plan import Architecture, Plan
-from ringplan.model.problems import InputError, Problem
+from ringplan.model.problems import InputError, Problem, notice
 from ringplan.sheets import schema
 from ringplan.sheets.cells import FORMAT_VERSION, Book, is_blank
+from ringplan.sheets.memory import recall
 from ringplan.sheets.parse.network import (
     NodeNames,
     read_demands,
@@ -52,6 +53,11 @@ def parse_plan(book: Book) -> Plan:
     architectures = {scenario.architecture for scenario in scenarios}
     if needed := [item for item in left_out if _is_used(item, architectures, tables[schema.LINKS])]:
         problems.insert(0, paper_price_notice(needed))
+    history = recall(book.memory)
+    if history is None:
+        problems.append(
+            notice("The record of the last solve is damaged, so this one starts afresh.")
+        )
     return Plan(
         tuple(nodes),
         tuple(links),
@@ -61,6 +67,7 @@ def parse_plan(book: Book) -> Plan:
         tuple(rings),
         settings,
         tuple(problems),
+        history or {},
     )
 
 

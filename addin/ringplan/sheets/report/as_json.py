@@ -5,6 +5,8 @@ from dataclasses import asdict
 from typing import Any
 
 from ringplan.model.bill import Cost
+from ringplan.model.break_even import BreakEven
+from ringplan.model.demand_costs import demand_costs
 from ringplan.model.design import Route
 from ringplan.model.outcome import Outcome
 from ringplan.model.problems import Problem
@@ -20,7 +22,7 @@ def run_as_json(run: Run) -> Json:
         "format": JSON_FORMAT,
         "rounding": str(run.plan.settings.rounding),
         "scenarios": [_scenario(outcome) for outcome in run.outcomes],
-        "break_even": [],
+        "break_even": [_break_even(each) for each in run.break_even],
         "problems": _problems(run.notices),
     }
 
@@ -31,6 +33,17 @@ def refusal_as_json(problems: Iterable[Problem]) -> Json:
         "scenarios": [],
         "break_even": [],
         "problems": _problems(problems),
+    }
+
+
+def _break_even(even: BreakEven) -> Json:
+    return {
+        "ring": even.ring,
+        "mesh": even.mesh,
+        "estimate": even.estimate,
+        "lp_factor": even.lp_factor,
+        "verdict": str(even.verdict),
+        "costs": [{"factor": factor, **_cost(cost)} for factor, cost in even.costs],
     }
 
 
@@ -52,15 +65,17 @@ def _scenario(outcome: Outcome) -> Json:
         "gap": outcome.gap,
         "lp_seconds": outcome.lp_seconds,
         "up_cost": outcome.up_cost,
+        "old_design_cost": outcome.old_design_cost,
         "cut_short": outcome.cut_short,
         "seconds": outcome.seconds,
         "problems": _problems(outcome.problems),
         "cost": None,
-        **{part: [] for part in ("rings", "links", "nodes", "routes", "restoration")},
+        **{part: [] for part in ("rings", "links", "nodes", "routes", "restoration", "demands")},
     }
     if not outcome.final:
         return result
     design, bill = outcome.final.design, outcome.final.bill
+    shares = demand_costs(outcome.instance, outcome.final)
     return result | {
         "cost": _cost(bill.cost),
         "rings": [
@@ -78,6 +93,10 @@ def _scenario(outcome: Outcome) -> Json:
         ],
         "nodes": [{"name": name, **asdict(node)} for name, node in bill.nodes.items()],
         "routes": [_route(route) for route in design.routes],
+        "demands": [
+            {"from": demand.start, "to": demand.end, "volume": demand.volume, "cost": cost}
+            for demand, cost in zip(outcome.instance.demands, shares.values(), strict=True)
+        ],
         "restoration": [
             {"failed": list(failure.failed), "routes": [_route(route) for route in failure.routes]}
             for failure in design.restoration

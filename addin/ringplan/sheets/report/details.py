@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from ringplan.model.demand_costs import demand_costs
 from ringplan.model.design import Route
 from ringplan.model.instance import Instance
 from ringplan.model.outcome import Outcome, Priced
@@ -56,6 +57,17 @@ def detail_tables(outcomes: Sequence[Outcome]) -> list[Table]:
             {"Node": TEXT, "Item": TEXT, "Quantity": count, "Unit price": "General", "Cost": money},
         ),
         "Routes": (_routes, {**route, "Rings": TEXT, "Links": TEXT}),
+        "Demand costs": (
+            _demand_costs,
+            {
+                "From": TEXT,
+                "To": TEXT,
+                "Volume (VC-4)": "#,##0",
+                "Cost": money,
+                "Cost per VC-4": "General",
+                "Share": PERCENT,
+            },
+        ),
         "Restoration": (_restoration, {"Failed link": TEXT, **route, "Links": TEXT}),
     }
     # Nodes alone name a path, unless some of them are joined twice.
@@ -108,6 +120,12 @@ def _routes(_: Instance, final: Priced) -> Rows:
         rings = [leg.ring for leg in route.legs[:1]]
         rings += [f"{leg.ring} from {leg.nodes[0]}" for leg in route.legs[1:]]
         yield [*_path(route), ", ".join(rings) or None, ", ".join(route.links)]
+
+
+def _demand_costs(instance: Instance, final: Priced) -> Rows:
+    for demand, cost in zip(instance.demands, demand_costs(instance, final).values(), strict=True):
+        each = float(f"{cost / demand.volume:.4g}")
+        yield [demand.start, demand.end, demand.volume, cost, each, cost / (final.total or 1)]
 
 
 def _restoration(_: Instance, final: Priced) -> Rows:

@@ -6,7 +6,11 @@ from dataclasses import replace
 
 from ringplan.model.problems import Place, Problem, notice
 from ringplan.sheets.cells import Book, key
+from ringplan.sheets.maps.page import map_page
+from ringplan.sheets.memory import MEMORY_SHEET, memory_page
 from ringplan.sheets.page import REMARK, Content, Jump, Page
+from ringplan.sheets.report.break_even import break_even_page
+from ringplan.sheets.report.changes import changes_table, history_after
 from ringplan.sheets.report.details import detail_tables
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.summary import MOST_NOTES, summary_page
@@ -14,8 +18,8 @@ from ringplan.sheets.report.table import TEXT, Table, table_page
 from ringplan.sheets.report.watch import WATCH_SHEET, watch_page
 
 _MOST_ROWS = 1_048_575  # Excel's limit, less the headings
-_ALWAYS = ("Summary", "Ring list", "Link capacities", "Node equipment", "Routes")
-_WHERE_THEY_APPLY = ("Restoration", "Problems")
+_ALWAYS = ("Summary", "Ring list", "Link capacities", "Node equipment", "Routes", "Demand costs")
+_WHERE_THEY_APPLY = ("Restoration", "Changes", "Break-even", "Map", "Problems")
 
 
 def result_pages(run: Run, book: Book) -> tuple[list[Page], list[Problem]]:
@@ -23,27 +27,32 @@ def result_pages(run: Run, book: Book) -> tuple[list[Page], list[Problem]]:
 
     A sheet that no longer applies is emptied, not deleted, so that formulas that point at it live.
     """
+    tables = [*detail_tables(run.outcomes), changes_table(run)]
     tables = [
-        table
-        for table in detail_tables(run.outcomes)
-        if table.rows or table.name in _ALWAYS or is_there(table.name, book)
+        each for each in tables if each.rows or each.name in _ALWAYS or is_there(each.name, book)
     ]
-    clashes = _clashes(["Summary", *(table.name for table in tables)], book)
+    clashes = []
     for number, table in enumerate(tables):
         if len(table.rows) > _MOST_ROWS:
             tables[number] = replace(table, rows=table.rows[:_MOST_ROWS])
             text = f"Only the first {_MOST_ROWS:,} rows fit. Solve fewer scenarios, or use --json."
             clashes.append(notice(text, Place(table.name)))
+    pages = list(map(table_page, tables))
+    if run.break_even or is_there("Break-even", book):
+        pages.append(break_even_page(run.break_even, run.plan.settings.rounding))
+    if (maps := map_page(run)).shapes or is_there(maps.name, book):
+        pages.append(maps)
+    clashes += _clashes(["Summary", *(page.name for page in pages)], book)
     needs_problems = bool(run.errors) or len(clashes + run.notices) > MOST_NOTES
     if needs_problems:
         clashes += _clashes(["Problems"], book)
     notices = clashes + run.notices
     watch = watch_page(book)
     summary = summary_page(run, notices, sheet_name(watch.name, book))
-    pages = _placed([summary, *map(table_page, tables)], book)
+    pages = _placed([summary, *pages], book)
     if needs_problems or is_there("Problems", book):
         pages.append(problem_page([*run.errors, *((None, each) for each in notices)], book))
-    return pages + _placed([watch], book), clashes
+    return pages + _placed([watch, memory_page(history_after(run))], book), clashes
 
 
 def cleared_pages(book: Book) -> list[Page]:
@@ -51,7 +60,7 @@ def cleared_pages(book: Book) -> list[Page]:
     summary = Page("Summary")
     summary.add_line("No results. Press Solve.", REMARK)
     others = [Page(name) for name in (*_ALWAYS[1:], *_WHERE_THEY_APPLY)]
-    pages = [summary, *others, Page(WATCH_SHEET, hidden=True)]
+    pages = [summary, *others, Page(WATCH_SHEET, hidden=True), Page(MEMORY_SHEET, hidden=True)]
     return _placed((page for page in pages if is_there(page.name, book)), book)
 
 

@@ -3,6 +3,7 @@
 import datetime
 from dataclasses import dataclass, field
 
+from ringplan.model.break_even import BreakEven
 from ringplan.model.outcome import Outcome
 from ringplan.model.plan import Plan
 from ringplan.model.problems import Problem
@@ -14,6 +15,7 @@ class Run:
 
     plan: Plan
     outcomes: tuple[Outcome, ...]
+    break_even: tuple[BreakEven, ...] = ()
     solved_at: datetime.datetime = field(default_factory=datetime.datetime.now)
 
     @property

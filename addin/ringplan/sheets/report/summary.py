@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ringplan.model.outcome import Outcome, Priced
-from ringplan.model.plan import Architecture, Rounding, Scenario
+from ringplan.model.plan import Rounding
 from ringplan.model.prices import Prices
 from ringplan.model.problems import Problem, listing
-from ringplan.sheets.page import ALARM, HEADING, REMARK, TITLE, Content, Page, Style
+from ringplan.sheets.page import ALARM, HEADING, REMARK, TITLE, Chart, Content, Page, Style
+from ringplan.sheets.report.headlines import headlines
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.table import PERCENT, TEXT, Table, add_table, money_format
 from ringplan.sheets.report.watch import freshness
@@ -64,8 +65,17 @@ def summary_page(run: Run, notices: Sequence[Problem], watch_sheet: str) -> Page
     current, stale = freshness(watch_sheet)
     page.add_line(current, REMARK)
     page.add_line(stale, Style(bold=True, size=12, colour=ALARM))
-    page.add_line(_HEADINGS[rounding], HEADING)
-    add_table(page, summary_table(run))
+    # One cell, however many sentences, so that the table stays where formulas point.
+    opening, text = page.row_count, "\n".join(headlines(run))
+    page.add_line(_HEADINGS[rounding], HEADING, gap=1)
+    header, table = page.row_count, summary_table(run)
+    add_table(page, table)
+    page.add_paragraph(text, Style(size=12), top=opening)
+    link = list(table.formats).index("Link")
+    chart = Chart("stacked", header, range(header + 1, page.row_count), 0, range(link, link + 4))
+    page.add_line(None, Style())
+    page.add_chart(chart, height=15, width=min(1300, 420 + 70 * len(table.rows)))
+    page.breaks.append(page.row_count)
     if rounding is not Rounding.NONE:
         page.add_line("LP solution, with fractional equipment", HEADING, gap=1)
         add_table(page, lp_table(run))
@@ -112,7 +122,8 @@ def _cost_table(
     for outcome, priced in zip(outcomes, designs, strict=True):
         scenario = outcome.instance.scenario
         links = f"{len(outcome.instance.links)} ({', '.join(scenario.groups) or 'all'})"
-        row: list[Content] = [scenario.name, str(scenario.architecture), links, _options(scenario)]
+        options = ", ".join(scenario.options()) or None
+        row: list[Content] = [scenario.name, str(scenario.architecture), links, options]
         if priced:
             cost = priced.bill.cost
             row += [cost.link, cost.transit, cost.io, cost.core, cost.total]
@@ -121,21 +132,6 @@ def _cost_table(
                 row += [len(sizes), statistics.fmean(sizes), statistics.pstdev(sizes)]
         rows.append(row + [None] * (len(formats) - len(row)))
     return Table("LP", formats, rows)
-
-
-def _options(scenario: Scenario) -> str | None:
-    usual = Scenario("", scenario.architecture)
-    options = []
-    if scenario.architecture is Architecture.RING:
-        options.append("manual" if scenario.manual else "auto")
-        options.append("prerouted" if scenario.prerouted else "integrated")
-        if scenario.max_ring_nodes != usual.max_ring_nodes:
-            options.append(f"≤ {scenario.max_ring_nodes} nodes")
-    if scenario.mesh_price_factor != 1:
-        options.append(f"node prices × {scenario.mesh_price_factor:g}")
-    if scenario.demand_factor != 1:
-        options.append(f"demand × {scenario.demand_factor:g}")
-    return ", ".join(options) or None
 
 
 def _price_table(prices: Prices) -> Table:

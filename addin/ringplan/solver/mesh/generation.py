@@ -42,10 +42,21 @@ class MeshGeneration:
     def bound(self) -> float:
         return self._model.money(self._bound)
 
-    def run(self, control: Control) -> None:
+    def run(self, control: Control, master: MeshMaster | None = None) -> MeshMaster | None:
+        """Returns the simplex master, if it got that far. A later run may resume it."""
+        if master:
+            master.reprice(self._model)
+        else:
+            master = self._first_master(control)
+        if master:
+            self._finish(master, control)
+            self.pool = list(dict.fromkeys([*self.pool, *master.columns]))
+        return master
+
+    def _first_master(self, control: Control) -> MeshMaster | None:
         model, graph = self._model, self._model.graph
         if graph.link_count * graph.node_count**2 > _MOST_DISTANCES or control.expired():
-            return
+            return None
         prices = StatePrices(model, self._centre)
         demands = np.arange(len(model.volume))
         paths = prices.trace(demands, np.full(len(demands), graph.link_count))
@@ -59,12 +70,10 @@ class MeshGeneration:
             self._approach(master, control)
             self.pool = master.columns
             if control.expired():
-                return
+                return None
         master = MeshMaster(model, Simplex())
         master.add([*first, *self.solution])
-        if master.row_count <= _ROWS_FOR_SIMPLEX:
-            self._finish(master, control)
-            self.pool = list(dict.fromkeys([*self.pool, *master.columns]))
+        return master if master.row_count <= _ROWS_FOR_SIMPLEX else None
 
     def _approach(self, master: MeshMaster, control: Control) -> None:
         """Until the gap is small or stops closing. A search that proves a bound is costly."""

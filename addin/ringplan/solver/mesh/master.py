@@ -85,6 +85,16 @@ class MeshMaster:
         self._columns.update(dict.fromkeys(new))
         return len(new)
 
+    def reprice(self, model: MeshModel) -> None:
+        """Take the costs of a model that is otherwise the same."""
+        assert isinstance(self._lp, Simplex)
+        self._model, self._cost = model, model.cost.tolist()
+        costs = dict(enumerate(self._cost))
+        for number, column in enumerate(self._columns, len(self._cost)):
+            if isinstance(column, Working):
+                costs[number] = sum(self._cost[resource] for resource in model.resources(*column))
+        self._lp.set_costs(costs)
+
     def solve(self, control: Control) -> bool:
         return self._lp.solve(control)
 

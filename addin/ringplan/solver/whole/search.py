@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ringplan.model.design import Design
+from ringplan.model.outcome import Priced
 from ringplan.solver.control import Control
 from ringplan.solver.graph import Bools, Floats
 from ringplan.solver.whole.dive import Relaxed, dive
@@ -28,40 +29,36 @@ _PIVOTS_FOR_THE_WHOLE = 7000
 
 
 def optimise(
-    program: WholeProgram, lp: Design, starts: Sequence[Design], control: Control, money: float
+    program: WholeProgram, lp: Priced, starts: Sequence[Design], control: Control, *, quick: bool
 ) -> list[Design]:
-    """Whole designs, of which one is the best. ``money`` is the cost of ``lp``, for progress."""
-    search = _Search(program, lp, starts, control, money)
-    search.dive_repeatedly()
-    search.search_neighbourhoods()
+    """Whole designs, of which one is the best. A ``quick`` search is a single dive."""
+    search = _Search(program, lp, starts, control)
+    search.dive_repeatedly(_THRESHOLDS[:1] if quick else _THRESHOLDS)
+    if not quick:
+        search.search_neighbourhoods()
     return [program.design(values) for values in (search.best, *search.unfinished)]
 
 
 class _Search:
     def __init__(
-        self,
-        program: WholeProgram,
-        lp: Design,
-        starts: Sequence[Design],
-        control: Control,
-        money: float,
+        self, program: WholeProgram, lp: Priced, starts: Sequence[Design], control: Control
     ) -> None:
         self._program, self._control = program, control
         self._draw = random.Random(0)
-        self._relaxed = Relaxed(program, program.equipped(program.flows(lp), whole=False))
+        self._relaxed = Relaxed(program, program.equipped(program.flows(lp.design), whole=False))
         self._lp_cost = self._cost(self._relaxed.values)
-        self._money_per_cost = money / self._lp_cost
+        self._money_per_cost = lp.total / self._lp_cost
         self.best = min(map(self._values_of, starts), key=self._cost)
         self.unfinished: list[Floats] = []  # a first dive that was cut short may still round well
         for _ in range(4):  # finds the duals
             if not control.expired():
                 self._relaxed.settle()
 
-    def dive_repeatedly(self) -> None:
+    def dive_repeatedly(self, thresholds: Sequence[float]) -> None:
         costs = [self._cost(self.best)]
         time, took = self._control, 0.0
         patience = 1 if self._program.matrix.nnz > _LARGE else 3
-        for threshold in _THRESHOLDS:
+        for threshold in thresholds:
             before = time.seconds_left
             if not self._pays(costs, patience) or before < 1.5 * took:
                 return

@@ -1,0 +1,25 @@
+"""At what mesh node prices a mesh costs the same as a ring design."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from ringplan.model.bill import Cost
+
+
+class Verdict(StrEnum):
+    BELOW = "cheaper below the factor"
+    ALREADY = "already cheaper"
+    NEVER = "never cheaper"
+
+
+@dataclass(frozen=True)
+class BreakEven:
+    """``lp_factor`` is given only where it is proved. ``costs`` are mesh designs by factor."""
+
+    ring: str
+    mesh: str
+    ring_total: float
+    verdict: Verdict
+    estimate: float | None
+    lp_factor: float | None
+    costs: tuple[tuple[float, Cost], ...]

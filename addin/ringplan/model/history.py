@@ -1,0 +1,26 @@
+"""What a workbook remembers of earlier solves."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ringplan.model.design import Design
+
+# Every input as (sheet, row, column) → value, in terms that do not depend on the cells' order.
+Inputs = Mapping[tuple[str, str, str], str | float]
+
+
+@dataclass(frozen=True)
+class Previous:
+    """A scenario's last design.
+
+    ``ring_names`` holds every ring that it ever had, by its links, so no name is used twice.
+    """
+
+    inputs: Inputs
+    rounding: str
+    design: Design
+    total: float
+    lp_total: float
+    capacities: Mapping[str, float] = field(default_factory=dict)
+    ring_names: Mapping[frozenset[str], str] = field(default_factory=dict)
+    cut_short: bool = False

@@ -1,0 +1,194 @@
+"""Draw a design: rings side by side in their own colours, or links as thick as their capacity."""
+
+import colorsys
+import io
+import itertools
+import math
+import warnings
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from ringplan.model.instance import Instance
+from ringplan.model.outcome import Priced
+from ringplan.sheets.maps.layout import Point, place_labels
+from ringplan.sheets.page import INK, PICTURE_NOTE
+
+RINGS_TOLD_APART = 14  # by colour alone
+
+_SMALL_MAP = 150
+_MOST_SMALL_MAPS = 100
+_DPI = 72  # so that a point is a pixel
+_MARGIN = np.array([130, 55])
+_WIDEST_BUNDLE = 32
+_LEGEND_ROW = 24
+_LONGEST_NAME = 24
+_UNUSED = "#C8C8C8"
+_FIRST_COLOURS = (
+    *("#1F77B4", "#E6550D", "#2CA02C", "#C51B7D", "#6A3D9A", "#E6AB02"),
+    *("#17BECF", "#8C564B", "#F781BF", "#252525", "#9ACD32", "#B2182B"),
+)
+
+
+class Stroke(NamedTuple):
+    colour: str
+    width: float
+
+
+Bundles = dict[tuple[str, str], list[Stroke]]  # what runs between each pair of nodes
+Legend = list[tuple[str, Stroke]]
+
+
+def draw_map(
+    instance: Instance, priced: Priced, places: Mapping[str, Point]
+) -> tuple[bytes, int, int]:
+    """A PNG file, with its width and height."""
+    bundles, title, legend = (_rings if priced.design.rings else _capacities)(instance, priced)
+    extent = np.array(list(places.values())).max(axis=0)
+    side = min(1500, 480 + 95 * math.sqrt(len(places)))
+    points = {name: _MARGIN + point * side for name, point in places.items()}
+    map_width, height = np.maximum(2 * _MARGIN + extent * side, 420).astype(int).tolist()
+    width = map_width + (70 + 9 * max(len(label) for label, _ in legend) + 60 if legend else 0)
+
+    axes = _blank(width, height)
+    _draw_network(axes, points, bundles)
+    if legend:
+        axes.text(map_width, height - 30, title, size=15, weight="bold")
+    for number, (label, stroke) in enumerate(legend):
+        y = height - 58 - number * _LEGEND_ROW
+        line = ([map_width, map_width + 30], [y, y])
+        axes.plot(*line, color=stroke.colour, lw=stroke.width, solid_capstyle="butt")
+        axes.text(map_width + 40, y, label, size=14, va="center", parse_math=False)
+    return _png(axes), width, height
+
+
+def draw_each_ring(
+    instance: Instance, priced: Priced, places: Mapping[str, Point]
+) -> tuple[bytes, int, int]:
+    """Small maps of one ring each, for when there are too many to follow by colour."""
+    rings = list(enumerate(priced.design.rings))
+    rings.sort(key=lambda pair: -priced.bill.rings[pair[1].name].capacity)
+    shown = rings[:_MOST_SMALL_MAPS]
+    cell = np.maximum(np.array(list(places.values())).max(axis=0) * _SMALL_MAP, (110, 20)) + (
+        20,
+        40,
+    )
+    columns = math.ceil(math.sqrt(1.7 * len(shown) * cell[1] / cell[0]))
+    width, height = (
+        int(cell[0] * columns), int(cell[1] * math.ceil(len(shown) / columns)) + 26
+    )
+    axes = _blank(width, height)
+    network = np.array([[places[link.start], places[link.end]] for link in instance.links])
+    backgrounds, outlines = [], []
+    for at, (_, ring) in enumerate(shown):
+        corner = np.array([at % columns * cell[0] + 10, height - (at // columns + 1) * cell[1] + 8])
+        backgrounds += list(corner + network * _SMALL_MAP)
+        outlines.append(
+            [corner + places[node] * _SMALL_MAP for node in ring.nodes + ring.nodes[:1]]
+        )
+        label = _ring_label(ring.name, priced)
+        axes.text(corner[0], corner[1] + cell[1] - 32, label, size=15, parse_math=False)
+    axes.add_collection(LineCollection(backgrounds, colors=_UNUSED, linewidths=1))
+    colours = [_colour(number) for number, _ in shown]
+    axes.add_collection(LineCollection(outlines, colors=colours, linewidths=3.5, joinstyle="round"))
+    if len(rings) > len(shown):
+        axes.text(10, 6, f"{len(rings) - len(shown)} smaller rings are on Ring list.", size=15)
+    return _png(axes), width, height
+
+
+def _blank(width: int, height: int) -> Axes:
+    axes = Figure(figsize=(width / _DPI, height / _DPI), dpi=_DPI).add_axes((0, 0, 1, 1))
+    axes.set(xlim=(0, width), ylim=(0, height))
+    axes.set_axis_off()
+    return axes
+
+
+def _png(axes: Axes) -> bytes:
+    file, figure = io.BytesIO(), axes.get_figure(root=True)
+    assert figure is not None
+    with warnings.catch_warnings(action="ignore"):  # about letters that the font lacks
+        figure.savefig(file, format="png", dpi=_DPI, metadata={"Software": PICTURE_NOTE})
+    return file.getvalue()
+
+
+def _ring_label(name: str, priced: Priced) -> str:
+    return f"{_short(name)}: {round(priced.bill.rings[name].capacity, 1):,.10g}"
+
+
+def _rings(instance: Instance, priced: Priced) -> tuple[Bundles, str, Legend]:
+    colours = {ring.name: _colour(number) for number, ring in enumerate(priced.design.rings)}
+    over: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for link in instance.links:
+        over[min(link.ends), max(link.ends)] += [
+            colours[ring.name] for ring in priced.design.rings if link.name in ring.links
+        ]
+    widest = min(5, 2 * _WIDEST_BUNDLE / max(map(len, over.values())))
+    bundles = {
+        ends: [Stroke(colour, min(widest, _WIDEST_BUNDLE / len(found))) for colour in found]
+        for ends, found in over.items()
+    }
+    legend = [(_ring_label(name, priced), Stroke(colour, 7)) for name, colour in colours.items()]
+    legend = legend if len(legend) <= RINGS_TOLD_APART else []
+    return bundles, "Ring: STM-1s", legend
+
+
+def _capacities(instance: Instance, priced: Priced) -> tuple[Bundles, str, Legend]:
+    largest = max(size.capacity for size in priced.bill.links.values()) or 1
+
+    def stroke(capacity: float) -> Stroke:
+        return Stroke(_FIRST_COLOURS[0], max(1, 18 * capacity / largest))
+
+    bundles: Bundles = defaultdict(list)
+    for link in instance.links:
+        capacity = priced.bill.links[link.name].capacity
+        bundles[min(link.ends), max(link.ends)] += [stroke(capacity)] if capacity else []
+    samples = dict.fromkeys(max(1, round(largest / part)) for part in (1, 2, 4))
+    return bundles, "STM-1s", [(f"{sample:,}", stroke(sample)) for sample in samples]
+
+
+def _draw_network(axes: Axes, points: Mapping[str, Point], bundles: Bundles) -> None:
+    radii = dict.fromkeys(points, 6.0)
+    segments, strokes, idle = [], [], []
+    for (start, end), bundle in bundles.items():
+        line = np.array([points[start], points[end]])
+        along = line[1] - line[0]
+        across = np.array([-along[1], along[0]]) / (np.hypot(*along) or 1)
+        edges = list(itertools.accumulate((1.15 * each.width for each in bundle), initial=0))
+        for low, high in itertools.pairwise(edges):
+            segments.append(line + across * (low + high - edges[-1]) / 2)
+        strokes += bundle
+        idle += [] if bundle else [line]
+        for node in (start, end):
+            radii[node] = max(radii[node], edges[-1] / 2 + 1)
+    axes.add_collection(LineCollection(idle, colors=_UNUSED, linewidths=1, linestyles="dashed"))
+    colours, widths = ([each[part] for each in strokes] for part in range(2))
+    axes.add_collection(LineCollection(segments, colors=colours, linewidths=widths))
+    x, y = np.array(list(points.values())).T
+    areas = [(2 * radius) ** 2 for radius in radii.values()]
+    axes.scatter(x, y, areas, "white", edgecolors=INK, linewidths=2, zorder=3)
+
+    size = 17 if len(points) <= 40 else 14 if len(points) <= 120 else 11
+    sizes = {name: (0.6 * size * len(_short(name)) + 6, size + 6.0) for name in points}
+    box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1.5}
+    drawn = [ends for ends, bundle in bundles.items() if bundle]
+    for name, (x, y) in place_labels(points, radii, sizes, drawn).items():
+        axes.text(
+            x, y, _short(name), size=size, ha="center", va="center", bbox=box, parse_math=False
+        )
+
+
+def _colour(number: int) -> str:
+    """After the first dozen, hues a golden angle apart, in three shades."""
+    if number < len(_FIRST_COLOURS):
+        return _FIRST_COLOURS[number]
+    rgb = colorsys.hls_to_rgb(number * 0.381966 % 1, (0.3, 0.5, 0.68)[number % 3], 0.8)
+    return "#" + "".join(f"{round(255 * part):02X}" for part in rgb)
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"

@@ -1,0 +1,106 @@
+"""What the next solve needs of this one, packed into the cells of a hidden sheet."""
+
+import base64
+import json
+import zlib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import astuple
+from typing import Any
+
+from ringplan.model.design import Design, Leg, Restoration, Route
+from ringplan.model.history import Inputs, Previous
+from ringplan.model.network import Ring
+from ringplan.sheets.page import Block, Page, Style
+
+MEMORY_SHEET = "ringplan memory"
+
+_VERSION = 1
+_CHARACTERS_PER_CELL = 8000  # longer text fails in some of Excel's bulk calls
+_MOST_BYTES = 300_000_000
+
+
+def is_memory_sheet(name: str) -> bool:
+    return name.startswith(MEMORY_SHEET)
+
+
+def memory_page(history: Mapping[str, Previous]) -> Page:
+    snapshots: list[Inputs] = []
+    scenarios = {}
+    for name, previous in history.items():
+        if previous.inputs not in snapshots:
+            snapshots.append(previous.inputs)
+        scenarios[name] = {
+            "inputs": snapshots.index(previous.inputs),
+            "rounding": previous.rounding,
+            "total": previous.total,
+            "lp_total": previous.lp_total,
+            "cut_short": previous.cut_short,
+            "capacities": dict(previous.capacities),
+            "ring_names": {name: sorted(links) for links, name in previous.ring_names.items()},
+            "rings": [astuple(ring) for ring in previous.design.rings],
+            "routes": _packed(previous.design.routes),
+            "restoration": [
+                [each.failed, _packed(each.routes)] for each in previous.design.restoration
+            ],
+        }
+    inputs = [[[*key, value] for key, value in snapshot.items()] for snapshot in snapshots]
+    document = {"version": _VERSION, "inputs": inputs, "scenarios": scenarios}
+    text = base64.b64encode(zlib.compress(json.dumps(document).encode())).decode()
+    cells = [
+        [text[at : at + _CHARACTERS_PER_CELL]] for at in range(0, len(text), _CHARACTERS_PER_CELL)
+    ]
+    return Page(MEMORY_SHEET, blocks=[Block(0, cells, [Style()])], hidden=True)
+
+
+def recall(cells: Sequence[object]) -> dict[str, Previous] | None:
+    """By scenario. None if the cells cannot be understood."""
+    if not any(cells):
+        return {}
+    try:
+        packed = base64.b64decode("".join(str(cell) for cell in cells if cell))
+        document = json.loads(zlib.decompressobj().decompress(packed, _MOST_BYTES))
+        if document["version"] != _VERSION:
+            return None
+        inputs = [{(a, b, c): value for a, b, c, value in each} for each in document["inputs"]]
+        return {name: _previous(each, inputs) for name, each in document["scenarios"].items()}
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError, zlib.error):
+        return None
+
+
+def _previous(record: dict[str, Any], inputs: Sequence[Inputs]) -> Previous:
+    design = Design(
+        _unpacked(record["routes"]),
+        tuple(Ring(name, tuple(nodes), tuple(links)) for name, nodes, links in record["rings"]),
+        tuple(
+            Restoration(tuple(failed), _unpacked(routes))
+            for failed, routes in record["restoration"]
+        ),
+    )
+    return Previous(
+        inputs[record["inputs"]],
+        str(record["rounding"]),
+        design,
+        float(record["total"]),
+        float(record["lp_total"]),
+        {ring.name: float(record["capacities"][ring.name]) for ring in design.rings},
+        {frozenset(links): name for name, links in record["ring_names"].items()},
+        bool(record["cut_short"]),
+    )
+
+
+def _packed(routes: Iterable[Route]) -> list[list[object]]:
+    return [
+        [route.volume, route.nodes, route.links, [(leg.ring, len(leg.links)) for leg in route.legs]]
+        for route in routes
+    ]
+
+
+def _unpacked(rows: list[Any]) -> tuple[Route, ...]:
+    routes = []
+    for volume, nodes, links, runs in rows:
+        legs, at = [], 0
+        for ring, hops in runs:
+            legs.append(Leg(ring, tuple(nodes[at : at + hops + 1]), tuple(links[at : at + hops])))
+            at += hops
+        routes.append(Route(float(volume), tuple(nodes), tuple(links), tuple(legs)))
+    return tuple(routes)

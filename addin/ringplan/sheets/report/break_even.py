@@ -1,0 +1,63 @@
+"""The Break-even sheet, after the paper's Table 3."""
+
+from collections.abc import Sequence
+
+from ringplan.model.break_even import BreakEven
+from ringplan.model.plan import Rounding
+from ringplan.sheets.page import HEADING, REMARK, TITLE, Chart, Content, Page, Style
+from ringplan.sheets.report.headlines import verdict_sentence
+from ringplan.sheets.report.table import PERCENT, TEXT, Table, add_table, money_format
+
+_LEGEND = (
+    "A factor multiplies all mesh node prices. The estimate is the paper's: (ring total − mesh "
+    "link cost) / mesh node cost, for the designs on Summary. The LP factor is where the two LP "
+    "optima meet, and is blank unless that is proved."
+)
+
+
+def factor_table(evens: Sequence[BreakEven]) -> Table:
+    formats = {"Scenario": TEXT, "Mesh": TEXT, "Estimate": "0.00000", "LP factor": "0.00000"}
+    rows: list[list[Content]] = [
+        [each.ring, each.mesh, each.estimate, each.lp_factor, str(each.verdict)] for each in evens
+    ]
+    return Table("Break-even", formats | {"Mesh is": TEXT}, rows)
+
+
+def cost_table(evens: Sequence[BreakEven]) -> Table:
+    money = money_format(max((each.ring_total for each in evens), default=0))
+    costs = dict.fromkeys(("Link", "Transit", "Core", "Mesh total", "Ring total"), money)
+    rows: list[list[Content]] = [
+        [
+            *(each.ring, each.mesh, factor, cost.link, cost.transit, cost.core, cost.total),
+            *(each.ring_total, cost.total / each.ring_total if each.ring_total else None),
+        ]
+        for each in evens
+        for factor, cost in each.costs
+    ]
+    formats = {"Scenario": TEXT, "Mesh": TEXT, "Factor": "0.00", **costs, "% of ring": PERCENT}
+    return Table("Break-even costs", formats, rows)
+
+
+def break_even_page(evens: Sequence[BreakEven], rounding: Rounding) -> Page:
+    page = Page("Break-even", widths=[12] * 9)
+    page.add_line("At what node prices does a mesh pay?", TITLE)
+    if not evens:
+        page.add_line(
+            "This needs a ring and a mesh scenario on the same links and demands.", REMARK
+        )
+        return page
+    add_table(page, factor_table(evens))
+    kind = "LP" if rounding is Rounding.NONE else "Whole-equipment"
+    page.add_line(f"{kind} mesh costs around the break-even", HEADING, gap=1)
+    header = page.row_count
+    add_table(page, cost_table(evens))
+    page.add_paragraph(_LEGEND, REMARK)
+    first = header + 1
+    for number, even in enumerate(evens):
+        if number % 2 == 0:
+            page.breaks.append(page.row_count)
+        page.add_line(verdict_sentence(even), Style(bold=True), gap=1)
+        rows = range(first, first + len(even.costs))
+        page.add_chart(Chart("line", header, rows, labels=2, series=range(6, 8)), height=14)
+        first = rows.stop
+    return page

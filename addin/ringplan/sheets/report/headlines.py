@@ -1,0 +1,62 @@
+"""The few plain sentences that open Summary."""
+
+from collections.abc import Iterator
+
+from ringplan.model.break_even import BreakEven, Verdict
+from ringplan.model.plan import Architecture, Scenario
+from ringplan.sheets.report.run import Run
+
+
+def amount(value: float) -> str:
+    return f"{value:,.2f}" if value >= 10 or not value else f"{value:.4g}"
+
+
+def headlines(run: Run) -> Iterator[str]:
+    """Scenarios with other demands or mesh prices are what-ifs, and no rivals."""
+    solved = [(each.instance.scenario, each.final.total) for each in run.outcomes if each.final]
+    if not solved:
+        yield "No scenario has a design."
+        return
+    first = min((scenario for scenario, _ in solved), key=lambda each: _what_if(each) != (1, 1))
+    rivals = [
+        (scenario, total)
+        for scenario, total in solved
+        if scenario.demand_factor == first.demand_factor
+        and scenario.mesh_price_factor in (1, first.mesh_price_factor)
+    ]
+    rivals.sort(key=lambda rival: (float(f"{rival[1]:.12g}"), rival[0].manual, rival[0].prerouted))
+    best, least = rivals[0]
+    aside = ", leaving aside those with other price or demand factors" * (len(rivals) < len(solved))
+    yield f"The cheapest design is '{best.name}', at {amount(least)}{aside}."
+
+    for kind in ("manual", "prerouted", *Architecture):
+        rival = next((rival for rival in rivals if _is(rival[0], kind)), None)
+        if rival and not _is(best, kind):
+            saving = rival[1] - least
+            how = "the same as"
+            if saving > 1e-9 * least:
+                how = f"{amount(saving)} ({saving / rival[1]:.1%}) less than"
+            yield f"It costs {how} the best {kind} design, '{rival[0].name}'."
+    if even := next((each for each in run.break_even if best.name in (each.ring, each.mesh)), None):
+        yield verdict_sentence(even)
+
+
+def verdict_sentence(even: BreakEven) -> str:
+    mesh, ring = f"'{even.mesh}'", f"'{even.ring}'"
+    factor = even.estimate if even.lp_factor is None else even.lp_factor
+    if even.verdict is Verdict.NEVER:
+        return f"{mesh} is never cheaper than {ring}, not even with free nodes."
+    if even.verdict is Verdict.ALREADY:
+        limit = f", and stays so up to about {factor:.0%} of its node prices" if factor else ""
+        return f"{mesh} is already cheaper than {ring}{limit}."
+    if not factor or factor < 0:
+        return f"The links of {mesh} alone cost about as much as {ring}, or more."
+    return f"{mesh} would match {ring} at about {factor:.0%} of its node prices."
+
+
+def _is(scenario: Scenario, kind: str) -> bool:
+    return kind == scenario.architecture or kind in scenario.options()
+
+
+def _what_if(scenario: Scenario) -> tuple[float, float]:
+    return scenario.demand_factor, scenario.mesh_price_factor

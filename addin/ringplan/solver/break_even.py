@@ -1,0 +1,168 @@
+"""Find the mesh price factor at which a mesh costs as much as a ring design."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ringplan.model.bill import Cost
+from ringplan.model.break_even import BreakEven, Verdict
+from ringplan.model.costing import price_design
+from ringplan.model.design import Design
+from ringplan.model.instance import Instance
+from ringplan.model.outcome import Outcome, Priced
+from ringplan.model.plan import Architecture, Rounding, Settings
+from ringplan.solver.control import Control
+from ringplan.solver.mesh.lp import MeshLP
+from ringplan.solver.relaxation import Relaxation, closed
+from ringplan.solver.rounding import Rounder
+from ringplan.solver.simplex import SolverError
+
+_MOST_STEPS = 25
+_TABLE_STEP = 0.05
+
+
+def break_evens(
+    outcomes: Sequence[Outcome], settings: Settings, control: Control
+) -> list[BreakEven]:
+    """They get only the time that the scenarios left of their own limits."""
+    solved = [outcome for outcome in outcomes if outcome.final and outcome.instance.demands]
+    meshes = [each for each in solved if each.instance.scenario.architecture is Architecture.MESH]
+    left = sum(max(0, settings.time_limit - each.seconds) for each in solved)
+    control = control.within(0.8 * left)
+    found = []
+    for mesh in meshes:
+        if mesh.instance.scenario.mesh_price_factor == 1:
+            relatives = [each for each in meshes if _alike(each.instance, mesh.instance)]
+            curve = _Curve(mesh, relatives, settings.rounding, control)
+            found += [
+                curve.against(ring)
+                for ring in solved
+                if _is_free_ring(ring.instance) and _alike(ring.instance, mesh.instance)
+            ]
+    return found
+
+
+def _is_free_ring(instance: Instance) -> bool:
+    scenario = instance.scenario
+    return scenario.architecture is Architecture.RING and not (
+        scenario.manual or scenario.prerouted
+    )
+
+
+def _alike(one: Instance, other: Instance) -> bool:
+    return (one.links, one.demands) == (other.links, other.demands)
+
+
+def _proved(lp: Priced | None, bound: float | None) -> bool:
+    return lp is not None and bound is not None and closed(lp.total, bound)
+
+
+class _Curve:
+    """A mesh's cost as a function of the factor."""
+
+    def __init__(
+        self, mesh: Outcome, relatives: list[Outcome], rounding: Rounding, control: Control
+    ) -> None:
+        self._mesh, self._rounding, self._control = mesh, rounding, control
+        self._lp = MeshLP()
+        self._solved: dict[float, Relaxation] = {}
+        self._tabled: set[float] = set()
+        self._designs: list[Design] = [each.final.design for each in relatives if each.final]
+        # An LP too large to finish once is too slow to solve again and again.
+        self._can_resolve = _proved(mesh.lp, mesh.lower_bound)
+
+    def against(self, ring: Outcome) -> BreakEven:
+        mesh = self._mesh
+        assert ring.final and ring.lp and mesh.final
+        estimate = _crossing(mesh.final.bill.cost, ring.final.total)
+        factor = None
+        if self._can_resolve and _proved(ring.lp, ring.lower_bound):
+            factor = self._newton(ring.lp.total)
+        never = factor is not None and factor < 0
+        centre = max(0, factor if factor is not None else estimate or 0)
+        costs = self._table(centre if estimate is not None else 1)
+
+        verdict = Verdict.BELOW
+        if mesh.final.total < ring.final.total:
+            verdict = Verdict.ALREADY
+        elif estimate is None or (never and costs[0][1].total >= ring.final.total):
+            verdict = Verdict.NEVER
+        return BreakEven(
+            ring.name,
+            mesh.name,
+            ring.final.total,
+            verdict,
+            estimate,
+            None if never else factor,
+            costs,
+        )
+
+    def _newton(self, target: float) -> float | None:
+        """The paper's estimate, repeated. The optimum is concave and piecewise linear, so it ends.
+
+        Negative if even free nodes leave the mesh dearer, and None if nothing is proved.
+        """
+        assert self._mesh.lp
+        cost = self._mesh.lp.bill.cost
+        for _ in range(_MOST_STEPS):
+            if (crossing := _crossing(cost, target)) is None:
+                return None
+            factor = max(crossing, 0)
+            if not (relaxation := self._relaxation(factor)):
+                return None
+            cost = self._cost(relaxation.design, 1, whole=False)
+            total = cost.link + factor * (cost.transit + cost.core)
+            if relaxation.lower_bound is None or not closed(total, relaxation.lower_bound):
+                return None
+            if math.isclose(total, target, rel_tol=1e-9):
+                return factor
+            if factor == 0 and total > target:
+                return -1
+        return None
+
+    def _table(self, centre: float) -> tuple[tuple[float, Cost], ...]:
+        """Each row is the cheapest, at its prices, of all the designs met."""
+        step = _TABLE_STEP * max(1, 10 ** math.floor(math.log10(centre or 1)))
+        middle = max(2, round(centre / step))
+        factors = [round((middle + offset) * step, 9) for offset in (0, -1, 1, -2, 2)]
+        for factor in factors:
+            if factor not in self._tabled and (relaxation := self._relaxation(factor)):
+                self._tabled.add(factor)
+                rounder = Rounder(self._at(factor), relaxation)
+                self._designs.append(rounder.lp.design if self._is_lp else rounder.up.design)
+                if self._rounding is Rounding.OPTIMISED and factor == factors[0]:
+                    self._designs.append(rounder.optimised(self._control, quick=True).design)
+
+        whole = not self._is_lp
+        bases = [(self._cost(design, 1, whole=whole), design) for design in self._designs]
+
+        def cheapest(factor: float) -> Cost:
+            _, design = min(bases, key=lambda b: b[0].link + factor * (b[0].transit + b[0].core))
+            return self._cost(design, factor, whole=whole)
+
+        return tuple((factor, cheapest(factor)) for factor in sorted(factors))
+
+    @property
+    def _is_lp(self) -> bool:
+        return self._rounding is Rounding.NONE
+
+    def _relaxation(self, factor: float) -> Relaxation | None:
+        if factor not in self._solved and self._can_resolve and not self._control.expired():
+            try:
+                self._solved[factor] = self._lp.solve(self._at(factor), self._control)
+            except SolverError:  # it is not worth losing the designs for
+                self._can_resolve = False
+        return self._solved.get(factor)
+
+    def _at(self, factor: float) -> Instance:
+        instance = self._mesh.instance
+        return replace(instance, prices=instance.prices.with_mesh_factor(factor))
+
+    def _cost(self, design: Design, factor: float, *, whole: bool) -> Cost:
+        return price_design(self._at(factor), design, whole=whole).cost
+
+
+def _crossing(mesh: Cost, ring_total: float) -> float | None:
+    """The factor at which this very mesh design would cost as much."""
+    nodes = mesh.transit + mesh.core
+    return (ring_total - mesh.link) / nodes if nodes else None

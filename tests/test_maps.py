@@ -1,0 +1,71 @@
+import io
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from PIL import Image, ImageColor
+
+from benchmarks.networks import network, plan_of
+from ringplan.sheets.maps import draw
+from ringplan.sheets.maps.layout import place_labels, place_nodes
+from support import renamed, solved, square
+
+
+def pixels(png):
+    return np.asarray(Image.open(io.BytesIO(png)).convert("RGB"))
+
+
+def test_nodes_sit_at_their_coordinates():
+    plan = plan_of(network("denmark"))
+    places = place_nodes(plan.nodes, plan.links)
+    assert max(places, key=lambda name: places[name][1]) == "Aalborg"
+    assert max(places, key=lambda name: places[name][0]) == "København"
+
+
+@pytest.mark.parametrize("placed", [0, 1, 8])
+def test_nodes_without_coordinates_get_places_of_their_own(placed):
+    plan = plan_of(network("denmark"))
+    nodes = [*plan.nodes[:placed], *(replace(node, latitude=None) for node in plan.nodes[placed:])]
+    places = place_nodes(nodes, plan.links)
+    assert min(np.hypot(*(a - b)) for a, b in itertools.combinations(places.values(), 2)) > 0.02
+
+
+def test_no_two_names_overlap_on_nobel_eu():
+    plan = plan_of(network("nobel-eu"))
+    points = {name: 980 * at for name, at in place_nodes(plan.nodes, plan.links).items()}
+    sizes = {name: (10.2 * len(name) + 6, 23) for name in points}
+    lines = [(link.start, link.end) for link in plan.links]
+    centres = place_labels(points, dict.fromkeys(points, 20), sizes, lines)
+    for a, b in itertools.combinations(points, 2):
+        assert (abs(centres[a] - centres[b]) >= np.add(sizes[a], sizes[b]) / 2).any(), (a, b)
+
+
+def test_every_ring_shows_in_its_own_colour():
+    plan = plan_of(network("denmark"))
+    outcome = solved(network("denmark"), "ring", rounding="up")["ring"]
+    places = place_nodes(plan.nodes, plan.links)
+    for picture in (draw.draw_map, draw.draw_each_ring):
+        image = pixels(picture(outcome.instance, outcome.final, places)[0])
+        for number in range(len(outcome.final.design.rings)):
+            assert (image == ImageColor.getrgb(draw._colour(number))).all(axis=2).sum() > 150
+    assert len({draw._colour(number) for number in range(200)}) == 200
+
+
+def test_mesh_links_are_as_thick_as_their_capacity():
+    outcome = solved(network("denmark"), "mesh existing", rounding="up")["mesh existing"]
+    bundles, _, _ = draw._capacities(outcome.instance, outcome.final)
+    sizes = outcome.final.bill.links
+    thick, thin = bundles["Aarhus", "Odense"][0], bundles["Aalborg", "Thisted"][0]
+    assert thick.width / thin.width == pytest.approx(
+        sizes["Aarhus–Odense"].capacity / sizes["Aalborg–Thisted"].capacity
+    )
+
+
+def test_names_are_never_taken_for_mathematics():
+    sheets = renamed(square(), {"A": r"$\broken{$", "B": "東京"})
+    plan, outcome = plan_of(sheets), solved(sheets)["ring"]
+    png, width, height = draw.draw_map(
+        outcome.instance, outcome.final, place_nodes(plan.nodes, plan.links)
+    )
+    assert pixels(png).shape[:2] == pytest.approx((height, width), abs=1)
