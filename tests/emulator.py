@@ -55,7 +55,9 @@ class Canvas:
         self.items = []
 
     def Add(self, *_, **__):
-        shape = mock.MagicMock(Name=f"Shape {len(self.items)}", Width=100.0, Height=100.0)
+        shape = mock.MagicMock(
+            Name=f"Shape {len(self.items)}", Width=100.0, Height=100.0, Parent=self.Parent
+        )
         shape.Delete = lambda: self.items.remove(shape)
         shape.Chart.SeriesCollection.return_value.Count = 4
         shape.Chart.Parent = shape.DrawingObject = shape

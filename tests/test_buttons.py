@@ -347,3 +347,17 @@ def test_every_engine_member_that_is_used_exists_on_the_mac_too(excel):
     }
     assert "Range.formula" in used
     assert used - on_mac == {"Range.sheet", "Pictures.parent"}  # an attribute; inherited
+
+
+def test_an_untidy_workbook_reads_as_in_batch(monkeypatch, tmp_path, addin):
+    matrix = [["Traffic"], [None, "B", "C"], ["A", "-", "16"]]
+    excel = Excel(monkeypatch, save(tmp_path / "untidy.xlsx", square(Demands=matrix)), addin)
+    excel.cell("Links!D3:D5").ClearContents()
+    excel.cell("Links!D2:D5").Merge()
+    excel.cell("Links!A3").EntireRow.Hidden = True
+    assert excel.click("Solve") == ""
+    assert totals(excel)["ring"] == pytest.approx(24.96)
+    assert any("rows are hidden" in str(cell) for cell in filled(excel, "Summary"))
+    assert freshness(excel) == CURRENT
+    excel.cell("Demands!B3").Value = 1
+    assert freshness(excel) == STALE

@@ -23,6 +23,10 @@ def with_reference(page: str) -> str:
             f"{sheet.purpose} {need}",
             _columns("Column", sheet.columns),
         ]
+        named = [each for each in (sheet, *sheet.columns) if each.synonyms]
+        if named:
+            others = "; ".join(f"{each.name}: {', '.join(each.synonyms)}" for each in named)
+            sections.append(f"Other names. {others}.")
         if sheet is schema.PRICES:
             headings, *rows = price_grid(Prices())
             meanings = (item.meaning for item in schema.ITEMS)

@@ -82,17 +82,18 @@ class _Begun:
     def __init__(
         self,
         book: Path,
-        target: Path,
+        target: Path | None,
         request: Request,
         stop_requested: Callable[[], bool],
         executor: Executor | None,
     ) -> None:
-        self._target, self._stop_requested = target, stop_requested
+        self._stop_requested = stop_requested
         self._failure: Exception | None = None
         try:
             self._source = open_source(book)
             plan = parse_plan(self._source.book)
-            check_target(self._source, target)
+            self._target = target or (book if self._source.data else self._source.default_target())
+            check_target(self._source, self._target)
             self._job = Job(plan, request, stop_requested, executor)
         except Exception as error:
             self._failure = error
@@ -125,27 +126,35 @@ def _problems_of(error: Exception) -> Sequence[Problem]:
     return [Problem(str(error) if isinstance(error, SaveError) else explain_crash(error))]
 
 
-def _targets(books: Sequence[Path], out: Path | None) -> list[Path]:
+def _targets(books: Sequence[Path], out: Path | None) -> Sequence[Path | None]:
     if out is None:
-        return list(books)
+        return [None] * len(books)
     if len(books) == 1 and not out.is_dir():
         return [out]
     if out.suffix.lower() in WORKBOOK_SUFFIXES and not out.is_dir():
         raise InputError("With several workbooks, -o names a folder for their results.")
-    if len({book.name.casefold() for book in books}) < len(books):
+    names = [
+        book.name if book.suffix.lower() in WORKBOOK_SUFFIXES else f"{book.resolve().stem}.xlsx"
+        for book in books
+    ]
+    if len(set(map(str.casefold, names))) < len(books):
         raise InputError("Two workbooks have the same name, and -o would put both in one file.")
     try:
         out.mkdir(exist_ok=True)
     except OSError as error:
         raise InputError(f"The folder '{out}' cannot be made: {error.strerror}.") from None
-    return [out / book.name for book in books]
+    return [out / name for name in names]
 
 
 def _check_json_target(json_to: str | None) -> None:
     if json_to is None or json_to == "-":
         return
     path = Path(json_to)
-    if path.suffix.lower() in WORKBOOK_SUFFIXES or path.is_dir() or not json_to:
+    if (
+        path.suffix.lower() in (*WORKBOOK_SUFFIXES, ".xls", ".xlsb", ".ods", ".csv")
+        or path.is_dir()
+        or not json_to
+    ):
         raise InputError(f"--json '{path}' names a workbook or a folder. Give a .json file, or -.")
     if not path.absolute().parent.is_dir():
         raise InputError(f"There is no folder '{path.parent}'. Make it, or choose another.")

@@ -8,7 +8,8 @@ from pathlib import Path
 from ringplan.batch import Exit, check_books, solve_books
 from ringplan.crash_log import explain_crash
 from ringplan.examples import EXAMPLES
-from ringplan.files.new import create, new_workbook
+from ringplan.files.new import Maker, create, imported_workbook, new_workbook
+from ringplan.files.template import make_workbook
 from ringplan.job import Request
 from ringplan.model.plan import Rounding
 from ringplan.model.problems import InputError
@@ -46,19 +47,31 @@ def _check(arguments: argparse.Namespace, terminal: Terminal) -> Exit:
 
 
 def _new(arguments: argparse.Namespace, terminal: Terminal) -> Exit:
-    book: Path = arguments.book
-    terminal.say(str(book))
-    if book.suffix.lower() == ".xlsm":
-        from ringplan.excel.build import build_button_workbook
-
-        create(book, new_workbook(arguments.example, build_button_workbook))
-        terminal.say("  Created. Its buttons work once 'ringplan setup' has been run.")
-    elif book.suffix.lower() == ".xlsx":
-        create(book, new_workbook(arguments.example))
-        terminal.say("  Created.")
-    else:
-        raise InputError("A new workbook's name must end in .xlsx, or in .xlsm to get buttons.")
+    terminal.say(str(arguments.book))
+    create(arguments.book, new_workbook(arguments.example, _maker(arguments.book)))
+    buttons = arguments.book.suffix.lower() == ".xlsm"
+    terminal.say("  Created." + " Its buttons work once 'ringplan setup' has been run." * buttons)
     return Exit.DONE
+
+
+def _import(arguments: argparse.Namespace, terminal: Terminal) -> Exit:
+    terminal.say(str(arguments.file))
+    data, assumptions = imported_workbook(arguments.file, _maker(arguments.output))
+    create(arguments.output, data)
+    for assumption in assumptions:
+        terminal.say(f"  {assumption}")
+    terminal.say(f"  Created {arguments.output}. 'ringplan check' lists what it still needs.")
+    return Exit.DONE
+
+
+def _maker(book: Path) -> Maker:
+    if book.suffix.lower() == ".xlsx":
+        return make_workbook
+    if book.suffix.lower() != ".xlsm":
+        raise InputError("A new workbook's name must end in .xlsx, or in .xlsm to get buttons.")
+    from ringplan.excel.build import build_button_workbook
+
+    return build_button_workbook
 
 
 def _setup(arguments: argparse.Namespace, terminal: Terminal) -> Exit:
@@ -89,10 +102,6 @@ def _doctor(_: argparse.Namespace, terminal: Terminal) -> int:
             terminal.say(f"       {finding.mend}")
             faults += 1
     return min(faults, 1)
-
-
-def _not_built(arguments: argparse.Namespace, _: Terminal) -> Exit:
-    raise InputError(f"'ringplan {arguments.command}' is not built yet.")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -138,6 +147,13 @@ def _parser() -> argparse.ArgumentParser:
     new.add_argument("book", type=Path, metavar="BOOK")
     new.add_argument("--example", choices=EXAMPLES, help="fill it with this network")
 
+    convert = commands.add_parser("import", help="make a workbook of another tool's network file")
+    convert.set_defaults(run=_import)
+    convert.add_argument(
+        "file", type=Path, metavar="FILE", help="SNDlib, GNPy, Net2Plan, GML or GraphML"
+    )
+    convert.add_argument("-o", "--output", type=Path, metavar="BOOK", required=True)
+
     setup = commands.add_parser("setup", help="install the Excel add-in, on Windows or macOS")
     setup.set_defaults(run=_setup)
     setup.add_argument("--remove", action="store_true", help="uninstall it")
@@ -145,8 +161,4 @@ def _parser() -> argparse.ArgumentParser:
     doctor = commands.add_parser("doctor", help="check the installation, and say how to mend it")
     doctor.set_defaults(run=_doctor)
 
-    for name in ("import",):
-        later = commands.add_parser(name, prefix_chars="\0")
-        later.set_defaults(run=_not_built)
-        later.add_argument("rest", nargs="*")
     return parser

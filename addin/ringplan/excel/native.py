@@ -47,6 +47,9 @@ class Windows:
     def count_filled(self, cells: Any) -> float:
         return cells.api.Application.WorksheetFunction.CountA(cells.api)
 
+    def count_visible(self, cells: Any) -> float:
+        return cells.sheet.api.Evaluate(f"SUBTOTAL(103,{cells.address})")
+
     def shown(self, cell: Any) -> str:
         return cell.api.Text
 
@@ -94,6 +97,10 @@ class Mac:
 
     def count_filled(self, cells: Any) -> float:
         return cells.sheet.book.app.api.evaluate(name=f"COUNTA({cells.get_address(external=True)})")
+
+    def count_visible(self, cells: Any) -> float:
+        formula = f"SUBTOTAL(103,{cells.get_address(external=True)})"
+        return cells.sheet.book.app.api.evaluate(name=formula)
 
     def shown(self, cell: Any) -> str:
         return cell.api.string_value.get()

@@ -12,7 +12,9 @@ from ringplan.sheets.cells import (
     MAX_ROWS,
     Book,
     Grid,
+    Value,
     address,
+    filled_down,
     too_long,
     trimmed,
 )
@@ -35,10 +37,46 @@ def read_live(workbook: Any) -> Book:
     made &= sheets.keys()
     remembered = (_grid(sheets[name]) for name in made if is_memory_sheet(name))
     memory = [row[0] for row in next(remembered, []) if row]
-    return Book(grids, tuple(sheets), frozenset(made), version, memory)
+    merged = {name: _merged(sheets[name], grid) for name, grid in grids.items()}
+    return Book(
+        {name: filled_down(grid, merged[name]) for name, grid in grids.items()},
+        tuple(sheets),
+        frozenset(made),
+        version,
+        merged=merged,
+        hidden_rows=frozenset(name for name in grids if _hides_rows(sheets[name], grids[name])),
+        memory=memory,
+    )
 
 
-def _grid(sheet: Any) -> Grid:
+def _merged(sheet: Any, grid: Grid) -> list[tuple[int, int, int]]:
+    """Asking cell by cell is slow, so ranges with no merged cell are ruled out by halves."""
+    found = []
+    boxes = [(0, len(grid) - 1, 0, max(map(len, grid)) - 1)] if grid else []
+    while boxes:
+        top, bottom, left, right = boxes.pop()
+        cells = sheet.range(f"{address(top, left)}:{address(bottom, right)}")
+        if cells.merge_cells is False:
+            continue
+        if top < bottom:
+            middle = (top + bottom) // 2
+            boxes += [(top, middle, left, right), (middle + 1, bottom, left, right)]
+        elif left < right:
+            middle = (left + right) // 2
+            boxes += [(top, top, left, middle), (top, top, middle + 1, right)]
+        elif left < len(grid[top]) and grid[top][left] is not None:
+            found.append((top, top + cells.merge_area.shape[0] - 1, left))
+    return [(top, bottom, left) for top, bottom, left in found if bottom > top]
+
+
+def _hides_rows(sheet: Any, grid: Grid) -> bool:
+    with contextlib.suppress(Exception):  # it is only for a notice
+        cells = sheet.range(f"A1:{address(len(grid), max(map(len, grid)))}")
+        return native().count_visible(cells) < native().count_filled(cells)
+    return False
+
+
+def _grid(sheet: Any) -> list[list[Value]]:
     last = sheet.used_range.last_cell
     # At least two by two, or the values come flat.
     rows, columns = max(last.row, 2), min(max(last.column, 2), MAX_COLUMNS)

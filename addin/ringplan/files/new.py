@@ -5,6 +5,9 @@ from pathlib import Path
 
 from ringplan.examples import load_example
 from ringplan.files.atomic import write_atomically
+from ringplan.files.importers.convert import to_sheets
+from ringplan.files.importers.detect import read_foreign
+from ringplan.files.source import read_file
 from ringplan.files.template import make_workbook
 from ringplan.model.problems import InputError
 from ringplan.sheets.cells import Grid
@@ -18,11 +21,17 @@ def new_workbook(example: str | None = None, make: Maker = make_workbook) -> byt
     return make(starter_grids(grids), [about] if about else [])
 
 
+def imported_workbook(file: Path, make: Maker = make_workbook) -> tuple[bytes, list[str]]:
+    """A filled template, and what was assumed on the way."""
+    grids, assumptions = to_sheets(read_foreign(read_file(file)))
+    return make(starter_grids(grids), assumptions), assumptions
+
+
 def create(path: Path, data: bytes) -> None:
     """Write a file that must not exist yet."""
     try:
         if path.exists():
-            raise InputError("The file exists already, and is kept. Choose another name.")
+            raise InputError(f"'{path}' exists already, and is kept. Choose another name.")
         write_atomically(path, data)
     except OSError as error:
         raise InputError(

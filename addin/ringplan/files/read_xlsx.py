@@ -1,14 +1,14 @@
 """Read the input sheets of an .xlsx or .xlsm file. Nothing is ever saved through openpyxl."""
 
 import io
-import warnings
-import zipfile
+import re
+from collections.abc import Callable
 from typing import Any
 
 import openpyxl
+from openpyxl.utils import range_boundaries
 
 from ringplan.files.package import MAIN, Package
-from ringplan.model.problems import InputError
 from ringplan.sheets.cells import (
     FORMAT_NAME,
     FORMAT_VERSION,
@@ -19,41 +19,18 @@ from ringplan.sheets.cells import (
     ErrorValue,
     Uncalculated,
     Value,
+    filled_down,
     too_long,
     trimmed,
 )
 from ringplan.sheets.memory import is_memory_sheet
 from ringplan.sheets.schema import input_sheet
 
-MAX_UNPACKED_BYTES = 1_000_000_000
-_OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"
+_HIDDEN_ROW = re.compile(rb"<(?:\w+:)?row [^>]*hidden=.(?:1|true)")
+_MERGED = re.compile(rb"<(?:\w+:)?mergeCell ref=.([A-Z]+[0-9]+:[A-Z]+[0-9]+)")
 
 
-def read_xlsx(data: bytes) -> Book:
-    if data.startswith(_OLE_SIGNATURE):
-        raise InputError(
-            "The workbook is protected by a password, or in Excel's old format. "
-            "Save it as .xlsx with no password."
-        )
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise InputError(
-                    f"The workbook unpacks to more than {MAX_UNPACKED_BYTES // 10**6:,} MB. "
-                    "Copy the input sheets into a workbook of their own."
-                )
-        with warnings.catch_warnings(action="ignore"):  # about what saving would lose
-            return _read(data)
-    except InputError:
-        raise
-    except Exception as error:  # a damaged file fails in zipfile, lxml or openpyxl in any way
-        raise InputError(
-            "The file is damaged, or is not an Excel workbook. "
-            "Open it in Excel and save it as .xlsx."
-        ) from error
-
-
-def _read(data: bytes) -> Book:
+def read_xlsx(data: bytes, wanted: Callable[[str], object] = input_sheet) -> Book:
     package = Package(data)
     workbook = package.read(package.workbook)
     sheet_names = tuple(package.sheets())
@@ -68,7 +45,7 @@ def _read(data: bytes) -> Book:
         openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only, keep_links=False)
         for only in (True, False)
     )
-    names = [sheet.title for sheet in values.worksheets if input_sheet(sheet.title)]
+    names = [sheet.title for sheet in values.worksheets if wanted(sheet.title)]
     cells = {name: _cells(values[name], formulas[name]) for name in names}
 
     # Libraries that cannot calculate save 0 for every formula and ask Excel to do it on opening.
@@ -84,9 +61,24 @@ def _read(data: bytes) -> Book:
         )
         for name, rows in cells.items()
     }
+    parts = {name: package.parts[part] for name, part in package.sheets().items() if name in grids}
+    merged = {name: _merged(part) for name, part in parts.items()}
     remembered = (_cells(values[name], values[name]) for name in made if is_memory_sheet(name))
     memory = [row[0][0] for row in next(remembered, []) if row]
-    return Book(grids, sheet_names, frozenset(made), version, memory)
+    return Book(
+        {name: filled_down(grid, merged[name]) for name, grid in grids.items()},
+        sheet_names,
+        frozenset(made),
+        version,
+        merged=merged,
+        hidden_rows=frozenset(name for name, part in parts.items() if _HIDDEN_ROW.search(part)),
+        memory=memory,
+    )
+
+
+def _merged(sheet: bytes) -> list[tuple[int, int, int]]:
+    boxes = (range_boundaries(found.decode()) for found in _MERGED.findall(sheet))
+    return [(top - 1, bottom - 1, left - 1) for left, top, _, bottom in boxes if bottom > top]
 
 
 def _cells(values: Any, formulas: Any) -> list[list[tuple[Value, bool]]]:

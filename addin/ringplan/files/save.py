@@ -12,7 +12,7 @@ from ringplan.files.graft import graft
 from ringplan.files.read_xlsx import read_xlsx
 from ringplan.files.render import render
 from ringplan.files.source import Source, open_source
-from ringplan.files.template import make_workbook
+from ringplan.files.template import copy_of
 from ringplan.model.problems import InputError, Problem
 from ringplan.sheets.report.pages import result_pages
 from ringplan.sheets.report.run import Run
@@ -33,9 +33,10 @@ def check_target(source: Source, target: Path) -> None:
         raise InputError(f"The results need a workbook of type {suffix}. Rename '{target.name}'.")
     if not target.absolute().parent.is_dir():
         raise InputError(f"There is no folder '{target.parent}'. Make it, or choose another.")
-    if target.is_file() and target.stat().st_size and not _is_source(source, target):
+    in_place = source.data and _is_source(source, target)
+    if target.is_file() and target.stat().st_size and not in_place:
         present = _reopened(target)
-        if present and not present.book.made and present.data != source.data:
+        if present and not present.book.made and (not source.data or present.data != source.data):
             raise InputError(
                 f"'{target}' is another workbook, with no ringplan results in it, and is kept. "
                 "Choose a new name, or delete it."
@@ -46,14 +47,14 @@ def save_results(run: Run, source: Source, target: Path) -> list[Problem]:
     """Returns notices about the planner's sheets that were in the way."""
     check_target(source, target)
     obstacle = None
-    if _is_source(source, target):
+    if source.data and _is_source(source, target):
         # Edits that were saved meanwhile are kept, as long as the results still fit the inputs.
         latest = _reopened(target)
         if latest and latest.book.grids == source.book.grids:
             source = latest
         else:
             obstacle = "has changed since it was read, or is locked. Close it and solve again"
-    data = source.data or make_workbook(source.book.grids)
+    data = source.data or copy_of(source.book.grids)
     pages, clashes = result_pages(run, source.book if source.data else read_xlsx(data))
     solved = graft(data, render(pages))
 

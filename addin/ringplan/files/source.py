@@ -1,30 +1,105 @@
-"""Where a study's cells came from."""
+"""Open whatever holds a study's cells. A file is known by its content, not by its name."""
 
+import io
+import itertools
+import warnings
+import zipfile
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from ringplan.files.formats.csv_folder import CSV_SUFFIXES, read_csv_files
+from ringplan.files.formats.ods import read_ods
+from ringplan.files.formats.xls import read_xls
+from ringplan.files.formats.xlsb import read_xlsb
 from ringplan.files.read_xlsx import read_xlsx
 from ringplan.model.problems import InputError
 from ringplan.sheets.cells import Book
+from ringplan.sheets.schema import input_sheet
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 MAX_FILE_BYTES = 100_000_000
+MAX_UNPACKED_BYTES = 500_000_000
+OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"
+
+Reader = Callable[[bytes, Callable[[str], object]], Book]
 
 
 @dataclass(frozen=True)
 class Source:
-    """``data`` is the workbook as it was read. Cells that came from elsewhere have none."""
+    """``data`` is the workbook as it was read, if it is one that results can go into."""
 
     book: Book
     path: Path | None = None
     data: bytes | None = None
 
+    def default_target(self) -> Path:
+        """A new workbook beside a source that cannot take results."""
+        assert self.path
+        place = self.path.resolve()
+        stem = place.name if place.is_dir() else place.stem
+        stems = itertools.chain([stem], (f"{stem} ({number})" for number in itertools.count(2)))
+        return next(
+            path for stem in stems if not (path := place.with_name(f"{stem}.xlsx")).exists()
+        )
+
 
 def open_source(path: Path) -> Source:
-    if path.suffix.lower() not in WORKBOOK_SUFFIXES and path.exists():
-        raise InputError("Only .xlsx and .xlsm workbooks can be read. Save it as one of those.")
+    if path.is_dir():
+        return Source(_read_folder(path), path.absolute())
     data = read_file(path)
-    return Source(read_xlsx(data), path.absolute(), data)
+    if path.suffix.lower() in CSV_SUFFIXES:
+        raise InputError(
+            "One text file is not a plan. Name the folder that holds Nodes.csv, Links.csv and "
+            "Demands.csv, or try 'ringplan import'."
+        )
+    book, reader = read_workbook(data, input_sheet)
+    writable = reader is read_xlsx and path.suffix.lower() in WORKBOOK_SUFFIXES
+    return Source(book, path.absolute(), data if writable else None)
+
+
+def read_workbook(data: bytes, wanted: Callable[[str], object]) -> tuple[Book, Reader]:
+    try:
+        reader = _reader_for(data)
+        with warnings.catch_warnings(action="ignore"):  # about what saving would lose
+            return reader(data, wanted), reader
+    except InputError:
+        raise
+    except Exception as error:  # each library fails on a damaged file in ways of its own
+        raise InputError(
+            "The file is damaged, cut short, or not a workbook. Open it in Excel and save it as "
+            ".xlsx. For another tool's network file, use 'ringplan import'."
+        ) from error
+
+
+def _reader_for(data: bytes) -> Reader:
+    if data.startswith(OLE_SIGNATURE):
+        return read_xls
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
+            raise InputError(
+                f"The workbook unpacks to more than {MAX_UNPACKED_BYTES // 10**6:,} MB. "
+                "Copy the input sheets into a workbook of their own."
+            )
+        names = archive.namelist()
+    if "mimetype" in names:
+        return read_ods
+    return read_xlsb if "xl/workbook.bin" in names else read_xlsx
+
+
+def _read_folder(folder: Path) -> Book:
+    files = sorted(each for each in folder.iterdir() if each.suffix.lower() in CSV_SUFFIXES)
+    wanted = {}
+    for file in files:
+        # Programs that export every sheet put the workbook's name in front.
+        name = next(filter(input_sheet, (file.stem, file.stem.rpartition("-")[2].strip())), None)
+        if name in wanted:
+            raise InputError(f"Two files in the folder stand for {name}. Move one of them away.")
+        if name:
+            wanted[name] = read_file(file)
+    if not wanted:
+        raise InputError("The folder holds no Nodes.csv, Links.csv and Demands.csv.")
+    return read_csv_files(wanted, tuple(file.stem for file in files if file.stem not in wanted))
 
 
 def read_file(path: Path) -> bytes:

@@ -38,6 +38,23 @@ def make_workbook(
     return canvas.finish()
 
 
+def copy_of(grids: Mapping[str, Grid]) -> bytes:
+    """A workbook of these cells as they stand, for inputs that came in some other form."""
+    canvas = Canvas()
+    for name, grid in grids.items():
+        sheet = canvas.workbook.add_worksheet(name)
+        sheet.set_column(0, max(map(len, grid), default=0), 18)
+        for number, row in enumerate(grid):
+            for at, value in enumerate(row):
+                if isinstance(value, datetime.date):
+                    sheet.write_datetime(number, at, value, canvas.format(Style("yyyy-mm-dd")))
+                elif isinstance(value, int | float):
+                    canvas.write(sheet, number, at, value, Style(align="right"))
+                elif value:
+                    canvas.write(sheet, number, at, str(getattr(value, "text", value)), Style())
+    return canvas.finish()
+
+
 def _input_sheet(canvas: Canvas, sheet: Sheet, grid: Grid, node_list: str) -> None:
     worksheet = canvas.workbook.add_worksheet(sheet.name)
     known = {column.name: column for column in sheet.columns}

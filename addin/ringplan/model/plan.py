@@ -66,10 +66,10 @@ class Plan:
     rings: tuple[ManualRing, ...] = ()
     settings: Settings = field(default_factory=Settings)
     notices: tuple[Problem, ...] = field(default=(), compare=False)
-    history: Mapping[str, Previous] = field(default_factory=dict, compare=False)  # by folded name
+    history: Mapping[str, Previous] = field(default_factory=dict, compare=False)  # by scenario
 
     def previous(self, scenario: Scenario) -> Previous | None:
-        return self.history.get(scenario.name.casefold())
+        return self.history.get(scenario.name)
 
     def describe(self) -> str:
         counts = {

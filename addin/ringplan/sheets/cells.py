@@ -4,7 +4,7 @@ import datetime
 import difflib
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ringplan.model.problems import InputError, Place, Problem
 
@@ -50,6 +50,11 @@ class Book:
     sheet_names: tuple[str, ...] = ()
     made: frozenset[str] = frozenset()
     format_version: int = FORMAT_VERSION
+    merged: Mapping[str, Sequence[tuple[int, int, int]]] = field(
+        default_factory=dict
+    )  # see filled_down
+    hidden_rows: frozenset[str] = frozenset()  # the sheets that have some
+    notices: tuple[Problem, ...] = ()  # what the reader had to guess
     memory: Sequence[Value] = ()  # the first column of the sheet that remembers the last solve
 
 
@@ -74,6 +79,19 @@ def trimmed(rows: Iterable[Sequence[Value]]) -> list[list[Value]]:
     return grid
 
 
+def filled_down(
+    grid: list[list[Value]], merged: Iterable[tuple[int, int, int]]
+) -> list[list[Value]]:
+    """A cell that is merged over several rows (top, bottom, column) speaks for each of them."""
+    for top, bottom, column in merged:
+        value = grid[top][column] if top < len(grid) and column < len(grid[top]) else None
+        for row in grid[top + 1 : bottom + 1] if value is not None else ():
+            if row:
+                row += [None] * (column + 1 - len(row))
+                row[column] = value
+    return grid
+
+
 def tidy(text: str) -> str:
     """One Unicode form, single plain spaces, and nothing invisible."""
     text = " ".join(unicodedata.normalize("NFC", text).split())
@@ -85,7 +103,7 @@ def tidy(text: str) -> str:
 
 def key(text: str) -> str:
     """What two spellings of one name have in common."""
-    return tidy(text).casefold()
+    return unicodedata.normalize("NFKC", tidy(text)).casefold()
 
 
 def nearest(text: str, names: Iterable[str], cutoff: float = 0.0) -> str | None:

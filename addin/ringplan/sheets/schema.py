@@ -23,6 +23,7 @@ class Number:
     most: float = 1e12
     whole: bool = False
     positive: bool = False
+    quantity: str | None = None  # decides which units it may carry
 
     def describe(self) -> str:
         kind = "a whole number" if self.whole else "a number"
@@ -61,6 +62,7 @@ class Column:
     blank: str | None = None
     required: bool = False
     width: int = 16
+    synonyms: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,7 @@ class Sheet:
     columns: tuple[Column, ...]
     required: bool = False
     most_rows: int = 1000
+    synonyms: tuple[str, ...] = ()
     not_built: tuple[str, ...] = ()  # columns that are refused when they hold anything
 
 
@@ -101,7 +104,7 @@ ROUNDING = Column(
 )
 TIME_LIMIT = Column(
     "Time limit (s)",
-    Number(positive=True),
+    Number(positive=True, quantity="time"),
     "For each scenario. When it runs out, the best design so far is kept.",
     blank=f"{Settings().time_limit:g}",
 )
@@ -113,65 +116,191 @@ UNPROTECTABLE = Column(
 )
 SETTING_ROWS = (ROUNDING, TIME_LIMIT, UNPROTECTABLE)
 
-NODE = Column("Node", Text(), "The site's name, once each.", required=True, width=22)
-LONGITUDE = Column("Longitude", Number(least=-1e12), "Degrees east.", blank="no position")
-LATITUDE = Column("Latitude", Number(least=-1e12), "Degrees north.", blank="no position")
-NODES = Sheet("Nodes", "The sites.", (NODE, LONGITUDE, LATITUDE), required=True, most_rows=300)
-
-FROM = Column("From", NodeName(), "One end.", required=True, width=22)
-TO = Column("To", NodeName(), "The other end. The direction does not matter.", None, True, 22)
-LENGTH = Column(
-    "Length (km)", Number(), "Used for prerouting, and for a missing Cost.", blank="unknown"
+NODE = Column(
+    "Node",
+    Text(),
+    "The site's name, once each.",
+    required=True,
+    width=22,
+    synonyms=(
+        "Node name",
+        "Site",
+        "Site name",
+        "Name",
+        "City",
+        "Location",
+        "Node ID",
+        "Site ID",
+        "ID",
+        "Nodes",
+        "Sites",
+    ),
 )
-COST = Column("Cost", Number(), "Of one STM-1 on this link.", blank="Length × Fibre per km")
-LINK = Column("Link", Text(), "The link's name in the results.", blank="From–To", width=24)
+_ANGLE = Number(least=-1e12, quantity="angle")
+LONGITUDE = Column(
+    "Longitude", _ANGLE, "Degrees east.", "no position", synonyms=("Lon", "Long", "Lng", "X")
+)
+LATITUDE = Column("Latitude", _ANGLE, "Degrees north.", "no position", synonyms=("Lat", "Y"))
+NODES = Sheet(
+    "Nodes",
+    "The sites.",
+    (NODE, LONGITUDE, LATITUDE),
+    required=True,
+    most_rows=300,
+    synonyms=("Node", "Sites"),
+)
+
+FROM = Column(
+    "From",
+    NodeName(),
+    "One end.",
+    required=True,
+    width=22,
+    synonyms=(
+        "Source",
+        "Node A",
+        "Site A",
+        "A end",
+        "From node",
+        "From site",
+        "Source node",
+        "Origin",
+        "Src",
+        "Node 1",
+        "Start",
+        "A",
+    ),
+)
+TO = Column(
+    "To",
+    NodeName(),
+    "The other end. The direction does not matter.",
+    required=True,
+    width=22,
+    synonyms=(
+        *("Target", "Destination", "Node Z", "Node B", "Site Z", "Site B", "Z end", "B end"),
+        *(
+            "To node",
+            "To site",
+            "Target node",
+            "Destination node",
+            "Dest",
+            "Dst",
+            "Node 2",
+            "End",
+            "Z",
+            "B",
+        ),
+    ),
+)
+LENGTH = Column(
+    "Length (km)",
+    Number(quantity="length"),
+    "Used for prerouting, and for a missing Cost.",
+    blank="unknown",
+    synonyms=("Distance", "Link length", "Fibre length", "Fiber length", "Dist", "km"),
+)
+COST = Column(
+    "Cost",
+    Number(quantity="money"),
+    "Of one STM-1 on this link.",
+    blank="Length × Fibre per km",
+    synonyms=("Link cost", "Cost per STM-1", "Unit cost", "Costs", "Price"),
+)
+LINK = Column(
+    "Link",
+    Text(),
+    "The link's name in the results.",
+    blank="From–To",
+    width=24,
+    synonyms=("Link name", "Name", "Link ID", "Span"),
+)
 GROUP = Column(
     "Group",
     Text(),
     "Labels such as existing or new, separated by commas. Scenarios choose links by them.",
     blank="in no group",
+    synonyms=("Groups", "Link group"),
 )
 LINKS = Sheet(
     "Links",
     "The spans that may carry fibre. Two links may join the same nodes.",
     (FROM, TO, LENGTH, COST, LINK, GROUP),
     required=True,
+    synonyms=("Link", "Spans", "Edges"),
     not_built=("Duct", "Max capacity"),
 )
 
 VOLUME = Column(
     "Volume (VC-4)",
-    Number(most=1e9),
+    Number(most=1e9, quantity="volume"),
     "Two-way traffic. Rows for one pair add up, and a fractional sum rounds up.",
     required=True,
     width=18,
+    synonyms=("Demand", "Traffic", "Bandwidth", "Capacity"),
 )
 DEMANDS = Sheet(
-    "Demands", "The traffic to carry.", (FROM, TO, VOLUME), required=True, most_rows=10_000
+    "Demands",
+    "The traffic to carry.",
+    (FROM, TO, VOLUME),
+    required=True,
+    most_rows=10_000,
+    synonyms=("Demand", "Traffic", "Demand matrix", "Traffic matrix"),
 )
 
 ITEM = Column(
-    "Item", Choice(tuple(item.name for item in ITEMS)), "What is priced.", required=True, width=18
+    "Item",
+    Choice(tuple(item.name for item in ITEMS)),
+    "What is priced.",
+    required=True,
+    width=18,
+    synonyms=("Component", "Equipment"),
 )
 PRICE = Column(
-    "Price", Number(), "For one, in the same currency as the links.", "the paper's", True, 12
+    "Price",
+    Number(quantity="money"),
+    "For one, in the same currency as the links.",
+    "the paper's",
+    True,
+    12,
+    synonyms=("Unit price", "Cost", "Unit cost"),
 )
 _SLOTS = Number(least=1, most=100_000, whole=True)
 PORTS = Column("Ports", _SLOTS, "STM-1 ports on a card.", blank="the paper's", width=12)
 PER_CORE = Column("Per core", _SLOTS, "How many fit in one core.", blank="the paper's", width=12)
-PRICES = Sheet("Prices", "Equipment prices and slot counts.", (ITEM, PRICE, PORTS, PER_CORE))
+PRICES = Sheet(
+    "Prices",
+    "Equipment prices and slot counts.",
+    (ITEM, PRICE, PORTS, PER_CORE),
+    synonyms=("Price",),
+)
 
-RING = Column("Ring", Text(), "The ring's name, once each.", required=True)
+RING = Column(
+    "Ring", Text(), "The ring's name, once each.", required=True, synonyms=("Ring name", "Name")
+)
 RING_NODES = Column(
     "Nodes",
     Text(),
     f"{MIN_RING_NODES} to {MAX_RING_NODES} nodes in order, separated by commas.",
     required=True,
     width=70,
+    synonyms=("Sites",),
 )
-RINGS = Sheet("Rings", "Your own rings, for scenarios with manual rings.", (RING, RING_NODES))
+RINGS = Sheet(
+    "Rings",
+    "Your own rings, for scenarios with manual rings.",
+    (RING, RING_NODES),
+    synonyms=("Ring", "Manual rings"),
+)
 
-SCENARIO = Column("Scenario", Text(), "The design's name, once each.", required=True, width=26)
+SCENARIO = Column(
+    "Scenario",
+    Text(),
+    "The design's name, once each.",
+    required=True,
+    width=26,
+    synonyms=("Scenario name", "Name"),
+)
 ARCHITECTURE = Column(
     "Architecture",
     Choice(tuple(Architecture), not_built=("1+1",)),
@@ -196,11 +325,15 @@ LINK_GROUPS = Column(
     "Links", Text(), "The link groups that may be used, separated by commas.", blank="all links"
 )
 MESH_FACTOR = Column(
-    "Mesh price factor", Number(), "Multiplies all mesh node prices.", blank="1", width=20
+    "Mesh price factor",
+    Number(quantity="factor"),
+    "Multiplies all mesh node prices.",
+    blank="1",
+    width=20,
 )
 DEMAND_FACTOR = Column(
     "Demand factor",
-    Number(positive=True, most=1e6),
+    Number(positive=True, most=1e6, quantity="factor"),
     "Multiplies every volume. The results round up.",
     blank="1",
     width=18,
@@ -225,6 +358,7 @@ SCENARIOS = Sheet(
         DEMAND_FACTOR,
         RING_SIZE,
     ),
+    synonyms=("Scenario",),
     not_built=("Max ring length (km)", "Max rings"),
 )
 
@@ -232,11 +366,12 @@ SETTING = Column(
     "Setting", Choice(tuple(row.name for row in SETTING_ROWS)), "What is set.", None, True, 22
 )
 VALUE = Column("Value", Anything(), "Its value.", blank="the default", required=True, width=20)
-SETTINGS = Sheet("Settings", "How to solve.", (SETTING, VALUE))
+SETTINGS = Sheet("Settings", "How to solve.", (SETTING, VALUE), synonyms=("Setting",))
 
 INPUT_SHEETS = (NODES, LINKS, DEMANDS, PRICES, RINGS, SCENARIOS, SETTINGS)
 
 
 def input_sheet(name: str) -> Sheet | None:
     """The input sheet that a workbook's sheet of this name stands for."""
-    return next((sheet for sheet in INPUT_SHEETS if key(sheet.name) == key(name)), None)
+    spelt = (each for each in INPUT_SHEETS if key(name) in map(key, (each.name, *each.synonyms)))
+    return next(spelt, None)

@@ -74,14 +74,14 @@ def draw_each_ring(
     rings = list(enumerate(priced.design.rings))
     rings.sort(key=lambda pair: -priced.bill.rings[pair[1].name].capacity)
     shown = rings[:_MOST_SMALL_MAPS]
-    cell = np.maximum(np.array(list(places.values())).max(axis=0) * _SMALL_MAP, (110, 20)) + (
+    cell = np.array(list(places.values())).max(axis=0) * _SMALL_MAP
+    cell = np.maximum(cell, (110, 20))
+    cell += (
         20,
         40,
     )
     columns = math.ceil(math.sqrt(1.7 * len(shown) * cell[1] / cell[0]))
-    width, height = (
-        int(cell[0] * columns), int(cell[1] * math.ceil(len(shown) / columns)) + 26
-    )
+    width, height = (int(cell[0] * columns), int(cell[1] * math.ceil(len(shown) / columns)) + 26)
     axes = _blank(width, height)
     network = np.array([[places[link.start], places[link.end]] for link in instance.links])
     backgrounds, outlines = [], []

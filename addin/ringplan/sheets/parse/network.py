@@ -17,51 +17,25 @@ from ringplan.model.network import (
 )
 from ringplan.model.problems import Place, Problem, listing
 from ringplan.sheets import schema
-from ringplan.sheets.cells import key, nearest, tidy
+from ringplan.sheets.cells import Value, key, tidy
+from ringplan.sheets.parse.names import NodeNames
 from ringplan.sheets.parse.table import Row, Table
-from ringplan.sheets.schema import Column
+from ringplan.sheets.parse.values import as_text
 
-_MOST_SUGGESTIONS = 200  # each one compares a name with every node
-
-
-class NodeNames:
-    """Looks names up on the Nodes sheet. If that is unusable, they are taken on trust."""
-
-    def __init__(self, nodes: list[Node]) -> None:
-        self._by_key = {key(node.name): node.name for node in nodes}
-        self._nearest: dict[str, str | None] = {}
-
-    def __contains__(self, name: str) -> bool:
-        return key(name) in self._by_key
-
-    def resolve(self, row: Row, column: Column, name: str | None) -> str | None:
-        if name is None or not self._by_key:
-            return name
-        if name not in self:
-            if name not in self._nearest and len(self._nearest) < _MOST_SUGGESTIONS:
-                self._nearest[name] = nearest(name, self._by_key.values())
-            hint = f"The nearest name is '{self._nearest[name]}'. " if name in self._nearest else ""
-            row.error(
-                column, f"Node '{name}' is unknown. {hint}Correct it, or add it to the Nodes sheet."
-            )
-        return self._by_key.get(key(name))
-
-    def ends(self, row: Row) -> tuple[str, str] | None:
-        start, end = (self.resolve(row, at, row.text(at)) for at in (schema.FROM, schema.TO))
-        if start is None or end is None:
-            return None
-        if start == end:
-            row.error(schema.TO, f"From and To are both '{start}'. Change one, or clear the row.")
-            return None
-        return start, end
+_STEPS = r"(\s*(?:->|[-–—→>/|])\s*)"  # between a ring's nodes, where there are no commas
 
 
-def read_nodes(table: Table) -> list[Node]:
+def read_nodes(table: Table, names: NodeNames) -> list[Node]:
     nodes = []
     seen: dict[str, Place] = {}
     for row in table.rows():
-        name = row.text(schema.NODE)
+        name = names.declare(row)
+        first = len(table.problems)
         position = row.amount(schema.LONGITUDE), row.amount(schema.LATITUDE)
+        # Only the map needs a position, so a bad one stops nothing.
+        table.problems[first:] = [
+            replace(each, severity="notice") for each in table.problems[first:]
+        ]
         if name and row.is_first(schema.NODE, name, seen):
             nodes.append(Node(name, *position))
     return nodes
@@ -119,7 +93,7 @@ def read_demands(table: Table, names: NodeNames) -> list[Demand]:
             numbers = listing(part.number + 1 for part, _, _ in pair_parts)
             text = f"Rows {numbers} are all {demand.name}. They add up to {total:.15g}."
             row.notice(schema.VOLUME, text)
-        if not math.isclose(total, demand.volume, rel_tol=1e-13):
+        if not row.converted and not math.isclose(total, demand.volume, rel_tol=1e-13):
             text = f"{demand.name} is rounded up from {total:.15g} to {demand.volume} VC-4s."
             row.notice(schema.VOLUME, text)
         if demand.volume:
@@ -135,7 +109,7 @@ def read_rings(table: Table, names: NodeNames, links: list[Link]) -> list[Manual
     seen: dict[str, Place] = {}
     column = schema.RING_NODES
     for row in table.rows():
-        name, text = row.text(schema.RING), row.text(column)
+        name, text = row.text(schema.RING), row.read(column, _as_list)
         if name:
             row.is_first(schema.RING, name, seen)
         listed = [names.resolve(row, column, node) for node in _node_list(text or "", names)]
@@ -170,13 +144,17 @@ def split_list(text: str | None) -> list[str]:
     return [part for part in map(tidy, re.split("[,;]", text or "")) if part]
 
 
+def _as_list(value: Value) -> str:
+    return as_text(value.strip().replace("\n", ",") if isinstance(value, str) else value)
+
+
 def _node_list(text: str, names: NodeNames) -> list[str]:
     """Split at commas, but not inside a known name such as 'Washington, DC'."""
-    pieces = re.split("([,;])", text)  # names at the even places
+    pieces = re.split("([,;])" if re.search("[,;]", text) else _STEPS, text)  # names at even places
     nodes = []
     while pieces:
         spans = range(min(len(pieces), 7), 0, -2)
-        span = next((span for span in spans if "".join(pieces[:span]) in names), 1)
+        span = next((span for span in spans if names.knows("".join(pieces[:span]))), 1)
         nodes.append(tidy("".join(pieces[:span])))
         del pieces[: span + 1]
     return [node for node in nodes if node]

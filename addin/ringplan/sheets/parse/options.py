@@ -135,7 +135,7 @@ def read_settings(table: Table | None) -> Settings:
         if not name or not row.is_first(schema.SETTING, name, seen):
             continue
         setting = next(setting for setting in schema.SETTING_ROWS if setting.name == name)
-        cell = row.read_as(schema.VALUE, setting)
+        cell = row.read_as(row.table.positions[schema.VALUE.name], setting)
         if setting is schema.TIME_LIMIT:
             settings = replace(settings, time_limit=cell.amount(setting) or settings.time_limit)
         elif (choice := cell.choice(setting)) and setting is schema.ROUNDING:

@@ -1,40 +1,75 @@
-"""Find an input sheet's table, and read its rows while collecting every problem."""
+"""A table's rows, read as values while every problem is collected."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TypeVar
 
-from ringplan.model.problems import Place, Problem, listing, notice
-from ringplan.sheets.cells import Book, Grid, Value, address, is_blank, key, nearest
+from ringplan.model.problems import Place, Problem, notice
+from ringplan.sheets.cells import Grid, Value, address, is_blank, key, tidy
+from ringplan.sheets.parse.numerals import decimal_mark
+from ringplan.sheets.parse.units import RATE_NOTE, currency_of, is_bit_rate
 from ringplan.sheets.parse.values import Unreadable, as_choice, as_number, as_text
-from ringplan.sheets.schema import Choice, Column, Number, Sheet, input_sheet
+from ringplan.sheets.schema import Choice, Column, Number
 
 Read = TypeVar("Read")
 
-_HEADER_SEARCH_ROWS = 50
-_REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "description"}
+_NOTHING = {"-", "--", "–", "—", "−", "n/a"}
+
+
+@dataclass
+class Reading:
+    """What all the tables of one workbook share."""
+
+    problems: list[Problem] = field(default_factory=list)
+    decimal_mark: str | None = None
+    currencies: dict[str, Place] = field(default_factory=dict)  # where each was first seen
 
 
 @dataclass(frozen=True)
 class Table:
-    """``positions`` gives the index of each column that is there, by its name in the schema."""
+    """``positions`` and ``units`` are by the columns' names in the schema.
+
+    A demand matrix has no such names, and lists every column under its index.
+    """
 
     name: str
     grid: Grid
     header_row: int
     positions: Mapping[str, int]
-    problems: list[Problem]
+    reading: Reading
+    units: Mapping[str, str] = field(default_factory=dict)
+    skipped: frozenset[int] = frozenset()  # totals, notes and repeated headings
+    is_matrix: bool = False
+
+    @property
+    def problems(self) -> list[Problem]:
+        return self.reading.problems
 
     @property
     def place(self) -> Place:
         return Place(self.name, address(self.header_row + 1, min(self.positions.values())))
 
+    def cell(self, row: int, at: int | None) -> Value:
+        return self.grid[row][at] if at is not None and at < len(self.grid[row]) else None
+
+    def column(self, at: int) -> list[Value]:
+        return [self.cell(row, at) for row in range(self.header_row + 1, len(self.grid))]
+
     def rows(self) -> Iterator["Row"]:
         """Those that hold anything in a known column."""
         for number in range(self.header_row + 1, len(self.grid)):
-            cells = self.grid[number]
-            if any(at < len(cells) and not is_blank(cells[at]) for at in self.positions.values()):
+            cells = (self.cell(number, at) for at in self.positions.values())
+            if number not in self.skipped and not all(map(is_blank, cells)):
                 yield Row(self, number)
+
+    @cached_property
+    def decimal_marks(self) -> dict[str, str | None]:
+        """Each column's own habit, or failing that the workbook's."""
+        return {
+            name: decimal_mark(self.column(at)) or self.reading.decimal_mark
+            for name, at in self.positions.items()
+        }
 
 
 @dataclass
@@ -44,10 +79,15 @@ class Row:
     table: Table
     number: int
     sound: bool = True
+    converted: bool = False  # from a bit rate
 
     def value(self, column: Column) -> Value:
-        cells, at = self.table.grid[self.number], self.table.positions.get(column.name)
-        return cells[at] if at is not None and at < len(cells) else None
+        """A dash means nothing, except where it may be a name."""
+        value = self.table.cell(self.number, self.table.positions.get(column.name))
+        dash = isinstance(value, str) and key(value) in _NOTHING
+        if dash and column.blank is None:
+            return 0 if isinstance(column.kind, Number) else value
+        return None if dash else value
 
     def place(self, column: Column) -> Place:
         positions = self.table.positions
@@ -62,22 +102,38 @@ class Row:
         self.table.problems.append(notice(message, self.place(column)))
 
     def text(self, column: Column) -> str | None:
-        return self._read(column, as_text)
+        return self.read(column, as_text)
 
     def amount(self, column: Column) -> float | None:
-        kind = column.kind
+        kind, table = column.kind, self.table
         assert isinstance(kind, Number)
-        return self._read(column, lambda value: as_number(value, kind))
+
+        def convert(value: Value) -> float:
+            mark = table.decimal_marks[column.name] if isinstance(value, str) else None
+            amount = as_number(value, kind, table.units.get(column.name, ""), mark)
+            if amount.guessed:
+                self.notice(column, f"'{tidy(str(value))}' is read as {amount.value:.15g}.")
+            if is_bit_rate(amount.unit):
+                self.converted = True
+                text = f"Bit rates are converted to whole VC-4s, rounding up: {RATE_NOTE}."
+                if (note := notice(text, Place(table.name))) not in table.problems:
+                    table.problems.append(note)
+            if kind.quantity == "money" and (currency := currency_of(amount.unit)):
+                table.reading.currencies.setdefault(currency, self.place(column))
+            return amount.value
+
+        return self.read(column, convert)
 
     def choice(self, column: Column) -> str | None:
         kind = column.kind
         assert isinstance(kind, Choice)
-        return self._read(column, lambda value: as_choice(value, kind))
+        return self.read(column, lambda value: as_choice(value, kind))
 
-    def read_as(self, column: Column, meaning: Column) -> "Row":
-        """The same row, with the cell in ``column`` standing for ``meaning``."""
-        positions = {meaning.name: self.table.positions[column.name]}
-        return Row(replace(self.table, positions=positions), self.number)
+    def read_as(self, at: int, meaning: Column, unit: str = "") -> "Row":
+        """The same row, with the cell at that index standing for ``meaning``."""
+        table = replace(self.table, positions={meaning.name: at}, units={meaning.name: unit})
+        vars(table)["decimal_marks"] = {meaning.name: self.table.reading.decimal_mark}
+        return Row(table, self.number)
 
     def is_first(self, column: Column, name: str, seen: dict[str, Place]) -> bool:
         """Note the name in ``seen``, or report that it is there already."""
@@ -89,7 +145,7 @@ class Row:
             )
         return first == self.place(column)
 
-    def _read(self, column: Column, convert: Callable[[Value], Read]) -> Read | None:
+    def read(self, column: Column, convert: Callable[[Value], Read]) -> Read | None:
         value = self.value(column)
         if is_blank(value):
             if column.blank is None:
@@ -100,86 +156,3 @@ class Row:
         except Unreadable as reason:
             self.error(column, f"{column.name} {reason}")
             return None
-
-
-def find_table(book: Book, sheet: Sheet, problems: list[Problem]) -> Table | None:
-    """None if the sheet is absent or unusable. Where that is wrong, ``problems`` says so."""
-    names = [name for name in book.grids if input_sheet(name) is sheet]
-    required = [column.name for column in sheet.columns if column.required]
-    if len(names) > 1:
-        text = (
-            f"The sheets {listing(map(repr, names))} all look like {sheet.name}. Rename the rest."
-        )
-        problems.append(Problem(text, Place(names[1])))
-    if not names:
-        others = [name for name in book.sheet_names if name not in book.grids.keys() | book.made]
-        similar = nearest(sheet.name, others, 0.7)
-        if sheet.required:
-            mend = f"Rename '{similar}', or add" if similar else "Add"
-            text = f"There is no sheet '{sheet.name}'. {mend} one with {listing(required)}."
-            problems.append(Problem(text, Place(sheet.name)))
-        elif similar:
-            text = f"This sheet is not read. To have it read, rename it '{sheet.name}'."
-            problems.append(notice(text, Place(similar)))
-        return None
-
-    name, grid = names[0], book.grids[names[0]]
-    if not sheet.required and all(is_blank(value) for row in grid for value in row):
-        return None
-    known = {key(column.name): column.name for column in sheet.columns}
-    candidates = [_headings(row) for row in grid[:_HEADER_SEARCH_ROWS]] or [{}]
-    scores = [len(known.keys() & map(key, row.values())) for row in candidates]
-    header_row = scores.index(max(scores))
-    table = Table(name, grid, header_row, {}, problems)
-    positions, unknown = _match_columns(table, candidates[header_row], known)
-    misspelt = _report_unknown(table, sheet, unknown, set(known.values()) - positions.keys())
-    for column in required:
-        if column not in positions and column not in misspelt:
-            text = f"There is no column '{column}'. Add that heading to row {header_row + 1}."
-            problems.append(Problem(text, Place(name, address(header_row, 0))))
-    return replace(table, positions=positions) if positions.keys() >= set(required) else None
-
-
-def _headings(row: Sequence[Value]) -> dict[int, str]:
-    return {at: value for at, value in enumerate(row) if isinstance(value, str) and key(value)}
-
-
-def _match_columns(
-    table: Table, headings: dict[int, str], known: dict[str, str]
-) -> tuple[dict[str, int], dict[int, str]]:
-    positions: dict[str, int] = {}
-    unknown = {}
-    for at, heading in headings.items():
-        if key(heading) not in known:
-            unknown[at] = heading
-        elif positions.setdefault(known[key(heading)], at) != at:
-            text = f"The column '{heading}' is there twice. Rename or delete one of them."
-            table.problems.append(Problem(text, Place(table.name, address(table.header_row, at))))
-    return positions, unknown
-
-
-def _report_unknown(
-    table: Table, sheet: Sheet, unknown: dict[int, str], absent: set[str]
-) -> set[str]:
-    """No filled column is passed over in silence. Returns the columns that seem misspelt."""
-    misspelt = set()
-    for at, heading in unknown.items():
-        first = next(replace(table, positions={heading: at}).rows(), None)
-        place = Place(table.name, address(table.header_row, at))
-        guess = nearest(heading, [*absent, *sheet.not_built], 0.8)
-        if first is None or key(heading) in _REMARKS:
-            continue
-        if guess in sheet.not_built:
-            text = (
-                f"'{guess}' is not built yet, so the design would not respect it. Clear the column."
-            )
-            table.problems.append(Problem(text, Place(table.name, address(first.number, at))))
-        elif guess:
-            misspelt.add(guess)
-            text = f"The column '{heading}' is unknown. Call it '{guess}' if that is what it holds."
-            table.problems.append(
-                Problem(f"{text} If not, give it a clearly different name.", place)
-            )
-        else:
-            table.problems.append(notice(f"The column '{heading}' is not read.", place))
-    return misspelt

@@ -2,13 +2,12 @@
 
 import datetime
 import math
-import re
+from typing import NamedTuple
 
 from ringplan.sheets.cells import ErrorValue, Uncalculated, Value, key, nearest, tidy
+from ringplan.sheets.parse.numerals import numeral
+from ringplan.sheets.parse.units import factor_of, is_bit_rate
 from ringplan.sheets.schema import Choice, Number
-
-# Text such as 1.234 is left out: it is a thousand times larger in half of the world.
-_PLAIN_NUMBER = re.compile(r"(?![+-]?[1-9]\d{0,2}\.\d{3}$)[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
 class Unreadable(ValueError):
@@ -29,18 +28,38 @@ def as_text(value: Value) -> str:
     return tidy(str(value))
 
 
-def as_number(value: Value, kind: Number) -> float:
+class Amount(NamedTuple):
+    value: float  # in ringplan's own unit
+    unit: str  # as it was written
+    guessed: bool
+
+
+def as_number(value: Value, kind: Number, unit: str = "", mark: str | None = None) -> Amount:
+    """``unit`` is the heading's, and ``mark`` the decimal mark that other cells use."""
     _require_value(value)
-    if isinstance(value, str) and _PLAIN_NUMBER.fullmatch(tidy(value)):
-        value = float(tidy(value))
+    guessed = False
+    typed = numeral(value) if isinstance(value, str) else None
+    if typed and (not typed.unit or factor_of(typed.unit, kind.quantity)):
+        unit = typed.unit or unit
+        whole = kind.whole or (kind.quantity == "volume" and not is_bit_rate(unit))
+        if typed.is_ambiguous and not mark:
+            low, high = sorted(typed.readings.values())
+            if not whole or "," not in str(value):
+                raise Unreadable(
+                    f"holds the text '{value}', which is {low:g} in some countries and {high:g} in "
+                    "others. Enter it as a number."
+                )
+            guessed, mark = True, "."
+        value = typed.readings.get(mark or "", next(iter(typed.readings.values())))
     if isinstance(value, bool) or not isinstance(value, int | float) or math.isnan(value):
         raise Unreadable(f"holds '{value}', which is not a number. Enter {kind.describe()}.")
+    value *= factor_of(unit, kind.quantity) or 1
     if value > kind.most >= 1e6:
         raise Unreadable(f"is {value:g}. Enter at most {kind.most:,.0f}.")
     in_range = kind.least <= value <= kind.most and (value > 0 or not kind.positive)
     if not in_range or (kind.whole and value % 1):
         raise Unreadable(f"is {value:g}. Enter {kind.describe()}.")
-    return float(value)
+    return Amount(float(value), unit, guessed)
 
 
 def as_choice(value: Value, kind: Choice) -> str:

@@ -6,7 +6,6 @@ from ringplan.model.history import Inputs, Previous
 from ringplan.model.outcome import Outcome
 from ringplan.model.plan import Plan
 from ringplan.sheets import schema
-from ringplan.sheets.cells import key
 from ringplan.sheets.page import Content
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.table import PERCENT, TEXT, Table
@@ -42,14 +41,14 @@ def inputs_of(plan: Plan) -> Inputs:
 
 def history_after(run: Run) -> dict[str, Previous]:
     """Scenarios that got no design this time keep their last one."""
-    names = {key(scenario.name) for scenario in run.plan.scenarios}
+    names = {scenario.name for scenario in run.plan.scenarios}
     history = {name: each for name, each in run.plan.history.items() if name in names}
     inputs = inputs_of(run.plan)
     for outcome in run.outcomes:
         if outcome.final and outcome.lp:
-            before, design = history.get(key(outcome.name)), outcome.final.design
+            before, design = history.get(outcome.name), outcome.final.design
             automatic = () if outcome.instance.scenario.manual else design.rings
-            history[key(outcome.name)] = Previous(
+            history[outcome.name] = Previous(
                 inputs,
                 str(run.plan.settings.rounding),
                 design,

@@ -1,0 +1,1 @@
+"""Other tools' network files, turned into a filled template."""

@@ -1,0 +1,62 @@
+"""Tell a network file's format by its content, and read it."""
+
+import re
+
+from ringplan.files.formats.csv_folder import read_csv_files
+from ringplan.files.formats.text import any_text
+from ringplan.files.importers.foreign import Flow, Foreign, Site, parse_xml
+from ringplan.files.importers.gnpy import is_gnpy_sheet, read_gnpy
+from ringplan.files.importers.graphs import read_gml, read_graphml
+from ringplan.files.importers.net2plan import read_net2plan
+from ringplan.files.importers.sndlib import read_native, read_xml
+from ringplan.files.source import OLE_SIGNATURE, read_workbook
+from ringplan.model.problems import InputError
+
+
+def read_foreign(data: bytes) -> Foreign:
+    try:
+        network = _read(data)
+    except InputError:
+        raise
+    except (KeyError, ValueError, TypeError, StopIteration, RecursionError) as error:
+        raise InputError(
+            f"A value in the file is missing or malformed ({error}). Export it again."
+        ) from None
+    if network is None:
+        raise InputError(
+            "This is none of the formats that can be imported: SNDlib, a GNPy workbook, Net2Plan, "
+            "GML, GraphML, or a square traffic matrix of numbers alone."
+        )
+    return network
+
+
+def _read(data: bytes) -> Foreign | None:
+    if data.startswith((b"PK", OLE_SIGNATURE)):
+        return read_gnpy(read_workbook(data, is_gnpy_sheet)[0])
+    text = any_text(data)
+    if text.lstrip().startswith("<"):
+        root = parse_xml(data.lstrip())
+        if root.tag == "graphml":
+            return read_graphml(root)
+        if root.find("networkStructure") is not None:
+            return read_xml(root)
+        return read_net2plan(root) if root.tag == "network" else None
+    if re.search(r"^\s*NODES\s*\(", text, re.MULTILINE):
+        return read_native(text)
+    return read_gml(text) if re.search(r"\bgraph\s*\[", text) else _bare_matrix(data)
+
+
+def _bare_matrix(data: bytes) -> Foreign | None:
+    (grid,) = read_csv_files({"Demands": data}).grids.values()
+    if len(grid) < 2 or any(len(row) != len(grid) for row in grid):
+        return None
+    names = [f"N{number}" for number in range(1, len(grid) + 1)]
+    network = Foreign("a traffic matrix", [Site(name, name) for name in names])
+    for start, row in zip(names, grid, strict=True):
+        for end, cell in zip(names, row, strict=True):
+            if volume := float(str(cell or 0)):
+                network.flows.append(Flow(start, end, volume))
+    network.assumptions.append(
+        "The matrix has no names and no links. Nodes are numbered in its order."
+    )
+    return network

@@ -1,0 +1,67 @@
+"""A network as another tool's file states it, before anything is merged or worked out."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+from defusedxml import DefusedXmlException, ElementTree
+
+from ringplan.model.problems import NOWHERE, InputError, Place
+
+
+class Site(NamedTuple):
+    id: str
+    name: str
+    x: float | None = None
+    y: float | None = None
+    place: Place = NOWHERE
+
+
+class Arc(NamedTuple):
+    """``cost`` is per unit of capacity, in the file's own currency."""
+
+    start: str
+    end: str
+    length: float | None = None
+    cost: float | None = None
+    place: Place = NOWHERE
+
+
+class Flow(NamedTuple):
+    start: str
+    end: str
+    volume: float
+    place: Place = NOWHERE
+
+
+@dataclass
+class Foreign:
+    """``directed`` and ``geographic`` are None where the file does not say."""
+
+    format: str
+    sites: list[Site] = field(default_factory=list)
+    arcs: list[Arc] = field(default_factory=list)
+    flows: list[Flow] = field(default_factory=list)
+    directed: bool | None = None
+    geographic: bool | None = None
+    volume_unit: str = ""
+    assumptions: list[str] = field(default_factory=list)
+
+
+def parse_xml(data: bytes) -> Element:
+    """Without namespaces, and without entities, which could fetch files or fill the memory."""
+    try:
+        root: Element = ElementTree.fromstring(data)
+    except DefusedXmlException:
+        raise InputError(
+            "The XML declares entities, which is not safe. Remove its DOCTYPE."
+        ) from None
+    except ElementTree.ParseError as error:
+        raise InputError(f"The XML is damaged or cut short: {error}. Export it again.") from None
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+    return root
+
+
+def optional_number(text: object) -> float | None:
+    return None if text is None or not str(text).strip() else float(str(text))

@@ -1,0 +1,53 @@
+"""Numbers typed as text, in any country's spelling."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ringplan.sheets.cells import Value, key
+
+_TYPED = re.compile(
+    r"([+-]?)([^\d,+-]*?) ?([+-]?)([.,]?\d(?:[\d.,' ]*\d)?(?:[eE][+-]?\d+)?)(?:[.,]-?)? ?(\D.*)?"
+)
+_READINGS = {
+    # Thousands come in threes, or in twos before the last three, as in India.
+    mark: re.compile(
+        rf"(?:[1-9]\d{{0,2}}(?:([{other}' ])(?:\d{{2,3}}\1)*\d{{3}})|\d*)"
+        rf"(?:[{mark}]\d+)?(?:[eE][+-]?\d+)?"
+    )
+    for mark, other in ((".", ","), (",", "."))
+}
+
+
+@dataclass(frozen=True)
+class Numeral:
+    """``readings`` gives the value for each decimal mark that makes sense of the digits."""
+
+    readings: dict[str, float]
+    unit: str
+
+    @property
+    def is_ambiguous(self) -> bool:
+        return len(set(self.readings.values())) > 1
+
+
+def numeral(text: str) -> Numeral | None:
+    text = key(text).replace("−", "-").replace("\u2019", "'")
+    # Accountants write a negative number in brackets, or with the minus behind it.
+    found = _TYPED.fullmatch(re.sub(r"^\((.*)\)$|^(.*\d)-$", r"-\1\2", text))
+    if not found or (found[2] and found[5]) or (found[1] and found[3]):
+        return None
+    sign, digits = found[1] or found[3], found[4]
+    readings = {
+        mark: float(sign + re.sub(rf"[^\deE+\-{mark}]", "", digits).replace(",", "."))
+        for mark, pattern in _READINGS.items()
+        if pattern.fullmatch(digits)
+    }
+    return Numeral(readings, (found[2] or found[5] or "").strip()) if readings else None
+
+
+def decimal_mark(values: Iterable[Value]) -> str | None:
+    """The mark that all the unmistakable numerals among these agree on."""
+    numerals = (numeral(value) for value in values if isinstance(value, str))
+    marks = {next(iter(each.readings)) for each in numerals if each and len(each.readings) == 1}
+    return marks.pop() if len(marks) == 1 else None
