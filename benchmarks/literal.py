@@ -81,8 +81,19 @@ class Program:
 
 
 def solve_literally(instance: Instance, solver: str = "simplex") -> Solved:
-    is_ring = instance.scenario.architecture == "ring"
-    return (ring_program if is_ring else mesh_program)(instance).solve(solver)
+    programs = {"ring": ring_program, "mesh": mesh_program, "1+1": paired_program}
+    program = programs[instance.scenario.architecture](instance)
+    for link in instance.links:
+        if link.max_capacity is not None:
+            program.at_most([(("zL", link.name), 1)], link.max_capacity)
+    return program.solve(solver)
+
+
+def failure_situations(instance: Instance) -> list[frozenset[str]]:
+    """Each link alone, and all the links of each duct."""
+    ducts = sorted({duct for link in instance.links for duct in link.ducts})
+    together = [frozenset(e.name for e in instance.links if duct in e.ducts) for duct in ducts]
+    return list(dict.fromkeys([*(frozenset([link.name]) for link in instance.links), *together]))
 
 
 def multigraph(instance: Instance, links: Iterable[Link]) -> nx.MultiGraph:
@@ -106,7 +117,15 @@ def candidate_rings(instance: Instance) -> list[list[Arc]]:
         hops = zip(nodes, nodes[1:] + nodes[:1], strict=True)
         parallels = [[(i, j, link) for link in graph[i][j]] for i, j in hops]
         rings += [list(ring) for ring in itertools.product(*parallels)]
-    return rings
+    length = {link.name: link.length or 0 for link in instance.links}
+    longest = instance.scenario.max_ring_length or float("inf")
+    situations = failure_situations(instance)
+    return [
+        ring
+        for ring in rings
+        if sum(length[link] for _, _, link in ring) <= longest
+        and all(sum(link in s for _, _, link in ring) <= 1 for s in situations)
+    ]
 
 
 def ring_program(instance: Instance) -> Program:
@@ -195,9 +214,23 @@ def _shortest_path(instance: Instance, links: list[Link], start: str, end: str) 
     ]
 
 
-def mesh_program(instance: Instance) -> Program:
+def _priced_like_a_mesh(instance: Instance) -> Program:
     prices, program = instance.prices, Program()
     card, magazine = prices.stm1_card, prices.magazine
+    for span in instance.links:
+        program.pay(("zL", span.name), span.cost)
+    for i in instance.nodes:
+        program.pay(("zX", i), 2 * (magazine.price / magazine.ports + card.price) / card.ports)
+        program.pay(("zC", i), prices.mesh_core)
+
+        # (13) cores hold the magazines and the cards
+        for cards in (card.per_core, magazine.per_core * magazine.ports):
+            program.at_most([(("zX", i), 2 / (cards * card.ports)), (("zC", i), -1)], 0)
+    return program
+
+
+def mesh_program(instance: Instance) -> Program:
+    program = _priced_like_a_mesh(instance)
     graph = multigraph(instance, instance.links)
     demands = dict(enumerate(instance.demands))
     paths = {
@@ -205,23 +238,17 @@ def mesh_program(instance: Instance) -> Program:
         for d, demand in demands.items()
     }
 
-    for span in instance.links:
-        program.pay(("zL", span.name), span.cost)
-    for i in instance.nodes:
-        program.pay(("zX", i), 2 * (magazine.price / magazine.ports + card.price) / card.ports)
-        program.pay(("zC", i), prices.mesh_core)
-
     # (10) demands are met while nothing is broken
     for d, demand in demands.items():
         program.equal([(("x", d, r), 1) for r in range(len(paths[d]))], demand.volume)
 
-    for s in [None, *(span.name for span in instance.links)]:
+    for s in [frozenset(), *failure_situations(instance)]:
         at_node: dict[str, list[tuple[Hashable, float]]] = defaultdict(list)
         on_link: dict[str, list[tuple[Hashable, float]]] = defaultdict(list)
         for d, demand in demands.items():
             carried: list[tuple[Hashable, float]] = []
             for r, path in enumerate(paths[d]):
-                if all(link != s for _, _, link in path):
+                if all(link not in s for _, _, link in path):
                     flow = [(("x", d, r), 1), (("y", d, r, s), 1)]
                     carried += flow
                     at_node[demand.start] += flow
@@ -238,9 +265,27 @@ def mesh_program(instance: Instance) -> Program:
         # (14) link capacity
         for span in instance.links:
             program.at_most([*on_link[span.name], (("zL", span.name), -1)], 0)
+    return program
 
-    # (13) cores hold the magazines and the cards
-    for i in instance.nodes:
-        for cards in (card.per_core, magazine.per_core * magazine.ports):
-            program.at_most([(("zX", i), 2 / (cards * card.ports)), (("zC", i), -1)], 0)
+
+def paired_program(instance: Instance) -> Program:
+    """1+1, which is not in the paper: every pair of paths that no failure breaks together."""
+    program, graph = _priced_like_a_mesh(instance), multigraph(instance, instance.links)
+    situations = failure_situations(instance)
+    load: dict[Hashable, dict[Hashable, float]] = defaultdict(lambda: defaultdict(float))
+    for d, demand in enumerate(instance.demands):
+        paths = nx.all_simple_edge_paths(graph, demand.start, demand.end)
+        pairs = [
+            pair
+            for pair in itertools.combinations(paths, 2)
+            if not any(all(any(link in s for _, _, link in p) for p in pair) for s in situations)
+        ]
+        program.equal([(("x", d, r), 1) for r in range(len(pairs))], demand.volume)
+        for r, pair in enumerate(pairs):
+            load["zX", demand.start]["x", d, r] += 2
+            for _, j, link in pair[0] + pair[1]:
+                load["zX", j]["x", d, r] += 1
+                load["zL", link]["x", d, r] += 1
+    for capacity, flows in load.items():
+        program.at_most([*flows.items(), (capacity, -1)], 0)
     return program

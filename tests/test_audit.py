@@ -7,7 +7,7 @@ import pytest
 from benchmarks.networks import network
 from ringplan.audit import audit
 from ringplan.model.design import Leg, Restoration, Route
-from ringplan.solver import scenario
+from ringplan.solver import rounding
 from support import solved, square
 
 
@@ -138,7 +138,7 @@ def test_a_design_that_fails_is_an_error_and_not_a_result(monkeypatch):
     def lose_a_vc4(design):
         return replace(design, routes=(Route(15, ("A", "B", "C"), ("A–B", "B–C")),), restoration=())
 
-    monkeypatch.setattr(scenario, "round_mesh_up", lose_a_vc4)
+    monkeypatch.setattr(rounding, "round_mesh_up", lose_a_vc4)
     outcome = solved(square(), "mesh", rounding="up")["mesh"]
     assert (outcome.status, outcome.final, outcome.lp) == ("no design", None, None)
     assert "failed its audit" in outcome.problems[0].message

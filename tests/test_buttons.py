@@ -101,8 +101,8 @@ def test_solve_edit_a_price_and_solve_again(excel):
         ("Demands!C500", 1, STALE),
         ("Nodes!A2", "a2", STALE),
         ("Links!D5", "", STALE),
-        ("Links!G1", "Duct", STALE),
-        ("Links!J3", "a remark", CURRENT),
+        ("Links!I1", "Owner", STALE),
+        ("Links!L3", "a remark", CURRENT),
         ("Start!F9", 1, CURRENT),
     ],
 )

@@ -67,21 +67,6 @@ def test_one_mistake_gives_one_error_at_its_cell(sheet, row, heading, value, cel
     assert words in error
 
 
-@pytest.mark.parametrize(
-    ("sheet", "heading", "value", "name"),
-    [
-        ("Links", "Duct", "D1", "Duct"),
-        ("Links", "Max capacity", 64, "Max capacity"),
-        ("Scenarios", "Max rings", 3, "Max rings"),
-        ("Scenarios", "Max ring length (km)", 900, "Max ring length (km)"),
-        ("Scenarios", "Architecture", "1+1", "1+1"),
-    ],
-)
-def test_what_is_not_built_is_refused_by_name(sheet, heading, value, name):
-    (error,) = errors_of(with_cell(full(), sheet, 2, heading, value))
-    assert f"'{name}' is not built yet" in error
-
-
 def test_all_problems_come_at_once_in_reading_order():
     sheets = square()
     sheets["Nodes"].append(["a"])

@@ -8,7 +8,7 @@ from benchmarks.literal import candidate_rings, solve_literally
 from benchmarks.networks import instance_of, network, random_network
 from ringplan.solver.control import Control
 from ringplan.solver.graph import Graph
-from ringplan.solver.ring.catalogue import list_rings
+from ringplan.solver.ring.rules import RingRules
 from support import solved, square, with_cell
 
 KNOWN = {
@@ -102,7 +102,7 @@ def test_row_order_and_direction_change_nothing(seed):
 def test_every_ring_is_listed_once(sheets):
     instance = instance_of(sheets, "ring")
     graph = Graph.of(instance, instance.links)
-    rings, complete = list_rings(graph, 16, 10_000, Control())
+    rings, complete = RingRules(graph, instance.scenario).listed(10_000, Control())
     listed = [sorted(graph.name_links(rings.cycle(ring)[1])) for ring in range(len(rings))]
     assert complete
     assert sorted(listed) == sorted(

@@ -17,7 +17,7 @@ from ringplan.job import Job, Request
 from ringplan.model.problems import InputError, Problem
 from ringplan.sheets.parse.plan import parse_plan
 from ringplan.sheets.report.as_json import JSON_FORMAT, Json, refusal_as_json, run_as_json
-from ringplan.sheets.report.headlines import headlines
+from ringplan.sheets.report.headlines import exposure_warning, headlines
 from ringplan.solver.study import findings, prepare
 from ringplan.terminal import Terminal
 from ringplan.workers import interruptible
@@ -109,7 +109,7 @@ class _Begun:
             if stopped and not any(outcome.final for outcome in run.outcomes):
                 terminal.say("  Stopped before any design was found. The workbook is unchanged.")
                 return Exit.NO_DESIGN, document
-            for sentence in headlines(run):
+            for sentence in filter(None, [*headlines(run), exposure_warning(run)]):
                 terminal.say(f"  {sentence}")
             terminal.warned(save_results(run, self._source, self._target))
         except Exception as error:

@@ -59,3 +59,4 @@ class Bill:
     links: Mapping[str, LinkSize]
     nodes: Mapping[str, RingNode | MeshNode]
     rings: Mapping[str, RingSize] = field(default_factory=dict)
+    spurs: Mapping[str, float] = field(default_factory=dict)  # in a ring design, each one's cost

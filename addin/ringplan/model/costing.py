@@ -1,14 +1,15 @@
 """Size and price a design. Every report takes its numbers from here."""
 
 import math
+import operator
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import astuple
 
 from ringplan.model.bill import Bill, Cost, LinkSize, MeshNode, RingNode, RingSize
 from ringplan.model.design import Design, Route
 from ringplan.model.instance import Instance
-from ringplan.model.network import Ring
-from ringplan.model.plan import Architecture
+from ringplan.model.network import Link, Ring
 from ringplan.model.prices import Prices
 
 # Turns a fractional need into what is bought: ``math.ceil``, or ``float`` for the LP.
@@ -16,8 +17,8 @@ Count = Callable[[float], float]
 
 
 def price_design(instance: Instance, design: Design, *, whole: bool) -> Bill:
-    if instance.scenario.architecture is Architecture.RING:
-        return _ring_bill(instance, design, whole)
+    if instance.is_ring:
+        return _with_spurs(instance, design, _ring_bill(instance, design, whole))
     return _mesh_bill(instance, design, whole)
 
 
@@ -115,12 +116,45 @@ def _ring_bill(instance: Instance, design: Design, whole: bool) -> Bill:
     return Bill(whole, cost, links, nodes, {ring.name: size(ring) for ring in design.rings})
 
 
+def _with_spurs(instance: Instance, design: Design, bill: Bill) -> Bill:
+    """A spur is a point-to-point system, with a terminal of its own at each end."""
+    count: Count = math.ceil if bill.whole else float
+    prices, links, nodes = instance.prices, dict(bill.links), dict(bill.nodes)
+    line, tributary = prices.line_card, prices.tributary_card
+    parts, spurs = astuple(bill.cost), {}
+    for link in instance.links:
+        if link.name not in instance.spurs:
+            continue
+        load = sum(route.volume for route in design.routes if link.name in route.links)
+        line_cards, cards = count(load / line.ports), count(load / tributary.ports)
+        cores = max(count(line_cards / line.per_core), count(cards / tributary.per_core))
+        links[link.name] = LinkSize(load, load, 0)
+        for end in link.ends:
+            nodes[end] = RingNode(
+                *map(operator.add, astuple(nodes[end]), (cores, line_cards, cards))
+            )
+        terminal = (line_cards * line.price, cards * tributary.price, cores * prices.ring_core)
+        own = (load * link.cost, *(2 * part for part in terminal))
+        spurs[link.name] = sum(own)
+        parts = tuple(map(operator.add, parts, own))
+    return Bill(bill.whole, Cost(*parts), links, nodes, bill.rings, spurs)
+
+
+def shortfall(instance: Instance, bill: Bill) -> dict[Link, float]:
+    """How many STM-1s each link needs beyond its Max capacity."""
+    return {
+        link: bill.links[link.name].capacity - link.max_capacity
+        for link in instance.links
+        if link.max_capacity is not None
+        and bill.links[link.name].capacity > link.max_capacity + 5e-8 * max(1, link.max_capacity)
+    }
+
+
 def _mesh_bill(instance: Instance, design: Design, whole: bool) -> Bill:
     prices = instance.prices
     on_link, at_node = _loads((route, 1) for route in design.routes)
-    link_spare: dict[str, float] = defaultdict(int)
-    node_spare: dict[str, float] = defaultdict(int)
-    for failure in design.restoration:
+    link_spare, node_spare = _loads((route, 1) for route in design.protection)
+    for failure in () if design.protection else design.restoration:
         changes = _loads(design.changes_in(failure))
         for spare, change in zip((link_spare, node_spare), changes, strict=True):
             for name, extra in change.items():

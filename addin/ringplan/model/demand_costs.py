@@ -1,10 +1,12 @@
 """Share a design's cost among its demands."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from ringplan.model.bill import MeshNode
 from ringplan.model.costing import mesh_node_cost
+from ringplan.model.design import Design, Route
 from ringplan.model.instance import Instance
 from ringplan.model.outcome import Priced
 
@@ -14,7 +16,7 @@ Uses = Iterator[tuple[float, Mapping[Ends, float]]]  # a cost, and each demand's
 
 def demand_costs(instance: Instance, priced: Priced) -> dict[Ends, float]:
     costs = {(demand.start, demand.end): 0.0 for demand in instance.demands}
-    for cost, uses in _ring_uses(priced) if priced.design.rings else _mesh_uses(instance, priced):
+    for cost, uses in _ring_uses(priced) if instance.is_ring else _mesh_uses(instance, priced):
         total = sum(uses.values())
         for ends, use in uses.items():
             costs[ends] += cost * use / total if use else 0
@@ -22,12 +24,34 @@ def demand_costs(instance: Instance, priced: Priced) -> dict[Ends, float]:
 
 
 def _ring_uses(priced: Priced) -> Uses:
-    """Each ring, by VC-4s times the links of it that they cross."""
+    """Each ring, by VC-4s times the links of it that they cross, and each spur by VC-4s."""
     uses: dict[str, dict[Ends, float]] = defaultdict(lambda: defaultdict(float))
     for route in priced.design.routes:
         for leg in route.legs:
             uses[leg.ring][route.ends] += route.volume * len(leg.links)
-    return ((size.cost, uses[ring]) for ring, size in priced.bill.rings.items())
+    yield from ((size.cost, uses[ring]) for ring, size in priced.bill.rings.items())
+    for spur, cost in priced.bill.spurs.items():
+        crossing: dict[Ends, float] = defaultdict(float)
+        for route in priced.design.routes:
+            crossing[route.ends] += route.volume * (spur in route.links)
+        yield cost, crossing
+
+
+def _with_protection(
+    instance: Instance, design: Design, part: str, working: Mapping[tuple[str, Ends], float]
+) -> dict[tuple[str, Ends], float]:
+    """Between spurs, a protection path serves every demand whose route joins its two ends."""
+    uses = defaultdict(float, working)
+    riders: dict[frozenset[str], list[Route]] = defaultdict(list)
+    for route in design.routes:
+        for stretch in route.between(instance.spurs):
+            riders[frozenset(stretch.ends)].append(route)
+    for path in design.protection:
+        routes = riders[frozenset(path.ends)]
+        total = sum(route.volume for route in routes)
+        for route, name in itertools.product(routes, getattr(path, part)):
+            uses[name, route.ends] += path.volume * route.volume / total
+    return uses
 
 
 def _mesh_uses(instance: Instance, priced: Priced) -> Uses:
@@ -46,7 +70,7 @@ def _mesh_uses(instance: Instance, priced: Priced) -> Uses:
         for route in design.routes:
             for name in getattr(route, part):
                 working[name, route.ends] += route.volume
-        peak = defaultdict(float, working)
+        peak: dict[tuple[str, Ends], float] = defaultdict(float, working)
         for failure in design.restoration:
             change: dict[tuple[str, Ends], float] = defaultdict(float)
             for route, sign in design.changes_in(failure):
@@ -54,6 +78,8 @@ def _mesh_uses(instance: Instance, priced: Priced) -> Uses:
                     change[name, route.ends] += sign * route.volume
             for key, extra in change.items():
                 peak[key] = max(peak[key], working[key] + extra)
+        if design.protection:  # 1+1 is on both paths at once, so it also meets itself at nodes
+            peak = _with_protection(instance, design, part, working)
         uses: dict[str, dict[Ends, float]] = defaultdict(dict)
         for (name, ends), volume in peak.items():
             uses[name][ends] = volume

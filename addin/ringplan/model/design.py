@@ -1,8 +1,12 @@
 """A design is its routes. Capacities, equipment and costs all follow from them."""
 
+import itertools
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from ringplan.model.network import Ring
+
+UNPROTECTED = ""  # in place of a ring's name, for a leg over spurs
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,22 @@ class Route:
     def ends(self) -> tuple[str, str]:
         return self.nodes[0], self.nodes[-1]
 
+    def reversed(self) -> "Route":
+        legs = tuple(Leg(leg.ring, leg.nodes[::-1], leg.links[::-1]) for leg in self.legs[::-1])
+        return Route(self.volume, self.nodes[::-1], self.links[::-1], legs)
+
+    def between(self, spurs: Collection[str]) -> list["Route"]:
+        """The stretches that are left when the spurs are taken out."""
+        stretches, first = [], 0
+        for is_spur, run in itertools.groupby(self.links, spurs.__contains__):
+            links = tuple(run)
+            nodes = self.nodes[first : first + len(links) + 1]
+            first += len(links)
+            if not is_spur:
+                legs = tuple(leg for leg in self.legs if leg.links[0] in links)
+                stretches.append(Route(self.volume, nodes, links, legs))
+        return stretches
+
 
 @dataclass(frozen=True)
 class Restoration:
@@ -43,9 +63,12 @@ class Restoration:
 
 @dataclass(frozen=True)
 class Design:
+    """``protection`` is what 1+1 carries all the time beside the routes."""
+
     routes: tuple[Route, ...]
     rings: tuple[Ring, ...] = ()
     restoration: tuple[Restoration, ...] = ()
+    protection: tuple[Route, ...] = ()
 
     def changes_in(self, failure: Restoration) -> list[tuple[Route, int]]:
         """The working routes that it breaks, with -1, and its backups, with 1."""

@@ -1,11 +1,25 @@
 """One scenario applied to a plan: the links, demands, prices and rings that it may use."""
 
+import itertools
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from ringplan.model.network import Demand, Link, ManualRing, Ring, round_the_ring, whole_volume
-from ringplan.model.plan import Plan, Scenario
+from ringplan.model.network import (
+    Demand,
+    Link,
+    ManualRing,
+    Ring,
+    bridges,
+    round_the_ring,
+    whole_volume,
+)
+from ringplan.model.plan import Architecture, Plan, Scenario
 from ringplan.model.prices import Prices
-from ringplan.model.problems import Problem, notice
+from ringplan.model.problems import Problem, listing, notice
+
+LENGTH_SLACK = 1 + 1e-12  # so that float noise does not push a ring over its limit
+_MOST_WAYS = 100_000  # of laying one manual ring over parallel links
 
 
 @dataclass(frozen=True)
@@ -17,6 +31,11 @@ class Instance:
     prices: Prices
     manual_rings: tuple[Ring, ...] = ()
     notices: tuple[Problem, ...] = ()
+    spurs: frozenset[str] = frozenset()  # the bridges that traffic may cross unprotected
+
+    @property
+    def is_ring(self) -> bool:
+        return self.scenario.architecture is Architecture.RING
 
     @property
     def routes_by_length(self) -> bool:
@@ -36,6 +55,8 @@ def apply_scenario(plan: Plan, scenario: Scenario) -> Instance:
         ),
         prices=plan.prices.with_mesh_factor(scenario.mesh_price_factor),
     )
+    if plan.settings.carry_unprotected:
+        instance = replace(instance, spurs=frozenset(link.name for link in bridges(instance.links)))
     notices: list[Problem] = []
     if scenario.prerouted and not instance.routes_by_length:
         text = f"'{scenario.name}' is prerouted by link cost, because some links have no length."
@@ -54,13 +75,29 @@ def _lay(ring: ManualRing, instance: Instance, notices: list[Problem]) -> Ring |
     if len(ring.nodes) > scenario.max_ring_nodes:
         tell(f"is left out: it has more than {scenario.max_ring_nodes} nodes")
         return None
-    links = []
+    choices = []
     for start, end in round_the_ring(ring.nodes):
-        choices = [link for link in instance.links if link.ends == {start, end}]
-        if not choices:
+        parallel = [link for link in instance.links if link.ends == {start, end}]
+        if not parallel:
             tell(f"is left out: the scenario's groups hold no link {start}–{end}")
             return None
-        links.append(min(choices, key=lambda link: (link.cost, link.length or 0, link.name)).name)
-        if len(choices) > 1:
-            tell(f"takes '{links[-1]}', the cheapest of the links {start}–{end}")
-    return Ring(ring.name, ring.nodes, tuple(links))
+        choices.append(sorted(parallel, key=lambda link: (link.cost, link.length or 0, link.name)))
+    ways = list(itertools.islice(itertools.product(*choices), _MOST_WAYS))
+    allowed = [way for way in ways if not _objection(way, scenario)]
+    if not allowed:
+        tell(f"is left out: {_objection(ways[0], scenario)}")
+        return None
+    links = min(allowed, key=lambda way: sum(link.cost for link in way))
+    if chosen := [
+        f"'{link.name}'" for link, each in zip(links, choices, strict=True) if len(each) > 1
+    ]:
+        tell(f"takes {listing(chosen)}, the cheapest that it may of the parallel links")
+    return Ring(ring.name, ring.nodes, tuple(link.name for link in links))
+
+
+def _objection(links: Sequence[Link], scenario: Scenario) -> str | None:
+    length, limit = sum(link.length or 0 for link in links), scenario.max_ring_length
+    if limit is not None and length > limit * LENGTH_SLACK:
+        return f"it is {length:.10g} km long, and the limit is {limit:.10g}"
+    ducts = Counter(duct for link in links for duct in sorted(link.ducts))
+    return next((f"it uses the duct '{duct}' twice" for duct in ducts if ducts[duct] > 1), None)

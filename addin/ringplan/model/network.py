@@ -1,7 +1,11 @@
 """The planner's network: nodes, links, demands and rings."""
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Literal
+
+import networkx as nx
 
 from ringplan.model.problems import NOWHERE, Place
 
@@ -26,6 +30,9 @@ class Link:
     cost: float
     length: float | None = None
     groups: frozenset[str] = frozenset()
+    ducts: frozenset[str] = frozenset()
+    max_capacity: int | None = None  # STM-1s, protection included
+    capacity_place: Place = field(default=NOWHERE, compare=False)
     place: Place = field(default=NOWHERE, compare=False)
 
     @property
@@ -63,6 +70,37 @@ class Ring:
     name: str
     nodes: tuple[str, ...]
     links: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Cut:
+    """Links that fail together: one link, or all those in a duct."""
+
+    kind: Literal["link", "duct"]
+    name: str
+    links: tuple[str, ...]
+
+
+def cuts_of(links: Sequence[Link]) -> list[Cut]:
+    ducts = sorted({duct for link in links for duct in link.ducts})
+    return [Cut("link", link.name, (link.name,)) for link in links] + [
+        Cut("duct", duct, tuple(link.name for link in links if duct in link.ducts))
+        for duct in ducts
+    ]
+
+
+def multigraph(nodes: Iterable[str], links: Iterable[Link]) -> nx.MultiGraph:
+    """Its edges' keys are the links."""
+    graph = nx.MultiGraph()
+    graph.add_nodes_from(nodes)
+    for link in links:
+        graph.add_edge(link.start, link.end, link)
+    return graph
+
+
+def bridges(links: Iterable[Link]) -> list[Link]:
+    graph = multigraph((), links)
+    return [link for start, end in nx.bridges(graph) for link in graph[start][end]]
 
 
 def round_the_ring(nodes: tuple[str, ...]) -> list[tuple[str, str]]:

@@ -13,6 +13,7 @@ from ringplan.model.problems import NOWHERE, Place, Problem
 class Architecture(StrEnum):
     RING = "ring"
     MESH = "mesh"
+    ONE_PLUS_ONE = "1+1"
 
 
 class Rounding(StrEnum):
@@ -33,6 +34,8 @@ class Scenario:
     mesh_price_factor: float = 1.0
     demand_factor: float = 1.0
     max_ring_nodes: int = MAX_RING_NODES
+    max_ring_length: float | None = None
+    max_rings: int | None = None
     place: Place = field(default=NOWHERE, compare=False)
 
     def options(self) -> list[str]:
@@ -43,6 +46,10 @@ class Scenario:
             options.append("prerouted" if self.prerouted else "integrated")
             if self.max_ring_nodes != MAX_RING_NODES:
                 options.append(f"≤ {self.max_ring_nodes} nodes")
+            if self.max_ring_length is not None:
+                options.append(f"≤ {self.max_ring_length:.10g} km")
+            if self.max_rings is not None:
+                options.append(f"≤ {self.max_rings} ring{'s' * (self.max_rings > 1)}")
         if self.mesh_price_factor != 1:
             options.append(f"node prices × {self.mesh_price_factor:.10g}")
         if self.demand_factor != 1:
@@ -54,6 +61,7 @@ class Scenario:
 class Settings:
     rounding: Rounding = Rounding.OPTIMISED
     time_limit: float = 60.0  # seconds for each scenario
+    carry_unprotected: bool = False
 
 
 @dataclass(frozen=True)

@@ -39,6 +39,7 @@ def memory_page(history: Mapping[str, Previous]) -> Page:
             "ring_names": {name: sorted(links) for links, name in previous.ring_names.items()},
             "rings": [astuple(ring) for ring in previous.design.rings],
             "routes": _packed(previous.design.routes),
+            "protection": _packed(previous.design.protection),
             "restoration": [
                 [each.failed, _packed(each.routes)] for each in previous.design.restoration
             ],
@@ -75,6 +76,7 @@ def _previous(record: dict[str, Any], inputs: Sequence[Inputs]) -> Previous:
             Restoration(tuple(failed), _unpacked(routes))
             for failed, routes in record["restoration"]
         ),
+        _unpacked(record["protection"]),
     )
     return Previous(
         inputs[record["inputs"]],
@@ -102,5 +104,5 @@ def _unpacked(rows: list[Any]) -> tuple[Route, ...]:
         for ring, hops in runs:
             legs.append(Leg(ring, tuple(nodes[at : at + hops + 1]), tuple(links[at : at + hops])))
             at += hops
-        routes.append(Route(float(volume), tuple(nodes), tuple(links), tuple(legs)))
+        routes.append(Route(volume + 0, tuple(nodes), tuple(links), tuple(legs)))
     return tuple(routes)

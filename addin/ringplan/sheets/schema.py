@@ -37,7 +37,6 @@ class Number:
 @dataclass(frozen=True)
 class Choice:
     options: tuple[str, ...]
-    not_built: tuple[str, ...] = ()
 
     def describe(self) -> str:
         *others, last = (f"'{option}'" for option in self.options)
@@ -73,7 +72,6 @@ class Sheet:
     required: bool = False
     most_rows: int = 1000
     synonyms: tuple[str, ...] = ()
-    not_built: tuple[str, ...] = ()  # columns that are refused when they hold anything
 
 
 @dataclass(frozen=True)
@@ -110,8 +108,8 @@ TIME_LIMIT = Column(
 )
 UNPROTECTABLE = Column(
     "Unprotectable links",
-    Choice(("refuse",), not_built=("carry unprotected",)),
-    "What to do when a demand must cross a link that has no way round.",
+    Choice(("refuse", "carry unprotected")),
+    "What to do when a demand must cross a bridge: a link with no way round it.",
     blank="refuse",
 )
 SETTING_ROWS = (ROUNDING, TIME_LIMIT, UNPROTECTABLE)
@@ -222,13 +220,26 @@ GROUP = Column(
     blank="in no group",
     synonyms=("Groups", "Link group"),
 )
+DUCT = Column(
+    "Duct",
+    Text(),
+    "The ducts that it lies in, separated by commas. Links in one duct fail together.",
+    blank="fails alone",
+    synonyms=("Ducts", "SRLG", "Conduit"),
+)
+MAX_CAPACITY = Column(
+    "Max capacity",
+    Number(whole=True, quantity="circuits"),
+    "The most STM-1s on this link, protection included.",
+    blank="no limit",
+    synonyms=("Maximum capacity", "Capacity limit"),
+)
 LINKS = Sheet(
     "Links",
     "The spans that may carry fibre. Two links may join the same nodes.",
-    (FROM, TO, LENGTH, COST, LINK, GROUP),
+    (FROM, TO, LENGTH, COST, LINK, GROUP, DUCT, MAX_CAPACITY),
     required=True,
     synonyms=("Link", "Spans", "Edges"),
-    not_built=("Duct", "Max capacity"),
 )
 
 VOLUME = Column(
@@ -303,8 +314,8 @@ SCENARIO = Column(
 )
 ARCHITECTURE = Column(
     "Architecture",
-    Choice(tuple(Architecture), not_built=("1+1",)),
-    "MS-SPRing rings, or a mesh that reroutes broken paths.",
+    Choice(tuple(Architecture)),
+    "MS-SPRing rings, a mesh that reroutes broken paths, or two standing paths for each demand.",
     required=True,
 )
 RING_CHOICE = Column(
@@ -327,7 +338,7 @@ LINK_GROUPS = Column(
 MESH_FACTOR = Column(
     "Mesh price factor",
     Number(quantity="factor"),
-    "Multiplies all mesh node prices.",
+    "Multiplies all mesh node prices, for 1+1 too.",
     blank="1",
     width=20,
 )
@@ -345,6 +356,16 @@ RING_SIZE = Column(
     blank=str(MAX_RING_NODES),
     width=18,
 )
+RING_LENGTH = Column(
+    "Max ring length (km)",
+    Number(positive=True, quantity="length"),
+    "The longest circumference. Protection switching slows as it grows.",
+    blank="no limit",
+    width=22,
+)
+RING_COUNT = Column(
+    "Max rings", Number(least=1, whole=True), "The most rings in the design.", "no limit", width=12
+)
 SCENARIOS = Sheet(
     "Scenarios",
     "One design for each row. Costs are compared with the first.",
@@ -357,9 +378,10 @@ SCENARIOS = Sheet(
         MESH_FACTOR,
         DEMAND_FACTOR,
         RING_SIZE,
+        RING_LENGTH,
+        RING_COUNT,
     ),
     synonyms=("Scenario",),
-    not_built=("Max ring length (km)", "Max rings"),
 )
 
 SETTING = Column(

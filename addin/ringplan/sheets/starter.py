@@ -47,6 +47,7 @@ def starter_grids(filled: Mapping[str, Grid]) -> dict[str, Grid]:
             ["Setting", "Value"],
             [schema.ROUNDING.name, str(Settings().rounding)],
             [schema.TIME_LIMIT.name, Settings().time_limit],
+            [schema.UNPROTECTABLE.name, schema.UNPROTECTABLE.blank],
         ],
     }
     grids: dict[str, Grid] = {}

@@ -12,6 +12,7 @@ from ringplan.model.instance import Instance
 from ringplan.model.outcome import Outcome, Priced
 from ringplan.model.plan import Architecture, Rounding, Settings
 from ringplan.solver.control import Control
+from ringplan.solver.lp import solve_lp
 from ringplan.solver.mesh.lp import MeshLP
 from ringplan.solver.relaxation import Relaxation, closed
 from ringplan.solver.rounding import Rounder
@@ -44,9 +45,7 @@ def break_evens(
 
 def _is_free_ring(instance: Instance) -> bool:
     scenario = instance.scenario
-    return scenario.architecture is Architecture.RING and not (
-        scenario.manual or scenario.prerouted
-    )
+    return instance.is_ring and not (scenario.manual or scenario.prerouted)
 
 
 def _alike(one: Instance, other: Instance) -> bool:
@@ -129,9 +128,10 @@ class _Curve:
             if factor not in self._tabled and (relaxation := self._relaxation(factor)):
                 self._tabled.add(factor)
                 rounder = Rounder(self._at(factor), relaxation)
-                self._designs.append(rounder.lp.design if self._is_lp else rounder.up.design)
+                found = [rounder.lp if self._is_lp else rounder.up]
                 if self._rounding is Rounding.OPTIMISED and factor == factors[0]:
-                    self._designs.append(rounder.optimised(self._control, quick=True).design)
+                    found.append(rounder.optimised(self._control, quick=True))
+                self._designs += [each.design for each in found if rounder.fits(each)]
 
         whole = not self._is_lp
         bases = [(self._cost(design, 1, whole=whole), design) for design in self._designs]
@@ -149,7 +149,7 @@ class _Curve:
     def _relaxation(self, factor: float) -> Relaxation | None:
         if factor not in self._solved and self._can_resolve and not self._control.expired():
             try:
-                self._solved[factor] = self._lp.solve(self._at(factor), self._control)
+                self._solved[factor] = solve_lp(self._at(factor), self._control, self._lp)
             except SolverError:  # it is not worth losing the designs for
                 self._can_resolve = False
         return self._solved.get(factor)

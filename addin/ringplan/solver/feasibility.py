@@ -1,66 +1,97 @@
 """Explain, before any solving, why a scenario cannot be protected."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import networkx as nx
 
 from ringplan.model.instance import Instance
-from ringplan.model.network import Demand, Link
+from ringplan.model.network import Demand, Link, bridges, cuts_of, multigraph
 from ringplan.model.plan import Architecture
 from ringplan.model.problems import Problem, listing
-from ringplan.solver.ring.lp import links_on_rings
+from ringplan.solver.graph import Graph
+from ringplan.solver.paired.pairs import cheapest_pair
+from ringplan.solver.ring.rules import links_on_rings
+from ringplan.solver.spurs import Spurs
 
 _MOST_DEMANDS_NAMED = 10
 
 
 def obstacles(instance: Instance) -> list[Problem]:
-    """Nothing, if and only if the scenario has a design."""
-    network = _network(instance, instance.links)
+    """With none, the scenario has a design, unless Max capacity or Max rings stand in the way."""
     add_link = "Add a link on the Links sheet"
     if instance.scenario.groups:
         add_link += ", or allow more groups in the scenario"
-
-    if apart := _separated(network, instance.demands):
+    if apart := _separated(instance, instance.links):
         return _per_demand(apart, f"no links join its two ends. {add_link}.")
 
-    problems = []
-    for start, end in list(nx.bridges(network)):
-        (link,) = network[start][end]
-        network.remove_edge(start, end)
-        if cut_off := _separated(network, instance.demands):
-            text = (
-                f"Link '{link.name}' is a bridge: if it fails, no route is left for "
-                f"{listing((demand.name for demand in cut_off), 4)}. "
-                f"It needs a second way round. {add_link}."
-            )
-            problems.append(Problem(text, link.place))
-        network.add_edge(start, end, link)
-    if problems or instance.scenario.architecture is not Architecture.RING or not instance.demands:
+    instance = Spurs(instance).inner if instance.spurs else instance
+    if (problems := list(_fatal_cuts(instance, add_link))) or not instance.demands:
         return problems
-
-    stranded = _separated(_network(instance, links_on_rings(instance)), instance.demands)
-    if instance.scenario.manual:
-        reason = "no chain of the usable manual rings joins its ends. Add one on the Rings sheet."
-    else:
-        reason = (
-            f"no chain of rings of 3 to {instance.scenario.max_ring_nodes} nodes joins its ends. "
-            f"{add_link}, or allow larger rings (16 nodes at most)."
+    if instance.scenario.architecture is Architecture.ONE_PLUS_ONE:
+        reason = f"any two paths between its ends share a duct. {add_link}, in a duct of its own."
+        return _per_demand(_without_a_pair(instance), reason)
+    if instance.is_ring:
+        return _per_demand(
+            _separated(instance, links_on_rings(instance)), _no_rings(instance, add_link)
         )
-    return _per_demand(stranded, reason)
+    return []
 
 
-def _network(instance: Instance, links: Iterable[Link]) -> nx.MultiGraph:
-    network = nx.MultiGraph()
-    network.add_nodes_from(instance.nodes)
-    for link in links:
-        network.add_edge(link.start, link.end, link)
-    return network
+def _fatal_cuts(instance: Instance, add_link: str) -> Iterator[Problem]:
+    def cut_off(names: tuple[str, ...]) -> str:
+        left = (link for link in instance.links if link.name not in names)
+        return listing((demand.name for demand in _separated(instance, left)), 4)
+
+    fatal = set()
+    for link in bridges(instance.links):
+        if demands := cut_off((link.name,)):
+            fatal.add(link.name)
+            yield Problem(
+                f"Link '{link.name}' is a bridge: if it fails, no route is left for {demands}. "
+                f"{add_link}, to give a second way round. Or accept the risk: on Settings, set "
+                "Unprotectable links to 'carry unprotected'.",
+                link.place,
+            )
+    for cut in cuts_of(instance.links):
+        if cut.kind == "duct" and fatal.isdisjoint(cut.links) and (demands := cut_off(cut.links)):
+            yield Problem(
+                f"Duct '{cut.name}' holds {listing(cut.links)}: if it is cut, no route is left for "
+                f"{demands}. {add_link}, outside that duct.",
+                next(link.place for link in instance.links if link.name in cut.links),
+            )
 
 
-def _separated(network: nx.MultiGraph, demands: Iterable[Demand]) -> list[Demand]:
-    parts = nx.connected_components(network)
+def _without_a_pair(instance: Instance) -> list[Demand]:
+    graph = Graph.of(instance, instance.links)
+    if len(graph.failures) == graph.link_count:
+        return []
+    weight, index = [1.0] * graph.link_count, graph.node_index
+    return [
+        d
+        for d in instance.demands
+        if not cheapest_pair(graph, weight, index[d.start], index[d.end])
+    ]
+
+
+def _no_rings(instance: Instance, add_link: str) -> str:
+    scenario = instance.scenario
+    if scenario.manual:
+        return "no chain of the usable manual rings joins its ends. Add one on the Rings sheet."
+    limits = f"3 to {scenario.max_ring_nodes} nodes"
+    if scenario.max_ring_length is not None:
+        limits += f" and at most {scenario.max_ring_length:.10g} km"
+    if any(link.ducts for link in instance.links):
+        limits += ", each in no duct twice,"
+    return (
+        f"no chain of rings of {limits} joins its ends. "
+        f"{add_link}, or allow larger rings (16 nodes at most)."
+    )
+
+
+def _separated(instance: Instance, links: Iterable[Link]) -> list[Demand]:
+    parts = nx.connected_components(multigraph(instance.nodes, links))
     part_of = {node: number for number, part in enumerate(parts) for node in part}
-    return [demand for demand in demands if part_of[demand.start] != part_of[demand.end]]
+    return [demand for demand in instance.demands if part_of[demand.start] != part_of[demand.end]]
 
 
 def _per_demand(demands: list[Demand], reason: str) -> list[Problem]:

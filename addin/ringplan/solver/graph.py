@@ -1,5 +1,6 @@
 """An instance as arrays, in an order that does not depend on the order of the rows."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from ringplan.model.design import Route
 from ringplan.model.instance import Instance
-from ringplan.model.network import Link
+from ringplan.model.network import Link, cuts_of
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
@@ -33,9 +34,7 @@ class Graph:
     @classmethod
     def of(cls, instance: Instance, links: Iterable[Link]) -> "Graph":
         """The graph of ``links``, which must reach every demand's ends."""
-        ordered = sorted(
-            links, key=lambda link: (sorted(link.ends), link.cost, link.length or 0, link.name)
-        )
+        ordered = sorted(links, key=_link_order)
         names = tuple(sorted({node for link in ordered for node in link.ends}))
         index = {name: number for number, name in enumerate(names)}
         demands = sorted(
@@ -66,6 +65,44 @@ class Graph:
     @cached_property
     def link_index(self) -> dict[str, int]:
         return {link.name: number for number, link in enumerate(self.links)}
+
+    @cached_property
+    def failures(self) -> list[tuple[int, ...]]:
+        """The links of each failure: first each link alone, at its own index, then the ducts."""
+        cuts = (tuple(self.link_index[name] for name in cut.links) for cut in cuts_of(self.links))
+        return list(dict.fromkeys(cuts))
+
+    @cached_property
+    def breaks(self) -> Bools:
+        """[failure, link]"""
+        table = np.zeros((len(self.failures), self.link_count), dtype=bool)
+        for failure, links in enumerate(self.failures):
+            table[failure, list(links)] = True
+        return table
+
+    def failures_on(self, links: Sequence[int]) -> Sequence[int]:
+        """The failures that break a path."""
+        if len(self.failures) == self.link_count:
+            return links
+        return np.flatnonzero(self.breaks[:, list(links)].any(axis=1)).tolist()
+
+    @cached_property
+    def capped(self) -> Ints:
+        """The links that have a Max capacity."""
+        return np.flatnonzero([link.max_capacity is not None for link in self.links])
+
+    @cached_property
+    def max_capacity(self) -> Floats:
+        """[capped link]"""
+        return np.array([self.links[link].max_capacity for link in self.capped], dtype=float)
+
+    @cached_property
+    def overflow_price(self) -> float:
+        """Solvers may exceed a Max capacity at this price, in cost units: far above any detour's.
+
+        So they always have a solution, and if it still overflows, it shows what is lacking.
+        """
+        return 1000.0 + 50 * self.link_count
 
     @cached_property
     def volume_unit(self) -> float:
@@ -111,6 +148,12 @@ class Graph:
     def end_pairs(self) -> list[tuple[int, int]]:
         """``ends`` for plain Python, where it is much faster."""
         return [(low, high) for low, high in self.ends.tolist()]
+
+
+def _link_order(link: Link) -> tuple[object, ...]:
+    """The name comes last, because those of parallel links depend on their rows."""
+    room = math.inf if link.max_capacity is None else link.max_capacity
+    return sorted(link.ends), link.cost, link.length or 0, -room, sorted(link.ducts), link.name
 
 
 def close_distances(distance: Floats) -> Floats:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from ringplan.model.design import Design, Route
+from ringplan.model.problems import Problem
 from ringplan.solver.whole.program import WholeProgram
 
 Key = TypeVar("Key")
@@ -26,6 +27,18 @@ class Relaxation:
     lower_bound: float | None
     # The whole-number problem over what the LP has seen, and over what the given designs use.
     whole_program: Callable[[Sequence[Design]], WholeProgram] | None = None
+    whole: Design | None = None  # from a solver that does its own rounding
+    # Between the planner's designs and the program's, which leave out the spurs.
+    to_program: Callable[[Design], Design] = lambda design: design
+    from_program: Callable[[Design], Design] = lambda design: design
+
+
+class NoDesignError(Exception):
+    """The limits leave no design, or none that could be found."""
+
+    def __init__(self, *problems: Problem) -> None:
+        super().__init__(*problems)
+        self.problems = problems
 
 
 def closed(value: float, bound: float) -> bool:

@@ -1,10 +1,11 @@
 """From an LP solution to audited designs."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from ringplan.audit import audit
-from ringplan.model.costing import price_design
+from ringplan.model.costing import price_design, shortfall
 from ringplan.model.design import Design
 from ringplan.model.instance import Instance
 from ringplan.model.outcome import Priced
@@ -20,7 +21,10 @@ from ringplan.solver.whole.search import WORTHWHILE, optimise
 
 
 class Rounder:
-    """``ring_names`` are names that rings, known by their links, must keep."""
+    """Its designs pass the audit in all but Max capacity, which ``cheapest`` weighs first.
+
+    ``ring_names`` are names that rings, known by their links, must keep.
+    """
 
     def __init__(
         self,
@@ -30,11 +34,13 @@ class Rounder:
     ) -> None:
         self._instance, self._relaxation = instance, relaxation
         self._ring_names = ring_names or {}
+        links = tuple(replace(link, max_capacity=None) for link in instance.links)
+        self._uncapped = replace(instance, links=links)
 
     @cached_property
     def lp(self) -> Priced:
         design, prices = self._relaxation.design, self._instance.prices
-        if not design.rings:
+        if not self._instance.is_ring:
             return self.audited(design)
         tidy = self.audited(without_loops(design))
         if prices.io_per_core >= prices.transit_per_core:
@@ -45,34 +51,43 @@ class Rounder:
 
     @cached_property
     def up(self) -> Priced:
-        return self.rounded_up(self.lp.design)
+        return self.rounded_up(self._relaxation.whole or self.lp.design)
 
     def rounded_up(self, design: Design) -> Priced:
-        round_up = round_rings_up if design.rings else round_mesh_up
-        return self.audited(round_up(design), whole=True)
+        if not design.protection:  # 1+1 comes whole
+            design = round_rings_up(design) if self._instance.is_ring else round_mesh_up(design)
+        return self.audited(design, whole=True)
 
     def optimised(
         self, control: Control, starts: Sequence[Priced] = (), *, quick: bool = False
     ) -> Priced:
-        """Never dearer than ``up`` or any of ``starts``, and of equals the first of those."""
-        found, build = [*starts, self.up], self._relaxation.whole_program
-        far = min(each.total for each in found) > self.lp.total * (1 + WORTHWHILE)
-        if build and far and not control.expired():
-            seeds = [each.design for each in found]
-            program = build([self.lp.design, *seeds])
-            designs = optimise(program, self.lp, seeds, control, quick=quick)
-            found += [self.audited(design, whole=True) for design in designs]
-        return cheapest(found)
+        """Never worse than ``up`` or any of ``starts``, and of equals the first of those."""
+        relaxation, found = self._relaxation, [*starts, self.up]
+        best = self.cheapest(found)
+        far = best.total > self.lp.total * (1 + WORTHWHILE) or not self.fits(best)
+        if relaxation.whole_program and far and not control.expired():
+            # Mixing in the rings of another design could exceed Max rings.
+            seeds = found if self._instance.scenario.max_rings is None else [self.up]
+            lp, *whole = (relaxation.to_program(each.design) for each in (self.lp, *seeds))
+            program = relaxation.whole_program([lp, *whole])
+            designs = optimise(program, replace(self.lp, design=lp), whole, control, quick=quick)
+            found += [self.rounded_up(relaxation.from_program(design)) for design in designs]
+        return self.cheapest(found)
+
+    def fits(self, priced: Priced) -> bool:
+        return not shortfall(self._instance, priced.bill)
+
+    def cheapest(self, designs: Sequence[Priced]) -> Priced:
+        """Of those that lack the least capacity, and the first of those that tie."""
+        lacks = [sum(shortfall(self._instance, each.bill).values()) for each in designs]
+        nearest = [each for each, lack in zip(designs, lacks, strict=True) if lack == min(lacks)]
+        least = min(each.total for each in nearest)
+        return next(each for each in nearest if each.total <= least * (1 + 1e-12))
 
     def audited(self, design: Design, *, whole: bool = False) -> Priced:
         design = arrange(self._instance, design, self._ring_names)
-        bill = price_design(self._instance, design, whole=whole)
-        if faults := audit(self._instance, design, bill):
+        priced = Priced(design, price_design(self._instance, design, whole=whole))
+        instance = self._instance if self.fits(priced) else self._uncapped
+        if faults := audit(instance, design, priced.bill):
             raise SolverError(f"The design failed its audit and is withheld: {listing(faults, 3)}")
-        return Priced(design, bill)
-
-
-def cheapest(designs: Sequence[Priced]) -> Priced:
-    """The first of those that tie."""
-    least = min(each.total for each in designs)
-    return next(each for each in designs if each.total <= least * (1 + 1e-12))
+        return priced

@@ -5,17 +5,16 @@ import math
 import time
 from dataclasses import replace
 
-from ringplan.model.design import Design
+from ringplan.model.costing import shortfall
 from ringplan.model.history import Previous
 from ringplan.model.instance import Instance
 from ringplan.model.outcome import Outcome, Priced, Status
-from ringplan.model.plan import Architecture, Rounding, Settings
+from ringplan.model.plan import Rounding, Settings
 from ringplan.model.problems import Problem
 from ringplan.solver.control import Control
-from ringplan.solver.mesh.lp import MeshLP
-from ringplan.solver.relaxation import OPTIMALITY_GAP, Relaxation, closed
-from ringplan.solver.ring.lp import solve_ring_lp
-from ringplan.solver.rounding import Rounder, cheapest
+from ringplan.solver.lp import solve_lp
+from ringplan.solver.relaxation import OPTIMALITY_GAP, NoDesignError, closed
+from ringplan.solver.rounding import Rounder
 from ringplan.solver.simplex import SolverError
 from ringplan.solver.warm_start import refitted
 
@@ -32,6 +31,8 @@ def solve_scenario(
         outcome = _design(
             instance, settings.rounding, control.within(settings.time_limit), previous
         )
+    except NoDesignError as error:
+        outcome = Outcome(instance, Status.NO_DESIGN, problems=error.problems)
     except SolverError as error:
         text = f"{error}. This is a fault in ringplan, not in the workbook: please report it."
         problem = Problem(text, instance.scenario.place)
@@ -44,7 +45,7 @@ def _design(
 ) -> Outcome:
     started = time.perf_counter()
     spendable = control.sparing(_seconds_to_read_back(instance))
-    relaxation = _solve_lp(instance, spendable.share(_LP_SHARE_OF_TIME[rounding]))
+    relaxation = solve_lp(instance, spendable.share(_LP_SHARE_OF_TIME[rounding]))
     lp_done = time.perf_counter()
 
     rounder = Rounder(instance, relaxation, previous.ring_names if previous else None)
@@ -55,10 +56,21 @@ def _design(
     if old and previous and rounding in (previous.rounding, Rounding.OPTIMISED):
         starts = [old]
     if rounding is not Rounding.NONE:
-        final = cheapest([*starts, rounder.up])
-    if rounding is Rounding.OPTIMISED and not (unchanged and _is_settled(previous, old, lp)):
+        final = rounder.cheapest([*starts, rounder.up])
+    searches = rounding is Rounding.OPTIMISED and not (unchanged and _is_settled(previous, old, lp))
+    # Rounding up may break a Max capacity that the LP kept. Then only a search can mend it.
+    if searches or (rounding is not Rounding.NONE and not rounder.fits(final)):
         # Reading back and auditing the result will take about as long as it just did.
         final = rounder.optimised(control.sparing(time.perf_counter() - lp_done), starts)
+
+    if not rounder.fits(final):
+        # Where the LP must pay for overflow, its bound lies above what its design costs.
+        proved = (relaxation.lower_bound or 0) > lp.total * (1 + 1e-6) + 1e-9
+        on_spur = any(link.name in instance.spurs for link in shortfall(instance, final.bill))
+        raise _lacking(instance, final, proved or on_spur)
+    if not rounder.fits(lp):  # an unfinished LP, which the whole design has overtaken
+        lp = rounder.audited(final.design)
+    up = None if rounding is Rounding.NONE or not rounder.fits(rounder.up) else rounder.up
 
     bound = _checked_bound(relaxation.lower_bound, min(lp.total, final.total))
     return Outcome(
@@ -68,18 +80,24 @@ def _design(
         lp=lp,
         lower_bound=bound,
         lp_seconds=lp_done - started,
-        up_cost=None if rounding is Rounding.NONE else rounder.up.total,
-        old_design_cost=old.total if old and unchanged else None,
+        up_cost=up.total if up else None,
+        old_design_cost=old.total if old and unchanged and rounder.fits(old) else None,
         cut_short=control.has_cut_short,
     )
 
 
-def _solve_lp(instance: Instance, control: Control) -> Relaxation:
-    if not instance.demands:
-        return Relaxation(Design(()), 0.0)
-    if instance.scenario.architecture is Architecture.RING:
-        return solve_ring_lp(instance, control)
-    return MeshLP().solve(instance, control)
+def _lacking(instance: Instance, nearest: Priced, lp_lacks: bool) -> NoDesignError:
+    """The amounts are those of a real design, so raising the limits by them is enough."""
+    verdict = "cannot be met" if lp_lacks else "is met by no design that was found"
+    problems = []
+    for link, short in shortfall(instance, nearest.bill).items():
+        enough = math.ceil(nearest.bill.links[link.name].capacity - 1e-6)
+        text = (
+            f"Max capacity {verdict}: in the nearest design, link '{link.name}' is short by "
+            f"{round(short, 4):.10g} STM-1s. Raise it to {enough}, or add links."
+        )
+        problems.append(Problem(text, link.capacity_place))
+    return NoDesignError(*problems)
 
 
 def _seconds_to_read_back(instance: Instance) -> float:

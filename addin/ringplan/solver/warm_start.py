@@ -33,4 +33,6 @@ def refitted(instance: Instance, old: Design, lp: Design) -> tuple[Design, bool]
 
     restoration = tuple(Restoration(each.failed, scaled(each.routes)) for each in old.restoration)
     same = all(round(volume, 6) == wanted.get(pair) for pair, volume in carried.items())
+    if old.protection:  # its two paths cannot be scaled apart
+        return (old, same) if same else None
     return Design(scaled(old.routes), old.rings, restoration), same

@@ -161,7 +161,10 @@ def _links(
         copy = copies[frozenset((start, end))]
         rows.append([start, end, length, cost, f"{start}–{end} ({copy})" if copy > 1 else None])
     if parallel := [row[4] for row in rows if row[4]]:
-        notes.append(f"Parallel links are kept, and fail on their own: {listing(parallel)}.")
+        notes.append(
+            "Parallel links are kept, and fail alone unless you give them a Duct: "
+            f"{listing(parallel)}."
+        )
     return rows
 
 

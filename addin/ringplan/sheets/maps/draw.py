@@ -15,6 +15,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from ringplan.model.instance import Instance
+from ringplan.model.network import Link
 from ringplan.model.outcome import Priced
 from ringplan.sheets.maps.layout import Point, place_labels
 from ringplan.sheets.page import INK, PICTURE_NOTE
@@ -29,6 +30,7 @@ _WIDEST_BUNDLE = 32
 _LEGEND_ROW = 24
 _LONGEST_NAME = 24
 _UNUSED = "#C8C8C8"
+_SPUR = "#FF0000"
 _FIRST_COLOURS = (
     *("#1F77B4", "#E6550D", "#2CA02C", "#C51B7D", "#6A3D9A", "#E6AB02"),
     *("#17BECF", "#8C564B", "#F781BF", "#252525", "#9ACD32", "#B2182B"),
@@ -48,7 +50,9 @@ def draw_map(
     instance: Instance, priced: Priced, places: Mapping[str, Point]
 ) -> tuple[bytes, int, int]:
     """A PNG file, with its width and height."""
-    bundles, title, legend = (_rings if priced.design.rings else _capacities)(instance, priced)
+    bundles, title, legend = (_rings if instance.is_ring else _capacities)(instance, priced)
+    if any(_is_used_spur(instance, priced, link) for link in instance.links):
+        legend.append(("unprotected", Stroke(_SPUR, 7)))
     extent = np.array(list(places.values())).max(axis=0)
     side = min(1500, 480 + 95 * math.sqrt(len(places)))
     points = {name: _MARGIN + point * side for name, point in places.items()}
@@ -120,6 +124,10 @@ def _ring_label(name: str, priced: Priced) -> str:
     return f"{_short(name)}: {round(priced.bill.rings[name].capacity, 1):,.10g}"
 
 
+def _is_used_spur(instance: Instance, priced: Priced, link: Link) -> bool:
+    return link.name in instance.spurs and priced.bill.links[link.name].capacity > 0
+
+
 def _rings(instance: Instance, priced: Priced) -> tuple[Bundles, str, Legend]:
     colours = {ring.name: _colour(number) for number, ring in enumerate(priced.design.rings)}
     over: dict[tuple[str, str], list[str]] = defaultdict(list)
@@ -127,7 +135,9 @@ def _rings(instance: Instance, priced: Priced) -> tuple[Bundles, str, Legend]:
         over[min(link.ends), max(link.ends)] += [
             colours[ring.name] for ring in priced.design.rings if link.name in ring.links
         ]
-    widest = min(5, 2 * _WIDEST_BUNDLE / max(map(len, over.values())))
+        if _is_used_spur(instance, priced, link):
+            over[min(link.ends), max(link.ends)].append(_SPUR)
+    widest = min(5, 2 * _WIDEST_BUNDLE / max(1, *map(len, over.values())))
     bundles = {
         ends: [Stroke(colour, min(widest, _WIDEST_BUNDLE / len(found))) for colour in found]
         for ends, found in over.items()
@@ -146,7 +156,12 @@ def _capacities(instance: Instance, priced: Priced) -> tuple[Bundles, str, Legen
     bundles: Bundles = defaultdict(list)
     for link in instance.links:
         capacity = priced.bill.links[link.name].capacity
-        bundles[min(link.ends), max(link.ends)] += [stroke(capacity)] if capacity else []
+        drawn = (
+            Stroke(_SPUR, stroke(capacity).width)
+            if link.name in instance.spurs
+            else stroke(capacity)
+        )
+        bundles[min(link.ends), max(link.ends)] += [drawn] if capacity else []
     samples = dict.fromkeys(max(1, round(largest / part)) for part in (1, 2, 4))
     return bundles, "STM-1s", [(f"{sample:,}", stroke(sample)) for sample in samples]
 

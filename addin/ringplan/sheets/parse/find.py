@@ -18,6 +18,7 @@ from ringplan.sheets.schema import Number, Sheet
 _REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "description"}
 _TOTAL = re.compile(r"((grand |sub ?-?)?totals?|sum|summe|gesamt|i alt)\b.*")
 _NOTE = re.compile(r"[*#].*|.*: .*|.*:")
+_UNITS = {"length": "km, m or miles", "volume": "VC-4, Mbit/s or Gbit/s", "circuits": "STM-1"}
 _RATES = {"bandwidth", "capacity"}  # with no unit, these may be anything
 
 
@@ -139,8 +140,8 @@ def _units(table: Table, headings: Mapping[str, Heading]) -> dict[str, str]:
         quantity = kind.quantity if isinstance(kind, Number) else None
         if factor_of(heading.unit, quantity):
             units[name] = heading.unit
-        elif quantity in ("length", "volume") and (heading.unit or key(heading.text) in _RATES):
-            known = "km, m or miles" if quantity == "length" else "VC-4, Mbit/s or Gbit/s"
+        elif quantity in _UNITS and (heading.unit or key(heading.text) in _RATES):
+            known = _UNITS[quantity]
             text = f"The unit of '{heading.text}' is not clear. Put {known} in brackets after it."
             table.problems.append(Problem(text, place))
         elif heading.column is schema.VOLUME:
@@ -159,13 +160,8 @@ def _report_unread(table: Table, sheet: Sheet, header: Header, read: set[int]) -
         heading, place = header.texts.get(at, ""), Place(table.name, address(header.row, at))
         if first is None or key(heading) in _REMARKS:
             continue
-        guess = nearest(heading, [*absent, *sheet.not_built], 0.8)
-        if guess in sheet.not_built:
-            text = (
-                f"'{guess}' is not built yet, so the design would not respect it. Clear the column."
-            )
-            table.problems.append(Problem(text, Place(table.name, address(first.number, at))))
-        elif guess:
+        guess = nearest(heading, absent, 0.8)
+        if guess:
             misspelt.add(guess)
             text = f"The column '{heading}' is unknown. Call it '{guess}' if that is what it holds."
             table.problems.append(

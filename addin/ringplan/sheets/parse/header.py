@@ -74,7 +74,7 @@ def _two_rows(upper: Header, below: Sequence[Value], sheet: Sheet) -> Header | N
         heading = None
         if at in units:
             heading = replace(above[at], text=both, unit=units[at])
-        elif at in lower:
+        elif at in lower and not (units and at in above):
             heading = _recognise(both, at, sheet) or _recognise(lower[at], at, sheet)
         if heading is None and at in above:
             if at < len(below) and not is_blank(below[at]) and not (units and at in lower):

@@ -60,7 +60,9 @@ def _explain(table: Table, pairs: list[list[tuple[float, Demand]]], unit: str) -
         texts.append(
             "The matrix states demands both ways. Each counts once, at the larger direction."
         )
-    if unequal := [pair[0][1].name for pair in pairs if pair[0][0] != pair[-1][0]]:
+    is_full = 2 * sum(len(pair) > 1 for pair in pairs) > len(pairs)
+    differ = (pair for pair in pairs if pair[0][0] != pair[-1][0] or (is_full and len(pair) == 1))
+    if unequal := [pair[0][1].name for pair in differ]:
         texts.append(f"The two directions differ for {listing(unequal)}.")
     if not unit and any(volume % 1 for pair in pairs for volume, _ in pair):
         texts.append("Fractional volumes are rounded up to whole VC-4s.")

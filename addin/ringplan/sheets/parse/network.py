@@ -44,6 +44,7 @@ def read_nodes(table: Table, names: NodeNames) -> list[Node]:
 def read_links(table: Table, names: NodeNames, fibre_per_km: float) -> list[Link]:
     """A link with a bad number is kept, so that the rings over it raise no false alarm."""
     links: list[tuple[Row, Link]] = []
+    ducts: dict[str, str] = {}  # the first spelling of each
     seen: dict[str, Place] = {}
     for row in table.rows():
         length, cost = row.amount(schema.LENGTH), row.amount(schema.COST)
@@ -55,9 +56,27 @@ def read_links(table: Table, names: NodeNames, fibre_per_km: float) -> list[Link
         if name:
             row.is_first(schema.LINK, name, seen)
         groups = frozenset(map(key, split_list(row.text(schema.GROUP))))
+        own_ducts, most = split_list(row.text(schema.DUCT)), row.amount(schema.MAX_CAPACITY)
         if ends := names.ends(row):
-            link = Link(name or "", *ends, cost, length, groups, row.place(schema.FROM))
+            link = Link(
+                name or "",
+                *ends,
+                cost,
+                length,
+                groups,
+                frozenset(ducts.setdefault(key(duct), duct) for duct in own_ducts),
+                None if most is None else int(most),
+                row.place(schema.MAX_CAPACITY),
+                row.place(schema.FROM),
+            )
             links.append((row, link))
+
+    for duct in ducts.values():
+        holders = [row for row, link in links if duct in link.ducts]
+        if len(holders) == 1:
+            holders[0].notice(
+                schema.DUCT, f"No other link is in the duct '{duct}'. Is it spelt right?"
+            )
 
     named = []
     first_between: dict[frozenset[str], Link] = {}
@@ -71,7 +90,7 @@ def read_links(table: Table, names: NodeNames, fibre_per_km: float) -> list[Link
             row.notice(
                 schema.FROM,
                 f"'{name}' joins the same nodes as the link in {first.place.cell}, and counts as "
-                "a second link that fails on its own. If it is a duplicate, delete the row.",
+                "a second link. If it is a duplicate, delete the row.",
             )
         named.append(replace(link, name=name))
     return named

@@ -11,6 +11,8 @@ from ringplan.sheets.cells import key, nearest
 from ringplan.sheets.parse.network import split_list
 from ringplan.sheets.parse.table import Row, Table
 
+_RING_LIMITS = (schema.RING_SIZE, schema.RING_LENGTH, schema.RING_COUNT)
+
 
 def read_prices(table: Table | None) -> tuple[Prices, list[schema.Item]]:
     """The prices, and the items whose price is left to the paper."""
@@ -63,22 +65,21 @@ def read_scenarios(table: Table | None, links: list[Link], has_rings: bool) -> l
         usual = [Scenario("ring", Architecture.RING), Scenario("mesh", Architecture.MESH)]
         return usual + [Scenario("manual", Architecture.RING, manual=True)] * has_rings
     seen: dict[str, Place] = {}
-    groups = sorted({group for link in links for group in link.groups}) if links else None
-    scenarios = (_scenario(row, seen, groups, has_rings) for row in rows)
+    scenarios = (_scenario(row, seen, links, has_rings) for row in rows)
     return [scenario for scenario in scenarios if scenario]
 
 
 def _scenario(
-    row: Row, seen: dict[str, Place], groups: list[str] | None, has_rings: bool
+    row: Row, seen: dict[str, Place], links: list[Link], has_rings: bool
 ) -> Scenario | None:
     name, architecture = row.text(schema.SCENARIO), row.choice(schema.ARCHITECTURE)
     if name:
         row.is_first(schema.SCENARIO, name, seen)
     manual = row.choice(schema.RING_CHOICE) == "manual"
     prerouted = row.choice(schema.ROUTING) == "prerouted"
-    chosen = _groups(row, groups)
+    chosen = _groups(row, sorted({g for link in links for g in link.groups}) if links else None)
     mesh_factor, demand_factor = row.amount(schema.MESH_FACTOR), row.amount(schema.DEMAND_FACTOR)
-    ring_size = row.amount(schema.RING_SIZE)
+    ring_size, ring_length, ring_count = map(row.amount, _RING_LIMITS)
 
     if architecture == Architecture.RING:
         if manual and not has_rings:
@@ -87,6 +88,10 @@ def _scenario(
         if mesh_factor not in (None, 1):
             row.notice(schema.MESH_FACTOR, "Mesh price factor has no effect on rings.")
         mesh_factor = None
+        usable = (link for link in links if not chosen or link.groups & set(chosen))
+        if ring_length and (unmeasured := [link.place for link in usable if link.length is None]):
+            text = f"This limit needs every link's Length (km). Enter it at {listing(unmeasured)}."
+            row.error(schema.RING_LENGTH, text)
     elif architecture:
         for column, chosen_here in ((schema.RING_CHOICE, manual), (schema.ROUTING, prerouted)):
             if chosen_here:
@@ -94,8 +99,9 @@ def _scenario(
                     f"'{row.text(column)}' is for rings only, not {architecture}. Clear the cell."
                 )
                 row.error(column, text)
-        if ring_size not in (None, MAX_RING_NODES):
-            row.notice(schema.RING_SIZE, f"Max ring nodes has no effect on {architecture}.")
+        for column, limit in zip(_RING_LIMITS, (ring_size, ring_length, ring_count), strict=True):
+            if limit is not None and (column, limit) != (schema.RING_SIZE, MAX_RING_NODES):
+                row.notice(column, f"{column.name} has no effect on {architecture}.")
     if not name or not architecture:
         return None
     return Scenario(
@@ -107,6 +113,8 @@ def _scenario(
         mesh_price_factor=1.0 if mesh_factor is None else mesh_factor,
         demand_factor=demand_factor or 1.0,
         max_ring_nodes=int(ring_size or MAX_RING_NODES),
+        max_ring_length=ring_length,
+        max_rings=int(ring_count) if ring_count else None,
         place=row.place(schema.SCENARIO),
     )
 
@@ -140,4 +148,6 @@ def read_settings(table: Table | None) -> Settings:
             settings = replace(settings, time_limit=cell.amount(setting) or settings.time_limit)
         elif (choice := cell.choice(setting)) and setting is schema.ROUNDING:
             settings = replace(settings, rounding=Rounding(choice))
+        elif choice:
+            settings = replace(settings, carry_unprotected=choice == "carry unprotected")
     return settings

@@ -17,6 +17,10 @@ Read = TypeVar("Read")
 _NOTHING = {"-", "--", "–", "—", "−", "n/a"}
 
 
+def _is_dash(value: Value) -> bool:
+    return isinstance(value, str) and key(value) in _NOTHING
+
+
 @dataclass
 class Reading:
     """What all the tables of one workbook share."""
@@ -60,7 +64,7 @@ class Table:
         """Those that hold anything in a known column."""
         for number in range(self.header_row + 1, len(self.grid)):
             cells = (self.cell(number, at) for at in self.positions.values())
-            if number not in self.skipped and not all(map(is_blank, cells)):
+            if number not in self.skipped and not all(is_blank(c) or _is_dash(c) for c in cells):
                 yield Row(self, number)
 
     @cached_property
@@ -84,7 +88,7 @@ class Row:
     def value(self, column: Column) -> Value:
         """A dash means nothing, except where it may be a name."""
         value = self.table.cell(self.number, self.table.positions.get(column.name))
-        dash = isinstance(value, str) and key(value) in _NOTHING
+        dash = _is_dash(value)
         if dash and column.blank is None:
             return 0 if isinstance(column.kind, Number) else value
         return None if dash else value

@@ -28,6 +28,7 @@ _SPELLINGS: dict[str, dict[str, float]] = {
         **dict.fromkeys(("mi", "mile", "miles"), 1.609344),
     },
     "volume": {**_CIRCUITS, **_BIT_RATES},
+    "circuits": _CIRCUITS,
     "time": {"s": 1, "sec": 1, "seconds": 1, "min": 60, "minutes": 60},
     "factor": {"%": 0.01, "x": 1, "×": 1},
     "angle": {"°": 1, "deg": 1, "degrees": 1, "°e": 1, "°n": 1, "°w": -1, "°s": -1},

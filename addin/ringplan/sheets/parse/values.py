@@ -67,8 +67,6 @@ def as_choice(value: Value, kind: Choice) -> str:
     for option in kind.options:
         if key(option) == key(text):
             return option
-    if key(text) in kind.not_built:
-        raise Unreadable(f"'{text}' is not built yet. Choose {kind.describe()}.")
     guess = nearest(text, kind.options, 0.6)
     hint = f"Did you mean '{guess}'? " if guess else ""
     raise Unreadable(f"'{text}' is unknown. {hint}Choose {kind.describe()}.")

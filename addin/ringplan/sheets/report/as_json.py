@@ -8,6 +8,7 @@ from ringplan.model.bill import Cost
 from ringplan.model.break_even import BreakEven
 from ringplan.model.demand_costs import demand_costs
 from ringplan.model.design import Route
+from ringplan.model.failures import exposed, impacts
 from ringplan.model.outcome import Outcome
 from ringplan.model.problems import Problem
 from ringplan.sheets.report.run import Run
@@ -70,11 +71,24 @@ def _scenario(outcome: Outcome) -> Json:
         "seconds": outcome.seconds,
         "problems": _problems(outcome.problems),
         "cost": None,
-        **{part: [] for part in ("rings", "links", "nodes", "routes", "restoration", "demands")},
+        **{
+            part: []
+            for part in (
+                "rings",
+                "links",
+                "nodes",
+                "routes",
+                "restoration",
+                "protection",
+                "demands",
+                "failures",
+            )
+        },
     }
     if not outcome.final:
         return result
     design, bill = outcome.final.design, outcome.final.bill
+    spurs = exposed(outcome.instance, design)
     shares = demand_costs(outcome.instance, outcome.final)
     return result | {
         "cost": _cost(bill.cost),
@@ -94,8 +108,19 @@ def _scenario(outcome: Outcome) -> Json:
         "nodes": [{"name": name, **asdict(node)} for name, node in bill.nodes.items()],
         "routes": [_route(route) for route in design.routes],
         "demands": [
-            {"from": demand.start, "to": demand.end, "volume": demand.volume, "cost": cost}
+            {
+                "from": demand.start,
+                "to": demand.end,
+                "volume": demand.volume,
+                "cost": cost,
+                "unprotected": spurs.get((demand.start, demand.end), []),
+            }
             for demand, cost in zip(outcome.instance.demands, shares.values(), strict=True)
+        ],
+        "protection": [_route(route) for route in design.protection],
+        "failures": [
+            {**asdict(each), "restored": each.restored}
+            for each in impacts(outcome.instance, outcome.final)
         ],
         "restoration": [
             {"failed": list(failure.failed), "routes": [_route(route) for route in failure.routes]}
@@ -118,7 +143,7 @@ def _route(route: Route) -> Json:
     }
     if route.legs:
         result["legs"] = [
-            {"ring": leg.ring, "nodes": list(leg.nodes), "links": list(leg.links)}
+            {"ring": leg.ring or None, "nodes": list(leg.nodes), "links": list(leg.links)}
             for leg in route.legs
         ]
     return result

@@ -27,6 +27,8 @@ def inputs_of(plan: Plan) -> Inputs:
         cells["Links", link.name, schema.COST.name] = link.cost
         cells["Links", link.name, schema.LENGTH.name] = link.length
         cells["Links", link.name, schema.GROUP.name] = ", ".join(sorted(link.groups)) or None
+        cells["Links", link.name, schema.DUCT.name] = ", ".join(sorted(link.ducts)) or None
+        cells["Links", link.name, schema.MAX_CAPACITY.name] = link.max_capacity
     for demand in plan.demands:
         pair = "–".join(sorted((demand.start, demand.end)))
         cells["Demands", pair, schema.VOLUME.name] = demand.volume
@@ -36,6 +38,8 @@ def inputs_of(plan: Plan) -> Inputs:
         text = [str(scenario.architecture), *scenario.groups, *scenario.options()]
         cells["Scenarios", scenario.name, ""] = ", ".join(text)
     cells["Settings", schema.ROUNDING.name, ""] = str(plan.settings.rounding)
+    carry = "carry unprotected" if plan.settings.carry_unprotected else "refuse"
+    cells["Settings", schema.UNPROTECTABLE.name, ""] = carry
     return {where: value for where, value in cells.items() if value is not None}
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ringplan.model.demand_costs import demand_costs
 from ringplan.model.design import Route
+from ringplan.model.failures import exposed, impacts
 from ringplan.model.instance import Instance
 from ringplan.model.outcome import Outcome, Priced
 from ringplan.model.prices import Card
@@ -57,6 +58,7 @@ def detail_tables(outcomes: Sequence[Outcome]) -> list[Table]:
             {"Node": TEXT, "Item": TEXT, "Quantity": count, "Unit price": "General", "Cost": money},
         ),
         "Routes": (_routes, {**route, "Rings": TEXT, "Links": TEXT}),
+        "Protection paths": (_protection, {**route, "Links": TEXT}),
         "Demand costs": (
             _demand_costs,
             {
@@ -68,7 +70,24 @@ def detail_tables(outcomes: Sequence[Outcome]) -> list[Table]:
                 "Share": PERCENT,
             },
         ),
-        "Restoration": (_restoration, {"Failed link": TEXT, **route, "Links": TEXT}),
+        "Unprotected": (
+            _exposed,
+            {
+                "From": TEXT,
+                "To": TEXT,
+                "Volume (VC-4)": "#,##0",
+                "Lost if one of these fails": TEXT,
+            },
+        ),
+        "Failures": (
+            _failures,
+            {
+                "Failure": TEXT,
+                "Name": TEXT,
+                **dict.fromkeys(("Hit (VC-4)", "Restored", "Lost", "Ends at the node"), count),
+            },
+        ),
+        "Restoration": (_restoration, {"Failed links": TEXT, **route, "Links": TEXT}),
     }
     # Nodes alone name a path, unless some of them are joined twice.
     parallel = any(len({link.ends for link in each.links}) < len(each.links) for each, _ in solved)
@@ -106,7 +125,7 @@ def _links(instance: Instance, final: Priced) -> Rows:
 
 
 def _equipment(instance: Instance, final: Priced) -> Rows:
-    items = _RING_ITEMS if final.design.rings else _MESH_ITEMS
+    items = _RING_ITEMS if instance.is_ring else _MESH_ITEMS
     for node, equipment in final.bill.nodes.items():
         for field, price_field in items.items():
             item = getattr(instance.prices, price_field)
@@ -117,9 +136,17 @@ def _equipment(instance: Instance, final: Priced) -> Rows:
 
 def _routes(_: Instance, final: Priced) -> Rows:
     for route in final.design.routes:
-        rings = [leg.ring for leg in route.legs[:1]]
-        rings += [f"{leg.ring} from {leg.nodes[0]}" for leg in route.legs[1:]]
+        rings = [leg.ring or "unprotected" for leg in route.legs]
+        rings[1:] = [
+            f"{ring} from {leg.nodes[0]}"
+            for ring, leg in zip(rings[1:], route.legs[1:], strict=True)
+        ]
         yield [*_path(route), ", ".join(rings) or None, ", ".join(route.links)]
+
+
+def _protection(_: Instance, final: Priced) -> Rows:
+    for route in final.design.protection:
+        yield [*_path(route), ", ".join(route.links)]
 
 
 def _demand_costs(instance: Instance, final: Priced) -> Rows:
@@ -128,8 +155,26 @@ def _demand_costs(instance: Instance, final: Priced) -> Rows:
         yield [demand.start, demand.end, demand.volume, cost, each, cost / (final.total or 1)]
 
 
+def _exposed(instance: Instance, final: Priced) -> Rows:
+    spurs = exposed(instance, final.design)
+    for demand in instance.demands:
+        if (demand.start, demand.end) in spurs:
+            yield [
+                demand.start,
+                demand.end,
+                demand.volume,
+                ", ".join(spurs[demand.start, demand.end]),
+            ]
+
+
+def _failures(instance: Instance, final: Priced) -> Rows:
+    for each in impacts(instance, final):
+        ends = each.ends if each.kind == "node" else None
+        yield [each.kind, each.name, each.hit, each.restored, each.lost, ends]
+
+
 def _restoration(_: Instance, final: Priced) -> Rows:
-    for failure in final.design.restoration:
+    for failure in () if final.design.protection else final.design.restoration:
         for route in failure.routes:
             yield [", ".join(failure.failed), *_path(route), ", ".join(route.links)]
 

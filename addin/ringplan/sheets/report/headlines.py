@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 
 from ringplan.model.break_even import BreakEven, Verdict
+from ringplan.model.failures import exposed
 from ringplan.model.plan import Architecture, Scenario
+from ringplan.model.problems import listing
 from ringplan.sheets.report.run import Run
 
 
@@ -39,6 +41,22 @@ def headlines(run: Run) -> Iterator[str]:
             yield f"It costs {how} the best {kind} design, '{rival[0].name}'."
     if even := next((each for each in run.break_even if best.name in (each.ring, each.mesh)), None):
         yield verdict_sentence(even)
+
+
+def exposure_warning(run: Run) -> str | None:
+    """About the scenario that leaves the most traffic unprotected."""
+    lists = []
+    for outcome in run.outcomes:
+        spurs = exposed(outcome.instance, outcome.final.design) if outcome.final else {}
+        lists.append([d for d in outcome.instance.demands if (d.start, d.end) in spurs])
+    demands = max(lists, key=lambda each: sum(demand.volume for demand in each), default=[])
+    if not demands:
+        return None
+    return (
+        f"NOT PROTECTED: {sum(demand.volume for demand in demands):,} VC-4s cross a link "
+        "with no way "
+        f"round it: {listing((demand.name for demand in demands), 6)}. See the sheet Unprotected."
+    )
 
 
 def verdict_sentence(even: BreakEven) -> str:

@@ -18,8 +18,24 @@ from ringplan.sheets.report.table import TEXT, Table, table_page
 from ringplan.sheets.report.watch import WATCH_SHEET, watch_page
 
 _MOST_ROWS = 1_048_575  # Excel's limit, less the headings
-_ALWAYS = ("Summary", "Ring list", "Link capacities", "Node equipment", "Routes", "Demand costs")
-_WHERE_THEY_APPLY = ("Restoration", "Changes", "Break-even", "Map", "Problems")
+_ALWAYS = (
+    "Summary",
+    "Ring list",
+    "Link capacities",
+    "Node equipment",
+    "Routes",
+    "Demand costs",
+    "Failures",
+)
+_WHERE_THEY_APPLY = (
+    "Protection paths",
+    "Unprotected",
+    "Restoration",
+    "Changes",
+    "Break-even",
+    "Map",
+    "Problems",
+)
 
 
 def result_pages(run: Run, book: Book) -> tuple[list[Page], list[Problem]]:

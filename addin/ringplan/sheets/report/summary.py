@@ -9,7 +9,7 @@ from ringplan.model.plan import Rounding
 from ringplan.model.prices import Prices
 from ringplan.model.problems import Problem, listing
 from ringplan.sheets.page import ALARM, HEADING, REMARK, TITLE, Chart, Content, Page, Style
-from ringplan.sheets.report.headlines import headlines
+from ringplan.sheets.report.headlines import exposure_warning, headlines
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.table import PERCENT, TEXT, Table, add_table, money_format
 from ringplan.sheets.report.watch import freshness
@@ -26,7 +26,7 @@ _LEGEND = (
     "Transit is line cards for rings, and STM-1 cards with their magazines for mesh. I/O is "
     "tributary cards. Saved over up compares with the paper's rounding. No design can cost less "
     "than the Bound, and the Gap is how far the Total lies above it. A design is optimal when that "
-    "is proved, and otherwise feasible. Each one was replayed against every single link failure."
+    "is proved, and otherwise feasible. Each one was replayed against every link and duct failure."
 )
 
 
@@ -67,10 +67,12 @@ def summary_page(run: Run, notices: Sequence[Problem], watch_sheet: str) -> Page
     page.add_line(stale, Style(bold=True, size=12, colour=ALARM))
     # One cell, however many sentences, so that the table stays where formulas point.
     opening, text = page.row_count, "\n".join(headlines(run))
-    page.add_line(_HEADINGS[rounding], HEADING, gap=1)
+    page.add_line(_HEADINGS[rounding], HEADING, gap=2)
     header, table = page.row_count, summary_table(run)
     add_table(page, table)
     page.add_paragraph(text, Style(size=12), top=opening)
+    if warning := exposure_warning(run):
+        page.add_paragraph(warning, Style(bold=True, size=12, colour=ALARM), top=opening + 1)
     link = list(table.formats).index("Link")
     chart = Chart("stacked", header, range(header + 1, page.row_count), 0, range(link, link + 4))
     page.add_line(None, Style())

@@ -55,11 +55,11 @@ class MeshGeneration:
 
     def _first_master(self, control: Control) -> MeshMaster | None:
         model, graph = self._model, self._model.graph
-        if graph.link_count * graph.node_count**2 > _MOST_DISTANCES or control.expired():
+        if len(graph.failures) * graph.node_count**2 > _MOST_DISTANCES or control.expired():
             return None
         prices = StatePrices(model, self._centre)
         demands = np.arange(len(model.volume))
-        paths = prices.trace(demands, np.full(len(demands), graph.link_count))
+        paths = prices.trace(demands, np.full(len(demands), len(graph.failures)))
         offers = _protect([Working(*pair) for pair in enumerate(paths)], prices)
         first: list[Column] = [offer.working for offer in offers]
         first += [backup for offer in offers for backup in offer.backups]
@@ -128,8 +128,9 @@ class MeshGeneration:
         np.minimum.at(to_beat, demands, known_prices)
         search = cheapest_working_paths(prices, to_beat, control, beam)
 
-        self._bound = max(self._bound, float(volume @ search.least))
-        if (value := float(volume @ search.price)) > self._centre_value:
+        rent = self._model.capacity_rent(shares)
+        self._bound = max(self._bound, float(volume @ search.least) - rent)
+        if (value := float(volume @ search.price) - rent) > self._centre_value:
             self._centre, self._centre_value = shares, value
         dearest_first = np.argsort(-known_prices, kind="stable")
         best = {known[number].demand: known[number].path for number in dearest_first} | search.paths
@@ -144,11 +145,10 @@ def _unprotected_cost(model: MeshModel) -> float:
 
 
 def _protect(paths: Sequence[Working], prices: StatePrices) -> list[Protected]:
-    needs = [(demand, failure) for demand, path in paths for failure in path]
+    failures = [prices.graph.failures_on(working.path) for working in paths]
+    needs = [(each.demand, f) for each, own in zip(paths, failures, strict=True) for f in own]
     backups = iter(prices.trace(*np.array(needs).T))
     return [
-        Protected(
-            working, [Backup(working.demand, failure, next(backups)) for failure in working.path]
-        )
-        for working in paths
+        Protected(working, [Backup(working.demand, failure, next(backups)) for failure in own])
+        for working, own in zip(paths, failures, strict=True)
     ]

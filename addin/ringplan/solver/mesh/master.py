@@ -4,11 +4,12 @@ Rows:
   demand               working paths ≥ volume                          (10)
   demand, failure      backups ≥ broken working paths                  (11)
   failure, resource    spare + released load ≥ backup load             (12), (14)
-The last two kinds appear only once a path needs them.
+  capped link          working load + spare ≤ Max capacity + overflow
+Rows for a failure appear only once a path needs them.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -35,10 +36,15 @@ Column = Working | Backup
 
 
 class Protected(NamedTuple):
-    """A working path with one backup for each of its links."""
+    """A working path with one backup for each failure that breaks it."""
 
     working: Working
     backups: list[Backup]
+
+
+def failures_of(model: MeshModel, column: Column) -> Sequence[int]:
+    """Those that break a working path, or the one that a backup is for."""
+    return model.graph.failures_on(column.path) if isinstance(column, Working) else [column.failure]
 
 
 class MeshMaster:
@@ -47,8 +53,16 @@ class MeshMaster:
         self._cost = model.cost.tolist()
         self._lp = lp
         self._lp.add_rows(model.volume.tolist())
-        self._lp.add_columns(self._cost, [[]] * len(self._cost))
-        self._columns: dict[Column, None] = {}  # in the LP's order, after the spares
+        graph = model.graph
+        self._cap_row = {
+            link: row for row, link in enumerate(graph.capped.tolist(), len(model.volume))
+        }
+        self._lp.add_rows((-graph.max_capacity / graph.volume_unit).tolist())
+        self._lp.add_columns(self._cost, [self._capped([each]) for each in range(len(self._cost))])
+        overflows = [[(row, 1.0)] for row in self._cap_row.values()]
+        self._lp.add_columns([graph.overflow_price] * len(overflows), overflows)
+        self._first_path = self._lp.column_count
+        self._columns: dict[Column, None] = {}  # in the LP's order, from the first path on
         self._restore_row: dict[tuple[int, int], int] = {}  # by demand and failure
         self._spare_row: dict[tuple[int, int], int] = {}  # by failure and resource
         self._releases: dict[tuple[int, int], Entries] = defaultdict(list)  # awaiting their row
@@ -90,7 +104,7 @@ class MeshMaster:
         assert isinstance(self._lp, Simplex)
         self._model, self._cost = model, model.cost.tolist()
         costs = dict(enumerate(self._cost))
-        for number, column in enumerate(self._columns, len(self._cost)):
+        for number, column in enumerate(self._columns, self._first_path):
             if isinstance(column, Working):
                 costs[number] = sum(self._cost[resource] for resource in model.resources(*column))
         self._lp.set_costs(costs)
@@ -104,8 +118,11 @@ class MeshMaster:
 
     def shares(self) -> Floats:
         """[state, resource]: how the duals share each resource's cost among the states."""
-        duals, cost = self._lp.duals(), self._model.cost
-        shares = np.zeros((self._model.graph.link_count + 1, len(cost)))
+        duals, cost = self._lp.duals(), self._model.cost.copy()
+        cost[list(self._cap_row)] += np.minimum(
+            duals[list(self._cap_row.values())], self._model.graph.overflow_price
+        )
+        shares = np.zeros((len(self._model.graph.failures) + 1, len(cost)))
         shares[tuple(zip(*self._spare_row, strict=True))] = duals[list(self._spare_row.values())]
         total = shares.sum(axis=0)
         over = total > cost  # by the LP's tolerance at most
@@ -115,11 +132,12 @@ class MeshMaster:
 
     def paying(self, offers: Iterable[Protected]) -> list[Column]:
         """The columns of those offers that would lower the cost at the present duals."""
-        duals, shares = self._lp.duals().tolist(), self.shares().tolist()
+        table = self.shares()
+        duals, shares, cost = self._lp.duals().tolist(), table.tolist(), table.sum(axis=0).tolist()
         columns: list[Column] = []
         for working, backups in offers:
             own = self._model.resources(*working)
-            price = sum(self._cost[resource] for resource in own)
+            price = sum(cost[resource] for resource in own)
             better: list[Column] = [working]
             for backup in backups:
                 share = shares[backup.failure].__getitem__
@@ -134,7 +152,7 @@ class MeshMaster:
 
     def solution(self) -> dict[Column, float]:
         """The columns in use, in VC-4s."""
-        values = self._lp.values()[len(self._cost) :] * self._model.graph.volume_unit
+        values = self._lp.values()[self._first_path :] * self._model.graph.volume_unit
         columns = list(self._columns)
         return {columns[used]: float(values[used]) for used in np.flatnonzero(values > 0)}
 
@@ -142,8 +160,7 @@ class MeshMaster:
         first = self._lp.row_count
         rows: list[Entries] = []
         for column, resources in new.items():
-            failures = column.path if isinstance(column, Working) else [column.failure]
-            for failure in failures:
+            for failure in failures_of(self._model, column):
                 if (column.demand, failure) not in self._restore_row:
                     self._restore_row[column.demand, failure] = first + len(rows)
                     rows.append([])
@@ -154,9 +171,12 @@ class MeshMaster:
                         rows.append([(resource, 1.0), *self._releases.pop(key, [])])
         self._lp.add_rows([0.0] * len(rows), rows)
 
+    def _capped(self, resources: Iterable[int]) -> Entries:
+        return [(self._cap_row[each], -1.0) for each in resources if each in self._cap_row]
+
     def _working(self, column: Working, resources: list[int], number: int) -> Entries:
-        entries = [(column.demand, 1.0)]
-        for failure in column.path:
+        entries = [(column.demand, 1.0), *self._capped(column.path)]
+        for failure in failures_of(self._model, column):
             entries.append((self._restore_row[column.demand, failure], -1.0))
             for resource in resources:
                 if (row := self._spare_row.get((failure, resource))) is None:

@@ -1,7 +1,7 @@
 """The mesh LP's data, and what paths cost under a set of duals.
 
-Links and nodes are both *resources*: links first, then nodes. A *state* is the failure of the
-link with that index, or, last, the nominal state. A demand's own two ends carry it in every
+Links and nodes are both *resources*: links first, then nodes. A *state* is one of the graph's
+failures, or, last, the nominal state. A demand's own two ends carry it in every
 state, so they are a fixed cost and paths are charged for their inner nodes only.
 """
 
@@ -50,8 +50,9 @@ class MeshModel:
         graph = self.graph
         if failure not in self._trees:
             hop = np.maximum(self.cost[: graph.link_count] + self.cost[-1], _LEAST_PRICE)
+            failed = () if failure is None else graph.failures[failure]
             # Of parallel links the cheapest comes first in the graph, and so last here.
-            usable = [link for link in reversed(range(graph.link_count)) if link != failure]
+            usable = [link for link in reversed(range(graph.link_count)) if link not in failed]
             link_between = {graph.end_pairs[link]: link for link in usable}
             weights = (hop[list(link_between.values())], tuple(zip(*link_between, strict=True)))
             matrix = sparse.csr_array(weights, shape=(graph.node_count,) * 2)
@@ -69,9 +70,15 @@ class MeshModel:
             node = before
         return tuple(reversed(path))
 
+    def capacity_rent(self, shares: Floats) -> float:
+        """Shares may add up to more than a capped link costs, but its capacity is then paid for."""
+        graph = self.graph
+        rent = np.maximum(shares[:, graph.capped].sum(axis=0) - self.cost[graph.capped], 0)
+        return float(rent @ graph.max_capacity) / graph.volume_unit
+
     def even_shares(self) -> Floats:
         """[state, resource]: each resource's cost spread evenly over the states."""
-        states = self.graph.link_count + 1
+        states = len(self.graph.failures) + 1
         return np.tile(self.cost / states, (states, 1))
 
 
@@ -89,15 +96,15 @@ class StatePrices:
         # A link bears half of each end node's price, so inner nodes are paid in full.
         self.hop: Floats = self.link + self.node[:, graph.ends].sum(axis=2) / 2
         self._usable_hop = self.hop.copy()
-        np.fill_diagonal(self._usable_hop, np.inf)
+        self._usable_hop[:-1][graph.breaks] = np.inf
 
-        self.distance: Floats = np.full((links + 1, nodes, nodes), np.inf)  # [state, node, node]
+        self.distance: Floats = np.full((len(shares), nodes, nodes), np.inf)  # [state, node, node]
         for link, (low, high) in enumerate(graph.ends.tolist()):
             direct = np.minimum(self.distance[:, low, high], self._usable_hop[:, link])
             self.distance[:, low, high] = self.distance[:, high, low] = direct
         self.distance[:, range(nodes), range(nodes)] = 0
         step = max(1, _CELLS_AT_ONCE // nodes**2)
-        for first in range(0, links + 1, step):
+        for first in range(0, len(shares), step):
             close_distances(self.distance[first : first + step])
 
         low, high = graph.demand_ends.T
@@ -123,10 +130,12 @@ class StatePrices:
 
     def working_prices(self, demands: Ints, paths: Sequence[Path]) -> Floats:
         """Each path's own price in the states that it survives, and its backups' in the rest."""
-        uses = np.zeros((len(paths), self.graph.link_count + 1), dtype=bool)
+        uses = np.zeros((len(paths), len(self.hop)), dtype=bool)
         rows = np.repeat(np.arange(len(paths)), [len(path) for path in paths])
         uses[rows, [link for path in paths for link in path]] = True
-        own = uses[:, :-1] @ self.hop.T - self.end_halves[demands]
+        links = self.graph.link_count
+        own = uses[:, :links] @ self.hop.T - self.end_halves[demands]
+        uses[:, links:-1] = uses[:, :links] @ self.graph.breaks[links:].T
         return np.where(uses, self.shortest[demands], own).sum(axis=1)
 
 

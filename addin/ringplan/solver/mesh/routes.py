@@ -29,13 +29,14 @@ def mesh_design(model: MeshModel, solution: dict[Column, float], noise: float) -
         broken: dict[int, float] = defaultdict(float)
         for path, volume in split(demand, None, float(graph.volume[demand])).items():
             routes.append(graph.route(volume, start, path))
-            for link in path:
-                broken[link] += volume
-        for link, lost in broken.items():
-            for path, volume in split(demand, link, lost).items():
-                restored[link].append(graph.route(volume, start, path))
+            for failure in graph.failures_on(path):
+                broken[failure] += volume
+        for failure, lost in broken.items():
+            for path, volume in split(demand, failure, lost).items():
+                restored[failure].append(graph.route(volume, start, path))
     restoration = (
-        Restoration(graph.name_links([link]), tuple(restored[link])) for link in restored
+        Restoration(graph.name_links(graph.failures[each]), tuple(restored[each]))
+        for each in restored
     )
     return Design(tuple(routes), restoration=tuple(restoration))
 
@@ -52,8 +53,10 @@ def mesh_columns(model: MeshModel, design: Design) -> dict[Column, float]:
     columns: dict[Column, float] = defaultdict(float)
     for route in design.routes:
         columns[Working(*locate(route))] += route.volume
+    state_of = {frozenset(graph.name_links(links)): f for f, links in enumerate(graph.failures)}
     for failure in design.restoration:
-        for route in failure.routes:
+        # A design from before the ducts were edited may restore failures that are no more.
+        for route in failure.routes if frozenset(failure.failed) in state_of else ():
             demand, path = locate(route)
-            columns[Backup(demand, graph.link_index[failure.failed[0]], path)] += route.volume
+            columns[Backup(demand, state_of[frozenset(failure.failed)], path)] += route.volume
     return columns

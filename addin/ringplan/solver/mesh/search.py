@@ -32,8 +32,8 @@ class _Partials:
     bound: Floats
     links: Ints  # [path, step]
     spent: Floats  # [path, state]
-    used: Bools  # [path, state]: its link is on the path
-    passed: Bools  # [path, state]: its link touches a node that the path has left
+    used: Bools  # [path, state]: one of its links is on the path
+    passed: Bools  # [path, state]: each of its links touches a node that the path has left
 
     def select(self, paths: Ints | Bools | slice) -> "_Partials":
         return _Partials(*(getattr(self, field.name)[paths] for field in fields(self)))
@@ -83,7 +83,9 @@ class _Tree:
         self._onward = np.ascontiguousarray(prices.distance.transpose(1, 2, 0))
         self._shortest = prices.shortest + prices.end_halves  # [demand, state]
         self._floor = prices.shortest.sum(axis=1)
-        self._touches = np.zeros((graph.node_count, graph.link_count + 1), dtype=bool)
+        self._touches = np.zeros((graph.node_count, len(prices.hop)), dtype=bool)
+        self._ducts = slice(graph.link_count, -1)
+        self._in_duct = graph.breaks[graph.link_count :].T  # [link, duct]
         self._touches[graph.ends, np.arange(graph.link_count)[:, None]] = True
 
     def roots(self) -> _Partials:
@@ -111,6 +113,9 @@ class _Tree:
         used = partials.used[parent]
         used[np.arange(len(link)), link] = True
         passed = (partials.passed | self._touches[partials.node])[parent]
+        if self._in_duct.size:
+            used[:, self._ducts] |= self._in_duct[link]
+            passed[:, self._ducts] = ~(~passed[:, : self._graph.link_count] @ self._in_duct)
         passed[node == self.targets[demand]] = True
         regret = spent + self._onward[node, self.targets[demand]] - self._shortest[demand]
         bound = self._floor[demand] + np.where(passed & ~used, regret, 0).sum(axis=1)

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ringplan.model.design import Design
 from ringplan.solver.graph import Bools, Floats
-from ringplan.solver.mesh.master import Backup, Column, Working
+from ringplan.solver.mesh.master import Backup, Column, Working, failures_of
 from ringplan.solver.mesh.model import MeshModel
 from ringplan.solver.mesh.round_up import round_mesh_up
 from ringplan.solver.mesh.routes import mesh_columns, mesh_design
@@ -31,7 +31,7 @@ class MeshProgram(WholeProgram):
         self._index = {column: number for number, column in enumerate(self._paths)}
         self._demand = np.array([column.demand for column in self._paths])
         is_working = np.array([isinstance(column, Working) for column in self._paths])
-        failures = [c.path if isinstance(c, Working) else (c.failure,) for c in self._paths]
+        failures = [failures_of(model, column) for column in self._paths]
         uses = _incidence([model.resources(c.demand, c.path) for c in self._paths], links + nodes)
         self._uses = uses
 
@@ -43,9 +43,11 @@ class MeshProgram(WholeProgram):
         build.put(build.rows(len(graph.volume), graph.volume)[self._demand[working]], working, 1)
 
         # One entry for each failure that breaks a working path or calls on a backup.
-        path, failure = _incidence(failures, links).nonzero()
+        path, failure = _incidence(failures, len(graph.failures)).nonzero()
         sign = np.where(is_working[path], -1, 1)
-        needs, row = np.unique(self._demand[path] * links + failure, return_inverse=True)
+        needs, row = np.unique(
+            self._demand[path] * len(graph.failures) + failure, return_inverse=True
+        )
         build.put(build.rows(len(needs))[row], path, sign)
         entry, resource = uses[path].nonzero()
         state = failure[entry].astype(int) * (links + nodes) + resource
@@ -71,7 +73,12 @@ class MeshProgram(WholeProgram):
         if card.per_core < magazine.per_core * magazine.ports:
             build.covers(cores, card.per_core, cards)
 
-        super().__init__(build, [spares, cards, magazines, cores])
+        limits, overflow = build.limits(graph.max_capacity, graph.overflow_price)
+        over, link = uses[working][:, graph.capped].nonzero()
+        build.put(limits, spares[graph.capped], -1)
+        build.put(limits[link], working[over], -1)
+
+        super().__init__(build, [spares, cards, magazines, cores], overflow)
         self.reach = prices.switched_per_core
         self.stages = [
             Stage(cores, 8 * prices.mesh_core / model.cost_unit),
@@ -106,12 +113,12 @@ def _with_stand_ins(model: MeshModel, columns: list[Column]) -> list[Column]:
     """Each once, with the paths that ``mesh_design`` falls back on."""
     demands = range(len(model.volume))
     paths = dict.fromkeys([*columns, *(Working(d, model.cheapest_path(d)) for d in demands)])
-    links_of: dict[int, dict[int, None]] = defaultdict(dict)
+    broken_by: dict[int, dict[int, None]] = defaultdict(dict)
     for column in paths:
         if isinstance(column, Working):
-            links_of[column.demand].update(dict.fromkeys(column.path))
+            broken_by[column.demand].update(dict.fromkeys(failures_of(model, column)))
     covered = {column[:2] for column in paths if isinstance(column, Backup)}
-    missing = ((d, link) for d in demands for link in links_of[d] if (d, link) not in covered)
+    missing = ((d, f) for d in demands for f in broken_by[d] if (d, f) not in covered)
     return [*paths, *(Backup(*need, model.cheapest_path(*need)) for need in missing)]
 
 

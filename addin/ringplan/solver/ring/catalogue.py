@@ -1,14 +1,12 @@
-"""Candidate rings as arrays, and the listing of a graph's cycles."""
+"""Candidate rings as arrays."""
 
-from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ringplan.model.network import MAX_RING_NODES, MIN_RING_NODES, Ring
-from ringplan.solver.control import Control
-from ringplan.solver.graph import Graph, Ints, all_distances
+from ringplan.model.network import MAX_RING_NODES, Ring
+from ringplan.solver.graph import Graph, Ints
 
 # Nodes in order, and the link that leaves each.
 Cycle = tuple[tuple[int, ...], tuple[int, ...]]
@@ -60,57 +58,10 @@ def canonical(nodes: Sequence[int], links: Sequence[int]) -> Cycle:
     return (nodes[0], *nodes[:0:-1]), links[::-1]
 
 
+def ring_of(graph: Graph, cycle: Cycle, name: str) -> Ring:
+    return Ring(name, graph.name_nodes(cycle[0]), graph.name_links(cycle[1]))
+
+
 def cycle_of(graph: Graph, ring: Ring) -> Cycle:
     nodes = [graph.node_index[node] for node in ring.nodes]
     return canonical(nodes, [graph.link_index[link] for link in ring.links])
-
-
-def list_rings(graph: Graph, max_nodes: int, most: int, control: Control) -> tuple[Catalogue, bool]:
-    """The simple cycles, smallest first, and whether that is all of them.
-
-    Paths grow from every node at once, one link a step, through higher nodes only. The listing
-    stops at the last size that fits in ``most`` rings.
-    """
-    exit_nodes, exit_links = (table.astype(np.int16) for table in graph.exits)
-    hops = all_distances(graph, np.ones(graph.link_count))
-    nodes = np.arange(graph.node_count, dtype=np.int16)[:, None]  # [path, position]
-    links = np.empty((graph.node_count, 0), dtype=np.int16)
-    found: list[Catalogue] = []
-    for size in range(1, max_nodes + 1):
-        onward, first = exit_nodes[nodes[:, -1]], nodes[:, :1]  # [path, exit], [path, 1]
-        if size >= MIN_RING_NODES:
-            path, way = np.nonzero((onward == first) & (nodes[:, 1:2] < nodes[:, -1:]))
-            if len(path) + sum(map(len, found)) > most:
-                return Catalogue.joined(found), False
-            table = np.full((2, len(path), MAX_RING_NODES), -1)
-            table[0, :, :size] = nodes[path]
-            table[1, :, :size] = np.column_stack([links[path], exit_links[nodes[path, -1], way]])
-            found.append(Catalogue(table[0], table[1]))
-        can_return = hops[onward, first] <= max_nodes - size
-        path, way = np.nonzero((onward > first) & can_return)
-        if len(path) > 20 * most or (len(path) and control.expired()):
-            return Catalogue.joined(found), False
-        unvisited = (nodes[path] != onward[path, way, None]).all(axis=1)
-        path, way = path[unvisited], way[unvisited]
-        links = np.column_stack([links[path], exit_links[nodes[path, -1], way]])
-        nodes = np.column_stack([nodes[path], onward[path, way]])
-    return Catalogue.joined(found), True
-
-
-def smallest_ring_through(graph: Graph, link: int) -> Cycle | None:
-    """A ring of the fewest nodes over ``link``. A parallel link alone does not make one."""
-    start, end = graph.ends[link].tolist()
-    came_from = {start: (end, link)}
-    queue = deque([start])
-    while queue and end not in came_from:
-        node = queue.popleft()
-        for neighbour, via in graph.neighbours[node]:
-            if neighbour not in came_from and (node, neighbour) != (start, end):
-                came_from[neighbour] = (node, via)
-                queue.append(neighbour)
-    if end not in came_from:
-        return None
-    nodes = [end]
-    while nodes[-1] != start:
-        nodes.append(came_from[nodes[-1]][0])
-    return canonical(nodes, [came_from[node][1] for node in nodes])

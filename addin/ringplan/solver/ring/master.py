@@ -26,7 +26,10 @@ Column = Pattern | Transfer
 
 
 class RingMaster:
-    """Where tributary slots can run out, (7) adds a row and an extra-cores column to each node."""
+    """Where tributary slots can run out, (7) adds a row and an extra-cores column to each node.
+
+    A Max capacity adds a row and an overflow column to its link.
+    """
 
     def __init__(self, model: RingModel, lp: Simplex | FirstOrder) -> None:
         self._model = model
@@ -36,7 +39,7 @@ class RingMaster:
         self._permanent = 0
         self._pair_of = model.pair_of.tolist()
         self._pair_ends = model.pair_ends.tolist()
-        self._hop_cost = model.hop_cost(model.free_slots).tolist()
+        self._hop_cost = model.hop_cost(model.plain).tolist()
         self._leg_cost = 2 * model.prices.io_cost / model.cost_unit
         self._core_cost = model.prices.ring_core / model.cost_unit
 
@@ -47,6 +50,12 @@ class RingMaster:
             [self._core_cost] * self._slot_rows,
             [[(model.pair_count + node, 1.0)] for node in range(self._slot_rows)],
         )
+        graph = model.graph
+        self._cap_row = {link: row for row, link in enumerate(graph.capped.tolist(), lp.row_count)}
+        self._lp.add_rows((-graph.max_capacity / graph.volume_unit).tolist())
+        overflows = [[(row, 1.0)] for row in self._cap_row.values()]
+        self._lp.add_columns([graph.overflow_price] * len(overflows), overflows)
+        self._first = lp.column_count  # of the patterns and transfers
 
     def add(self, columns: Iterable[Column]) -> int:
         """Add those that are new, and return their number."""
@@ -67,14 +76,14 @@ class RingMaster:
         return self._lp.objective
 
     def duals(self) -> Duals:
-        leg, slot = np.split(self._lp.duals(), [self._model.pair_count])
-        return Duals(
-            leg, np.minimum(slot, self._core_cost) if len(slot) else self._model.free_slots
-        )
+        model = self._model
+        leg, slot, rent = np.split(self._lp.duals(), np.cumsum([model.pair_count, self._slot_rows]))
+        slot = np.minimum(slot, self._core_cost) if len(slot) else model.plain.slot
+        return Duals(leg, slot, np.minimum(rent, model.graph.overflow_price))
 
     def solution(self) -> dict[Column, float]:
         """The columns in use, in VC-4s."""
-        values = self._lp.values()[self._slot_rows :] * self._model.graph.volume_unit
+        values = self._lp.values()[self._first :] * self._model.graph.volume_unit
         columns = list(self._columns)
         return {columns[used]: float(values[used]) for used in np.flatnonzero(values > 0)}
 
@@ -88,10 +97,10 @@ class RingMaster:
             return
         self._last_thinned_at = self.objective
         stale = self._ranking()[most // 2 :]
-        stale = np.sort(stale[self._lp.reduced_costs()[self._slot_rows + stale] > 1e-6])
+        stale = np.sort(stale[self._lp.reduced_costs()[self._first + stale] > 1e-6])
         stale = stale[stale >= self._permanent]
         columns = list(self._columns)
-        self._lp.delete_columns((self._slot_rows + stale).tolist())
+        self._lp.delete_columns((self._first + stale).tolist())
         for number in stale:
             del self._columns[columns[number]]
 
@@ -101,7 +110,7 @@ class RingMaster:
 
     def _ranking(self) -> Ints:
         """The columns in use, then the others from the most promising down."""
-        own = slice(self._slot_rows, None)
+        own = slice(self._first, None)
         return np.lexsort((self._lp.reduced_costs()[own], -self._lp.values()[own]))
 
     def _transfer(self, transfer: Transfer) -> tuple[float, Entries]:
@@ -122,6 +131,7 @@ class RingMaster:
             for leg in pattern.legs:
                 for position in leg:
                     entries[first + nodes[position]] -= share / prices.io_per_core
+        entries.update({self._cap_row[link]: -2.0 for link in links if link in self._cap_row})
         channel = sum(self._hop_cost[link] for link in links)
         cost = channel + self._leg_cost * len(pattern.legs) * share
         return cost, [(row, value) for row, value in entries.items() if abs(value) > 1e-12]

@@ -1,14 +1,15 @@
 """The ring LP's data: pairs of nodes, the legs that may serve them, and unit costs."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ringplan.model.instance import Instance
 from ringplan.solver.graph import Bools, Floats, Graph, Ints, all_distances, close_distances
-from ringplan.solver.ring.catalogue import Catalogue, Cycle, cycle_of, smallest_ring_through
+from ringplan.solver.ring.catalogue import Catalogue, Cycle, cycle_of
+from ringplan.solver.ring.rules import RingRules
 from ringplan.solver.ring.shortest import ShortestPaths, shortest_paths
 
 _CELLS_AT_ONCE = 200_000
@@ -24,12 +25,11 @@ class Duals:
 
     leg: Floats  # [pair]
     slot: Floats  # [node]
+    rent: Floats  # [capped link], for one STM-1
 
     def towards(self, other: "Duals", weight: float) -> "Duals":
-        return Duals(
-            self.leg + weight * (other.leg - self.leg),
-            self.slot + weight * (other.slot - self.slot),
-        )
+        pairs = zip(astuple(self), astuple(other), strict=True)
+        return Duals(*(mine + weight * (theirs - mine) for mine, theirs in pairs))
 
 
 class RingModel:
@@ -41,12 +41,12 @@ class RingModel:
         self.prerouted = instance.scenario.prerouted
         self.paths: ShortestPaths = shortest_paths(graph, by_length=instance.routes_by_length)
 
-        self.max_nodes = instance.scenario.max_ring_nodes
+        self.rules = RingRules(graph, instance.scenario)
         # Of two manual rings over the same links, the first in the alphabet takes the traffic.
         by_name = sorted(instance.manual_rings, key=lambda ring: ring.name, reverse=True)
         self.manual_rings = {cycle_of(graph, ring): ring.name for ring in by_name}
         cycles: Iterable[Cycle | None] = self.manual_rings or (
-            smallest_ring_through(graph, link) for link in range(graph.link_count)
+            self.rules.ring_through(link) for link in range(graph.link_count)
         )
         largest_first = sorted(filter(None, cycles), key=lambda cycle: (-len(cycle[0]), cycle))
         self.cover = {link: cycle for cycle in largest_first for link in cycle[1]}  # a small ring
@@ -65,26 +65,32 @@ class RingModel:
         self.cost_unit = float(graph.link_cost.mean() + per_node + prices.io_cost) or 1.0
         # A node's I/O never exceeds its transit, so with enough slots it never decides the cores.
         self.slots_can_bind = prices.io_per_core < prices.transit_per_core
-        self.free_slots: Floats = np.zeros(graph.node_count)
+        self.plain = Duals(np.zeros(0), np.zeros(graph.node_count), np.zeros(len(graph.capped)))
 
     def money(self, objective: float) -> float:
         return objective * self.cost_unit * self.graph.volume_unit
 
-    def hop_cost(self, slot: Floats) -> Floats:
+    def hop_cost(self, duals: Duals) -> Floats:
         """[link]: one working channel with its protection, and half of it at each end node."""
         prices = self.prices
-        core = (prices.ring_core / self.cost_unit - slot) / prices.transit_per_core
+        core = (prices.ring_core / self.cost_unit - duals.slot) / prices.transit_per_core
         node = prices.transit_cost / self.cost_unit + core
-        return 2 * self.graph.link_cost / self.cost_unit + node[self.graph.ends].sum(axis=1)
+        fibre = self.graph.link_cost / self.cost_unit
+        fibre[self.graph.capped] += duals.rent
+        return 2 * fibre + node[self.graph.ends].sum(axis=1)
 
-    def port_cost(self, slot: Floats) -> Floats:
+    def port_cost(self, duals: Duals) -> Floats:
         """[pair]: the tributary ports at a leg's two ends."""
-        port = self.prices.io_cost / self.cost_unit + slot / self.prices.io_per_core
+        port = self.prices.io_cost / self.cost_unit + duals.slot / self.prices.io_per_core
         return port[self.pair_ends].sum(axis=1)
+
+    def dual_value(self, duals: Duals) -> float:
+        rent = duals.rent @ self.graph.max_capacity / self.graph.volume_unit
+        return float(self.wanted @ duals.leg - rent)
 
     def full_ring_duals(self) -> Duals:
         """Each leg pays for its own hops, as if rings were always full. No ring can beat that."""
-        hop_cost = self.hop_cost(self.free_slots)
+        hop_cost = self.hop_cost(self.plain)
         if self.prerouted:
             fibre = np.zeros(self.pair_count)
             at, end = self.pair_ends.T.copy()
@@ -93,7 +99,7 @@ class RingModel:
                 at[moving] = self.paths.next_node[at, end][moving]
         else:
             fibre = all_distances(self.graph, hop_cost)[tuple(self.pair_ends.T)]
-        return Duals(self.port_cost(self.free_slots) + fibre, self.free_slots)
+        return replace(self.plain, leg=self.port_cost(self.plain) + fibre)
 
     def leg_pairs(self, rings: Catalogue) -> Ints:
         """[to, from, ring]: the pair that a leg serves, going forwards between two positions."""

@@ -66,8 +66,8 @@ class RingPricer:
 
     def _gains_and_tolls(self, duals: Duals) -> tuple[Floats, Floats]:
         """A leg that does not pay, or is not allowed, gains 0: the channel is idle there."""
-        gain = np.maximum(duals.leg - self._model.port_cost(duals.slot), 0)
-        toll = np.append(self._model.hop_cost(duals.slot), 0)[self.rings.links].sum(axis=1)
+        gain = np.maximum(duals.leg - self._model.port_cost(duals), 0)
+        toll = np.append(self._model.hop_cost(duals), 0)[self.rings.links].sum(axis=1)
         return np.append(gain, 0), toll
 
 

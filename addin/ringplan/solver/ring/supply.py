@@ -7,12 +7,12 @@ best and adds or cuts off a small ring at one side.
 import random
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
-from ringplan.model.network import MIN_RING_NODES
 from ringplan.solver.control import Control
-from ringplan.solver.ring.catalogue import Catalogue, Cycle, canonical, list_rings
+from ringplan.solver.ring.catalogue import Catalogue, Cycle
 from ringplan.solver.ring.model import Duals, RingModel
 from ringplan.solver.ring.pricing import Pattern, RingPricer
 
@@ -32,11 +32,12 @@ class RingSupply:
         if model.manual_rings:
             rings, self.complete = Catalogue.of(sorted(model.manual_rings)), True
         else:
-            rings, self.complete = list_rings(model.graph, model.max_nodes, _MOST_LISTED, control)
+            rings, self.complete = model.rules.listed(_MOST_LISTED, control)
+        self.rings = rings
+        cover = sorted(set(model.cover.values()))
+        small = map(rings.cycle, range(min(len(rings), _SIDES_PER_LINK * len(model.cover))))
+        self.sides = [frozenset(links) for _, links in dict.fromkeys([*cover, *small])]
         if not self.complete:
-            cover = sorted(set(model.cover.values()))
-            small = map(rings.cycle, range(min(len(rings), _SIDES_PER_LINK * len(model.cover))))
-            self._sides = [frozenset(links) for _, links in dict.fromkeys([*cover, *small])]
             self._draw = random.Random(0)
             kept = rings.select(np.arange(min(len(rings), _MOST_KEPT_OF_A_PART)))
             rings = Catalogue.joined([Catalogue.of(cover), kept])
@@ -54,7 +55,7 @@ class RingSupply:
     ) -> tuple[list[Pattern], float]:
         """Paying patterns, and the most that any ring here gains, relative to its cost."""
         # A search must also keep hold of rings that nearly pay: their neighbours may.
-        generous = Duals(point.leg * _GENEROSITY, point.slot)
+        generous = replace(point, leg=point.leg * _GENEROSITY)
         pricer = self._listed if self.complete else self._searched(generous, list(in_use))
         excess = pricer.screen(point)
         if len(excess) > 2 * _SHORTLIST or not self.complete:
@@ -71,7 +72,7 @@ class RingSupply:
         cycles = dict.fromkeys([*in_use, *paying])
         seeds = [frozenset(links) for _, links in [*in_use, *paying[: len(in_use) + 20]]]
         sides_on: dict[int, list[frozenset[int]]] = defaultdict(list)
-        for side in self._sides + seeds[: len(in_use)]:
+        for side in self.sides + seeds[: len(in_use)]:
             for link in side:
                 sides_on[link].append(side)
         tried = set()
@@ -81,29 +82,11 @@ class RingSupply:
                 sides, min(len(sides), _NEIGHBOURS_TRIED // len(seeds) + 1)
             ):
                 links = seed ^ side
-                if MIN_RING_NODES <= len(links) <= self._model.max_nodes and links not in tried:
+                if links not in tried:
                     tried.add(links)
-                    if cycle := self._as_cycle(links):
+                    if cycle := self._model.rules.ring_of(links):
                         cycles[cycle] = None
         return RingPricer(self._model, Catalogue.of(sorted(cycles, key=lambda c: len(c[0]))))
-
-    def _as_cycle(self, links: frozenset[int]) -> Cycle | None:
-        """Every node has an even number of these links, but they may form several loops."""
-        ends = self._model.graph.end_pairs
-        exits: dict[int, list[tuple[int, int]]] = defaultdict(list)
-        for link in links:
-            low, high = ends[link]
-            exits[low].append((link, high))
-            exits[high].append((link, low))
-        if len(exits) != len(links):
-            return None
-        nodes, order = [min(exits)], [-1]
-        while len(order) == 1 or nodes[-1] != nodes[0]:
-            first, second = exits[nodes[-1]]
-            link, node = second if first[0] == order[-1] else first
-            order.append(link)
-            nodes.append(node)
-        return canonical(nodes[:-1], order[1:]) if len(order) > len(links) else None
 
 
 def _paying(pricer: RingPricer, point: Duals) -> list[Cycle]:

@@ -9,7 +9,7 @@ import networkx as nx
 from ringplan.model.design import Design, Leg, Route
 from ringplan.model.network import Ring
 from ringplan.solver.relaxation import scaled_to
-from ringplan.solver.ring.catalogue import Cycle
+from ringplan.solver.ring.catalogue import Cycle, ring_of
 from ringplan.solver.ring.master import Column, Transfer
 from ringplan.solver.ring.model import RingModel
 
@@ -99,10 +99,8 @@ def ring_design(model: RingModel, chains: list[dict[Chain, float]]) -> Design:
             at, legs = start, []
             for arc in chain:
                 if arc.cycle not in rings:
-                    rings[arc.cycle] = Ring(
-                        names.get(arc.cycle, f"#{len(rings)}"),
-                        graph.name_nodes(arc.cycle[0]),
-                        graph.name_links(arc.cycle[1]),
+                    rings[arc.cycle] = ring_of(
+                        graph, arc.cycle, names.get(arc.cycle, f"#{len(rings)}")
                     )
                 nodes, links = _stretch(arc, at)
                 legs.append(

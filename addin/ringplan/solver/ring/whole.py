@@ -79,9 +79,13 @@ class RingProgram(WholeProgram):
         if line.per_core % 2:
             build.covers(cores, line.per_core, line_pairs, 2)
 
-        super().__init__(build, [channels, ring_cores, line_pairs, cards, cores])
+        limits, overflow = build.limits(graph.max_capacity // 2, graph.overflow_price)
+        capped, ring_on = np.nonzero((rings.links == graph.capped[:, None, None]).any(axis=2))
+        build.put(limits[capped], channels[ring_on], -1)
+
+        super().__init__(build, [channels, ring_cores, line_pairs, cards, cores], overflow)
         self.reach = prices.transit_per_core
-        channel_cost = np.append(model.hop_cost(model.free_slots), 0)[rings.links].sum(axis=1)
+        channel_cost = np.append(model.hop_cost(model.plain), 0)[rings.links].sum(axis=1)
         core_cost = rings.sizes * prices.ring_core / model.cost_unit
         self.stages = [
             Stage(

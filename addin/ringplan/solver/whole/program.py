@@ -43,6 +43,12 @@ class Builder:
         self.put(rows, need, -each_takes)
         return rows
 
+    def limits(self, most: Floats, price: float) -> tuple[Ints, Ints]:
+        """Rows that hold what is put in with -1 to ``most``, and the columns that exceed that."""
+        rows, overflow = self.rows(len(most), -most), self.columns(len(most), price)
+        self.put(rows, overflow, 1)
+        return rows, overflow
+
     def matrix(self) -> sparse.csc_array:
         rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
         shape = sum(map(len, self.least)), sum(map(len, self.costs))
@@ -73,13 +79,13 @@ class WholeProgram(ABC):
     stages: list[Stage]
     reach: float  # VC-4s in a core: rounding moves no flow much further
 
-    def __init__(self, builder: Builder, equipment: list[Ints]) -> None:
+    def __init__(self, builder: Builder, equipment: list[Ints], overflow: Ints) -> None:
         self.matrix = builder.matrix()
         self.cost: Floats = np.concatenate(builder.costs)
         self.least: Floats = np.concatenate(builder.least)
-        self.equipment = equipment
+        self.equipment, self.overflow = [*equipment, overflow], overflow
         self.is_flow: Bools = np.ones(len(self.cost), dtype=bool)
-        self.is_flow[np.concatenate(equipment)] = False
+        self.is_flow[np.concatenate(self.equipment)] = False
 
     def equipped(self, flows: Floats, *, whole: bool) -> Floats:
         """The flows, with the least equipment that carries them."""

@@ -23,6 +23,7 @@ WORTHWHILE = 3e-4  # a smaller saving, as a share of the cost, is not worth a pl
 _THRESHOLDS = (0.3, 0.15, 0.45, 0.22, 0.35, 0.1, 0.27, 0.4)  # one for each dive
 _LARGE = 50_000  # entries in the matrix; a dive then takes seconds, and gets fewer chances
 _MIPS_WITHOUT_SAVING = 3
+_PERSISTENCE = 4  # times as many tries, while the design breaks a Max capacity that the LP keeps
 _PIVOTS_PER_MIP = 2000
 _FLOWS_IN_ONE_MIP = 120  # a design with no more in use is searched as a whole
 _PIVOTS_FOR_THE_WHOLE = 7000
@@ -104,6 +105,9 @@ class _Search:
     def _pays(self, costs: list[float], window: int) -> bool:
         """Whether much is left to save, and the last ``window`` tries saved some of it."""
         least = WORTHWHILE * costs[-1]
+        overflow = self._program.overflow
+        if self.best[overflow].sum() > self._relaxed.values[overflow].sum() + 0.5:
+            window *= _PERSISTENCE
         saving = len(costs) <= window or costs[-window - 1] - costs[-1] > least
         return saving and costs[-1] - self._lp_cost > least and not self._control.expired()
 

@@ -1,0 +1,18 @@
+"""Replay a design and every link and duct failure against its bill.
+
+This shares nothing with the solver or with the costing: it recounts from the routes and the
+planner's own prices, so that one mistake cannot both make a design and pass it.
+"""
+
+from ringplan.audit.mesh import MeshReplay
+from ringplan.audit.rings import RingReplay
+from ringplan.model.bill import Bill
+from ringplan.model.design import Design
+from ringplan.model.instance import Instance
+
+
+def audit(instance: Instance, design: Design, bill: Bill) -> list[str]:
+    """Everything that is wrong with the design. An empty list passes it."""
+    checks = (RingReplay if instance.is_ring else MeshReplay)(instance, design, bill)
+    # Loads mean nothing on routes and rings that do not exist.
+    return list(checks.structure()) or [*checks.demands(), *checks.failures(), *checks.costs()]

@@ -1,0 +1,129 @@
+"""The checks that every design gets."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import astuple
+
+import networkx as nx
+
+from ringplan.model.bill import Bill, MeshNode, RingNode
+from ringplan.model.design import Design, Route
+from ringplan.model.instance import Instance
+
+Faults = Iterator[str]
+Pair = frozenset[str]
+
+
+class Replay:
+    node_kind: type[RingNode | MeshNode]
+
+    def __init__(self, instance: Instance, design: Design, bill: Bill) -> None:
+        self.instance, self.design, self.bill = instance, design, bill
+        self.prices = instance.prices
+        self.links = {link.name: link for link in instance.links}
+        self.hops = {(link.start, link.name, link.end) for link in instance.links}
+        self.hops |= {hop[::-1] for hop in self.hops}
+
+    def exceeds(self, need: float, have: float) -> bool:
+        """Whole designs get no tolerance."""
+        return need > have + (0 if self.bill.whole else 1e-7 * max(1.0, abs(have)))
+
+    def differs(self, one: float, other: float) -> bool:
+        return self.exceeds(one, other) or self.exceeds(other, one)
+
+    def structure(self) -> Faults:
+        if set(self.bill.links) != set(self.links):
+            yield "the bill does not list exactly the allowed links"
+        if set(self.bill.nodes) != set(self.instance.nodes):
+            yield "the bill does not list exactly the network's nodes"
+        if not all(isinstance(node, self.node_kind) for node in self.bill.nodes.values()):
+            yield "the bill lists another architecture's equipment"
+        backups = [route for failure in self.design.restoration for route in failure.routes]
+        routes = [*self.design.routes, *self.design.protection, *backups]
+        yield from self._spurs()
+        for route in routes:
+            if not self.is_walk(route.nodes, route.links):
+                yield f"route {path_name(route.nodes)} does not follow allowed links"
+        quantities = {
+            *(route.volume for route in routes),
+            *(size.capacity for size in self.bill.links.values()),
+            *(size.capacity for size in self.bill.rings.values()),
+            *(count for node in self.bill.nodes.values() for count in astuple(node)),
+        }
+        for quantity in quantities:
+            if not 0 <= quantity < math.inf or (self.bill.whole and quantity % 1):
+                yield f"{quantity} is not a possible quantity"
+
+    def _spurs(self) -> Faults:
+        for name in self.instance.spurs & self.links.keys():
+            spur, rest = self.links[name], nx.MultiGraph()
+            rest.add_nodes_from(self.instance.nodes)
+            rest.add_edges_from(
+                (each.start, each.end) for each in self.instance.links if each != spur
+            )
+            if nx.has_path(rest, spur.start, spur.end):
+                yield f"link {name} is left unprotected, though there is a way round it"
+
+    def is_walk(self, nodes: tuple[str, ...], links: tuple[str, ...]) -> bool:
+        hops = zip(nodes, links, nodes[1:], strict=False)
+        return len(nodes) == len(links) + 1 > 1 and self.hops.issuperset(hops)
+
+    def demands(self) -> Faults:
+        wanted = {frozenset((d.start, d.end)): float(d.volume) for d in self.instance.demands}
+        carried = by_pair(self.design.routes)
+        for pair in {**wanted, **carried}:
+            if self.differs(carried[pair], wanted.get(pair, 0)):
+                yield (
+                    f"demand {path_name(sorted(pair))} wants {wanted.get(pair, 0):g} "
+                    f"and is given {carried[pair]:g}"
+                )
+        working = tally(self.design.routes, "links")
+        for link, size in self.bill.links.items():
+            if self.differs(working[link], size.working):
+                yield f"link {link} carries {working[link]:g}, not the {size.working:g} billed"
+            if self.exceeds(size.working + size.protection, size.capacity):
+                yield f"link {link} has less capacity than its working load and protection"
+            if (most := self.links[link].max_capacity) is not None and self.exceeds(
+                size.capacity, most
+            ):
+                yield f"link {link} is over its Max capacity"
+
+    def failures(self) -> Faults:
+        raise NotImplementedError
+
+    def node_costs(self) -> tuple[float, float, float]:
+        """Transit, I/O and core."""
+        raise NotImplementedError
+
+    def bought(self, item: str) -> float:
+        return sum(getattr(node, item) for node in self.bill.nodes.values())
+
+    def costs(self) -> Faults:
+        link = sum(self.links[name].cost * size.capacity for name, size in self.bill.links.items())
+        parts = (link, *self.node_costs())
+        for name, amount in zip(
+            ("link", "transit", "io", "core", "total"), (*parts, sum(parts)), strict=True
+        ):
+            if not math.isclose(amount, billed := getattr(self.bill.cost, name), rel_tol=1e-9):
+                yield f"the {name} cost is {amount:g}, not the {billed:g} billed"
+
+
+def by_pair(routes: Iterable[Route]) -> dict[Pair, float]:
+    volumes: dict[Pair, float] = defaultdict(int)
+    for route in routes:
+        volumes[frozenset(route.ends)] += route.volume
+    return volumes
+
+
+def tally(routes: Iterable[Route], part: str) -> dict[str, float]:
+    """The volume on each of the routes' ``links``, or at each of their ``nodes``."""
+    volumes: dict[str, float] = defaultdict(int)
+    for route in routes:
+        for name in getattr(route, part):
+            volumes[name] += route.volume
+    return volumes
+
+
+def path_name(nodes: Iterable[str]) -> str:
+    return "–".join(nodes)

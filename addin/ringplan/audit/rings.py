@@ -1,0 +1,150 @@
+"""The checks for ring designs."""
+
+import math
+from collections import Counter, defaultdict
+
+import networkx as nx
+
+from ringplan.audit.replay import Faults, Pair, Replay, path_name
+from ringplan.model.bill import RingNode
+from ringplan.model.design import UNPROTECTED, Route
+from ringplan.model.instance import LENGTH_SLACK
+from ringplan.model.network import MIN_RING_NODES, Ring
+
+
+class RingReplay(Replay):
+    node_kind = RingNode
+
+    def structure(self) -> Faults:
+        yield from super().structure()
+        rings = {ring.name: ring for ring in self.design.rings}
+        if len(rings) != len(self.design.rings) or set(rings) != set(self.bill.rings):
+            yield "the bill does not list each ring once"
+        if len(rings) > (self.instance.scenario.max_rings or len(rings)):
+            yield f"there are {len(rings)} rings, more than Max rings"
+        for ring in rings.values():
+            yield from self._ring_shape(ring)
+        for route in self.design.routes:
+            if not route.legs or Route.of_legs(route.volume, route.legs) != route:
+                yield f"the legs of route {path_name(route.nodes)} do not make up the route"
+            for leg in route.legs:
+                on_ring = leg.ring in rings and set(leg.links) <= set(rings[leg.ring].links)
+                on_ring |= leg.ring == UNPROTECTED and set(leg.links) <= self.instance.spurs
+                if not on_ring or not self.is_walk(leg.nodes, leg.links):
+                    yield f"leg {path_name(leg.nodes)} does not lie on ring {leg.ring}"
+
+    def _ring_shape(self, ring: Ring) -> Faults:
+        scenario = self.instance.scenario
+        closes = self.is_walk(ring.nodes + ring.nodes[:1], ring.links)
+        if not closes or len(set(ring.nodes)) != len(ring.nodes):
+            yield f"ring {ring.name} is not a simple cycle of allowed links"
+        if not MIN_RING_NODES <= len(ring.nodes) <= scenario.max_ring_nodes:
+            yield f"ring {ring.name} has {len(ring.nodes)} nodes"
+        links = [self.links[name] for name in ring.links if name in self.links]
+        length = sum(link.length or 0 for link in links)
+        if length > (scenario.max_ring_length or math.inf) * LENGTH_SLACK:
+            yield f"ring {ring.name} is {length:g} km long"
+        for duct, uses in Counter(duct for link in links for duct in link.ducts).items():
+            if uses > 1:
+                yield f"ring {ring.name} uses duct {duct} twice"
+        if scenario.manual and ring not in self.instance.manual_rings:
+            yield f"ring {ring.name} is not one of the planner's"
+
+    def demands(self) -> Faults:
+        yield from super().demands()
+        if self.instance.scenario.prerouted:
+            yield from self._fixed_paths()
+
+    def _fixed_paths(self) -> Faults:
+        """Each demand has one path, and the design's own rings offer no shorter one."""
+        by_length = self.instance.routes_by_length
+        measure = {
+            name: (link.length or 0) if by_length else link.cost
+            for name, link in self.links.items()
+        }
+        network = nx.MultiGraph()
+        for name in {
+            link for ring in self.design.rings for link in ring.links
+        } | self.instance.spurs:
+            network.add_edge(*self.links[name].ends, weight=measure[name])
+        shortest = dict(nx.all_pairs_dijkstra_path_length(network))
+        paths: dict[Pair, set[str]] = {}
+        for route in self.design.routes:
+            start, end = route.ends
+            split = paths.setdefault(frozenset(route.ends), set(route.links)) != set(route.links)
+            if split or sum(map(measure.__getitem__, route.links)) > shortest[start][end] * (
+                1 + 1e-9
+            ):
+                yield f"route {path_name(route.nodes)} leaves the demand's shortest path"
+
+    def failures(self) -> Faults:
+        load: dict[tuple[str, str], float] = defaultdict(int)
+        ports: dict[str, float] = defaultdict(int)
+        for route in self.design.routes:
+            for leg in route.legs:
+                for link in leg.links:
+                    load[leg.ring, link] += route.volume
+                for node in (leg.nodes[0], leg.nodes[-1]) if leg.ring != UNPROTECTED else ():
+                    ports[node] += route.volume
+
+        fibres: dict[str, float] = defaultdict(int)
+        rings_at: dict[str, list[float]] = defaultdict(list)
+        for ring in self.design.rings:
+            capacity = self.bill.rings[ring.name].capacity
+            for node, failed in zip(ring.nodes, ring.links, strict=True):
+                fibres[failed] += capacity
+                rings_at[node].append(capacity)
+                # The failed link's load turns back and goes round on the protection half.
+                if self.exceeds(load[ring.name, failed], capacity / 2):
+                    yield f"ring {ring.name} cannot restore the failure of {failed}"
+        for link, size in self.bill.links.items():
+            if self.exceeds(fibres[link], size.capacity):
+                yield f"link {link} has too little capacity for its rings"
+            if self.differs(fibres[link] / 2, size.protection):
+                yield f"link {link} does not keep half of its rings for protection"
+        for name, equipment in self.bill.nodes.items():
+            assert isinstance(equipment, RingNode)
+            for spur in self.instance.spurs:
+                if name in self.links[spur].ends:
+                    equipment = self._less_a_terminal(equipment, load[UNPROTECTED, spur])
+            for item in self._lacking(equipment, rings_at[name], ports[name]):
+                yield f"node {name} has too few {item}"
+
+    def _less_a_terminal(self, node: RingNode, load: float) -> RingNode:
+        """What is left for the rings, once the end of a spur has had its own."""
+        line, tributary = self.prices.line_card, self.prices.tributary_card
+        count = math.ceil if self.bill.whole else float
+        line_cards, cards = count(load / line.ports), count(load / tributary.ports)
+        cores = count(max(line_cards / line.per_core, cards / tributary.per_core))
+        return RingNode(
+            node.cores - cores, node.line_cards - line_cards, node.tributary_cards - cards
+        )
+
+    def _lacking(self, node: RingNode, capacities: list[float], ports: float) -> Faults:
+        line, tributary = self.prices.line_card, self.prices.tributary_card
+        each_way = node.line_cards // 2 if self.bill.whole else node.line_cards / 2
+        if self.exceeds(sum(capacities), each_way * line.ports):
+            yield "line cards"
+        if self.exceeds(ports, node.tributary_cards * tributary.ports):
+            yield "tributary cards"
+        cores = [2 * capacity / (line.per_core * line.ports) for capacity in capacities]
+        if (
+            self.exceeds(sum(map(math.ceil, cores)) if self.bill.whole else sum(cores), node.cores)
+            or self.exceeds(node.line_cards, node.cores * line.per_core)
+            or self.exceeds(node.tributary_cards, node.cores * tributary.per_core)
+        ):
+            yield "cores"
+
+    def node_costs(self) -> tuple[float, float, float]:
+        return (
+            self.bought("line_cards") * self.prices.line_card.price,
+            self.bought("tributary_cards") * self.prices.tributary_card.price,
+            self.bought("cores") * self.prices.ring_core,
+        )
+
+    def costs(self) -> Faults:
+        yield from super().costs()
+        shared_out = sum(size.cost for size in self.bill.rings.values())
+        shared_out += sum(self.bill.spurs.values())
+        if not math.isclose(shared_out, self.bill.cost.total, rel_tol=1e-9):
+            yield f"the rings' costs add up to {shared_out:g}, not to the total"

@@ -1,0 +1,215 @@
+"""Keep to Max rings: choose the rings first, then solve the LP on those alone.
+
+The limit is not linear. Few enough choices are all tried, which proves the best. Otherwise the
+free LP's thinnest rings are dropped, and those that are left are reshaped one side at a time.
+"""
+
+import itertools
+import math
+import random
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import networkx as nx
+import numpy as np
+from pyscipopt.scip import Model, quicksum
+
+from ringplan.model.instance import Instance
+from ringplan.model.problems import Problem
+from ringplan.solver.control import Control, tell_nobody
+from ringplan.solver.relaxation import NoDesignError
+from ringplan.solver.ring.catalogue import Cycle, ring_of
+from ringplan.solver.ring.generation import RingGeneration, generate
+from ringplan.solver.ring.pricing import Pattern
+
+Choice = frozenset[Cycle]
+
+_MOST_CHOICES_TO_TRY_ALL = 300
+_MOST_RESHAPINGS = 400
+_MOST_IN_THE_COVER_MIP = 20_000
+
+
+def within_ring_limit(
+    instance: Instance, most: int, control: Control
+) -> tuple[RingGeneration, float]:
+    """The LP on at most that many rings, and a bound on all designs with so few."""
+    free = generate(instance, control.share(0.3))
+    model = free.model
+    in_use = _channels(free)
+    if len({*in_use, *(model.manual_rings or model.cover.values())}) <= most:
+        return free, free.bound
+    search = _Selection(instance, free, control.share(0.85))
+    if in_use and len(in_use) <= most:
+        return search.solve(frozenset(in_use), control), free.bound
+
+    rings, bound = free.supply.rings, free.bound
+    if free.supply.complete and math.comb(len(rings), most) <= _MOST_CHOICES_TO_TRY_ALL:
+        cycles = map(rings.cycle, range(len(rings)))
+        every = [
+            each
+            for each in map(frozenset, itertools.combinations(cycles, most))
+            if search.carries(each)
+        ]
+        best = min(every, key=search.cost, default=None) or search.fewest(most)
+        bound = max(bound, min(search.bounds.get(each, 0) for each in every or [best]))
+    else:
+        best = search.thinned(in_use, most) or search.fewest(most)
+        best = search.reshaped(best, most, list(in_use))
+    return search.solve(best, control), bound
+
+
+def _channels(generation: RingGeneration) -> Counter[Cycle]:
+    channels: Counter[Cycle] = Counter()
+    for column, volume in generation.solution.items():
+        if isinstance(column, Pattern) and volume > generation.noise:
+            channels[column.cycle] += volume  # type: ignore[assignment]
+    return channels
+
+
+class _Selection:
+    def __init__(self, instance: Instance, free: RingGeneration, control: Control) -> None:
+        self._instance, self._free, self._control = instance, free, control
+        self._model, self._graph = free.model, free.model.graph
+        self._costs: dict[Choice, float] = {}
+        self._use: dict[Choice, dict[Cycle, float]] = {}
+        self.bounds: dict[Choice, float] = {}
+        self._needed_links = self._fixed_links() if self._model.prerouted else set()
+
+    def solve(self, choice: Choice, control: Control, *, roughly: bool = False) -> RingGeneration:
+        names = self._model.manual_rings
+        rings = (
+            ring_of(self._graph, c, names.get(c, f"#{n}")) for n, c in enumerate(sorted(choice))
+        )
+        scenario = replace(self._instance.scenario, manual=True)
+        chosen = replace(self._instance, scenario=scenario, manual_rings=tuple(rings))
+        return generate(chosen, control, roughly=roughly)
+
+    def cost(self, choice: Choice) -> float:
+        if choice not in self._costs and not self._control.expired():
+            solved = self.solve(choice, replace(self._control, report=tell_nobody), roughly=True)
+            graph = solved.model.graph
+            by_links = {
+                frozenset(graph.name_links(c[1])): use for c, use in _channels(solved).items()
+            }
+            self._use[choice] = {
+                c: by_links.get(frozenset(self._graph.name_links(c[1])), 0) for c in choice
+            }
+            self._costs[choice], self.bounds[choice] = solved.value, solved.bound
+            self._control.report(f"choosing rings, {len(choice)} cost {solved.value:,.2f}")
+        return self._costs.get(choice, np.inf)
+
+    def carries(self, choice: Iterable[Cycle]) -> bool:
+        return not self._gaps(choice)
+
+    def thinned(self, use: dict[Cycle, float] | Counter[Cycle], most: int) -> Choice | None:
+        """Drop thin rings, many at first and then with care. None if too many must stay."""
+        choice = frozenset(use)
+        while len(choice) > most:
+            thin_first = sorted(choice, key=lambda cycle: (use.get(cycle, 0), cycle))
+            at_once = math.ceil((len(choice) - most) / 3)
+            if at_once > 1 or self._control.expired():
+                fewer = choice
+                for cycle in thin_first:
+                    if len(choice) - len(fewer) < at_once and self.carries(fewer - {cycle}):
+                        fewer -= {cycle}
+            else:
+                options = (
+                    choice - {cycle} for cycle in thin_first if self.carries(choice - {cycle})
+                )
+                fewer = min(itertools.islice(options, 5), key=self.cost, default=choice)
+            if fewer == choice:
+                return None
+            self.cost(fewer)
+            choice, use = fewer, self._use.get(fewer, use)
+        return choice if self.carries(choice) else None
+
+    def reshaped(self, choice: Choice, most: int, spare: list[Cycle]) -> Choice:
+        """Take the first change that saves something, until none does."""
+        draw, tried = random.Random(0), 0
+        while True:
+            options = sorted(set(self._neighbours(choice, most, spare)), key=sorted)
+            draw.shuffle(options)
+            for option in filter(self.carries, options):
+                tried += option not in self._costs
+                if tried > _MOST_RESHAPINGS or self._control.expired():
+                    return choice
+                if self.cost(option) < self.cost(choice) * (1 - 1e-5):
+                    choice = option
+                    break
+            else:
+                return choice
+
+    def _neighbours(self, choice: Choice, most: int, spare: list[Cycle]) -> Iterator[Choice]:
+        sides = [*self._free.supply.sides, *(frozenset(links) for _, links in choice)]
+        manual = list(self._model.manual_rings)
+        for cycle in sorted(choice):
+            links = frozenset(cycle[1])
+            changed = (self._model.rules.ring_of(links ^ side) for side in sides if links & side)
+            for other in manual or [*filter(None, changed), *spare[:20]]:
+                if other not in choice:
+                    yield choice | {other} if len(choice) < most else choice - {cycle} | {other}
+
+    def fewest(self, most: int) -> Choice:
+        """Few enough rings that carry every demand, by a covering MIP that learns its gaps."""
+        supply = self._free.supply
+        listed = map(supply.rings.cycle, reversed(range(len(supply.rings))))
+        cycles = [*itertools.islice(listed, _MOST_IN_THE_COVER_MIP), *self._model.cover.values()]
+        cycles = list(
+            {
+                frozenset(c[self._model.prerouted]): c for c in cycles + list(_channels(self._free))
+            }.values()
+        )
+        model = Model()
+        model.hideOutput()
+        model.setParams({"misc/catchctrlc": False, "limits/primal": most})
+        chosen = {cycle: model.addVar(vtype="B", obj=1) for cycle in cycles}
+        choice: Choice = frozenset()
+        while (gaps := self._gaps(choice)) and not self._control.expired():
+            model.freeTransform()
+            for gap in gaps:
+                model.addCons(quicksum(chosen[c] for c in cycles if self._closes(c, gap)) >= 1)
+            model.setParam("limits/time", min(max(0.0, self._control.seconds_left), 1e9))
+            model.optimize()
+            if not model.getNSols() or round(model.getObjVal()) > most:
+                break
+            choice = frozenset(cycle for cycle in cycles if model.getVal(chosen[cycle]) > 0.5)
+        if not gaps:
+            return choice
+        everything = supply.complete and len(supply.rings) <= _MOST_IN_THE_COVER_MIP
+        text = (
+            f"No way was found to carry every demand on {most}. Raise Max rings, or the time limit."
+        )
+        if everything and model.getStatus() == "optimal" and round(model.getObjVal()) > most:
+            needed = round(model.getObjVal())
+            text = (
+                f"The demands need at least {needed} rings. Raise Max rings, or allow larger ones."
+            )
+        raise NoDesignError(Problem(text, self._instance.scenario.place))
+
+    def _gaps(self, choice: Iterable[Cycle]) -> list[frozenset[int]]:
+        """Fixed links that are on no ring, or groups of nodes that traffic cannot leave."""
+        if self._model.prerouted:
+            covered = {link for _, links in choice for link in links}
+            return [frozenset([link]) for link in sorted(self._needed_links - covered)]
+        joined = nx.utils.UnionFind(range(self._graph.node_count))
+        for nodes, _ in choice:
+            joined.union(*nodes)
+        ends = self._graph.demand_ends.tolist()
+        stranded = {
+            joined[end] for pair in ends if joined[pair[0]] != joined[pair[1]] for end in pair
+        }
+        return [frozenset(part) for part in joined.to_sets() if joined[min(part)] in stranded]
+
+    def _closes(self, cycle: Cycle, gap: frozenset[int]) -> bool:
+        if self._model.prerouted:
+            return not gap.isdisjoint(cycle[1])
+        return not gap.isdisjoint(cycle[0]) and not gap.issuperset(cycle[0])
+
+    def _fixed_links(self) -> set[int]:
+        paths, links = self._model.paths, set()
+        for at, end in self._graph.demand_ends.tolist():
+            while at != end:
+                links.add(int(paths.next_link[at, end]))
+                at = paths.next_node[at, end]
+        return links
