@@ -67,7 +67,7 @@ def solve_books(
         for book in books:
             ahead.extend(itertools.islice(begun, 1))
             terminal.say(str(book))
-            status, document = ahead.popleft().finish(terminal)
+            status, document = ahead.popleft().finish(terminal, wants_json=bool(json_to))
             statuses.append(status)
             documents.append({**document, "workbook": str(book)})
         if json_to:
@@ -98,14 +98,14 @@ class _Begun:
         except Exception as error:
             self._failure = error
 
-    def finish(self, terminal: Terminal) -> tuple[Exit, Json]:
+    def finish(self, terminal: Terminal, *, wants_json: bool) -> tuple[Exit, Json]:
         document = None
         try:
             if self._failure:
                 raise self._failure
             terminal.warned(self._job.plan.notices)
             run = self._job.finish(terminal)
-            document, stopped = run_as_json(run), self._stop_requested()
+            document, stopped = run_as_json(run) if wants_json else {}, self._stop_requested()
             if stopped and not any(outcome.final for outcome in run.outcomes):
                 terminal.say("  Stopped before any design was found. The workbook is unchanged.")
                 return Exit.NO_DESIGN, document

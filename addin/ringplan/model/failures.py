@@ -1,10 +1,11 @@
 """What each link, duct and node failure does to a design's traffic."""
 
+import operator
 from collections import defaultdict, deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from ringplan.model.bill import MeshNode
+from ringplan.model.bill import Bill, MeshNode
 from ringplan.model.design import UNPROTECTED, Design, Route
 from ringplan.model.instance import Instance
 from ringplan.model.network import cuts_of
@@ -60,15 +61,17 @@ def _node_impacts(instance: Instance, priced: Priced) -> Iterator[Impact]:
     for route in priced.design.routes:
         for node in set(route.nodes):
             touching[node].append(route)
+    backups = {each.failed: each.routes for each in priced.design.restoration}
+    working = {node: sum(route.volume for route in routes) for node, routes in touching.items()}
     for node in instance.nodes:
         through = [route for route in touching[node] if node not in route.ends]
         hit = sum(route.volume for route in through)
         if instance.is_ring:
             lost = sum(route.volume for route in through if _leaves_its_ring(route, node))
         elif instance.scenario.architecture is Architecture.ONE_PLUS_ONE:
-            lost = _on_both_paths(priced.design, through, node)
+            lost = _on_both_paths(backups, through, node)
         else:
-            lost = _Rerouting(instance, priced, touching[node], node).lost(through)
+            lost = _Rerouting(instance, priced.bill, working, node).lost(touching[node])
         yield Impact("node", node, hit, lost, sum(route.volume for route in touching[node]) - hit)
 
 
@@ -80,15 +83,17 @@ def _leaves_its_ring(route: Route, node: str) -> bool:
     )
 
 
-def _on_both_paths(design: Design, through: list[Route], node: str) -> float:
+def _on_both_paths(
+    backups: Mapping[tuple[str, ...], Sequence[Route]], through: list[Route], node: str
+) -> float:
     """1+1 switches as it does when the link into the node fails."""
     hit: dict[tuple[str, tuple[str, str]], float] = defaultdict(int)
     for route in through:
         hit[route.links[route.nodes.index(node) - 1], route.ends] += route.volume
-    for failure in design.restoration:
-        for backup in failure.routes if len(failure.failed) == 1 else ():
-            if node not in backup.nodes and (failure.failed[0], backup.ends) in hit:
-                hit[failure.failed[0], backup.ends] -= backup.volume
+    for link in {link for link, _ in hit}:
+        for backup in backups.get((link,), ()):
+            if (link, backup.ends) in hit and node not in backup.nodes:
+                hit[link, backup.ends] -= backup.volume
     return sum(max(0, volume) for volume in hit.values())
 
 
@@ -96,20 +101,17 @@ class _Rerouting:
     """A mesh with a failed node: broken routes release their capacity, and take what is free."""
 
     def __init__(
-        self, instance: Instance, priced: Priced, broken: list[Route], failed: str
+        self, instance: Instance, bill: Bill, working: Mapping[str, float], failed: str
     ) -> None:
-        bill = priced.bill
+        self._failed = failed
         self._link_room = {name: size.capacity - size.working for name, size in bill.links.items()}
-        self._node_room = {
-            name: node.stm1_cards * instance.prices.stm1_card.ports / 2
+        ports = instance.prices.stm1_card.ports
+        half = operator.floordiv if bill.whole else operator.truediv
+        self._node_room: dict[str, float] = {
+            name: half(node.stm1_cards * ports, 2) - working.get(name, 0)
             for name, node in bill.nodes.items()
             if isinstance(node, MeshNode)
         }
-        for route in priced.design.routes:
-            for node in route.nodes:
-                self._node_room[node] -= route.volume
-        for route in broken:
-            self._occupy(route.nodes, route.links, -route.volume)
         self._exits: dict[str, list[tuple[str, str]]] = defaultdict(list)
         for link in instance.links:
             if failed not in link.ends:
@@ -118,8 +120,11 @@ class _Rerouting:
 
     def lost(self, routes: list[Route]) -> float:
         """Short routes first, over the fewest links with room. Another order may save more."""
+        for route in routes:
+            self._occupy(route.nodes, route.links, -route.volume)
         lost: float = 0
-        for route in sorted(routes, key=lambda route: (len(route.links), route.nodes)):
+        through = (route for route in routes if self._failed not in route.ends)
+        for route in sorted(through, key=lambda route: (len(route.links), route.nodes)):
             left = route.volume
             while left > 1e-9 and (way := self._way(*route.ends)):
                 rooms = [
@@ -127,9 +132,6 @@ class _Rerouting:
                     *map(self._link_room.__getitem__, way[1]),
                 ]
                 part = min(left, *rooms)
-                part = int(part) if isinstance(left, int) else part
-                if not part:
-                    break
                 self._occupy(*way, part)
                 left -= part
             lost += left

@@ -44,7 +44,7 @@ def _design(
     instance: Instance, rounding: Rounding, control: Control, previous: Previous | None
 ) -> Outcome:
     started = time.perf_counter()
-    spendable = control.sparing(_seconds_to_read_back(instance))
+    spendable = control.sparing(min(_seconds_to_read_back(instance), control.seconds_left / 2))
     relaxation = solve_lp(instance, spendable.share(_LP_SHARE_OF_TIME[rounding]))
     lp_done = time.perf_counter()
 
@@ -63,13 +63,15 @@ def _design(
         # Reading back and auditing the result will take about as long as it just did.
         final = rounder.optimised(control.sparing(time.perf_counter() - lp_done), starts)
 
+    if rounding is not Rounding.NONE and rounder.fits(lp) and not rounder.fits(final):
+        final = rounder.cheapest([final, _with_margins(instance, final, control, previous)])
     if not rounder.fits(final):
         # Where the LP must pay for overflow, its bound lies above what its design costs.
         proved = (relaxation.lower_bound or 0) > lp.total * (1 + 1e-6) + 1e-9
         on_spur = any(link.name in instance.spurs for link in shortfall(instance, final.bill))
         raise _lacking(instance, final, proved or on_spur)
-    if not rounder.fits(lp):  # an unfinished LP, which the whole design has overtaken
-        lp = rounder.audited(final.design)
+    if not rounder.fits(lp) or final.total < lp.total * (1 - OPTIMALITY_GAP):
+        lp = rounder.audited(final.design)  # the whole design has overtaken an unfinished LP
     up = None if rounding is Rounding.NONE or not rounder.fits(rounder.up) else rounder.up
 
     bound = _checked_bound(relaxation.lower_bound, min(lp.total, final.total))
@@ -83,6 +85,23 @@ def _design(
         up_cost=up.total if up else None,
         old_design_cost=old.total if old and unchanged and rounder.fits(old) else None,
         cut_short=control.has_cut_short,
+    )
+
+
+def _with_margins(
+    instance: Instance, failed: Priced, control: Control, previous: Previous | None
+) -> Priced:
+    """Try again with tighter limits, whose LP brings in the detours that rounding needs."""
+    short = shortfall(instance, failed.bill)
+    links = tuple(
+        replace(link, max_capacity=max(0, link.max_capacity - math.ceil(short[link]) - 2))
+        if link in short and link.max_capacity
+        else link
+        for link in instance.links
+    )
+    relaxation = solve_lp(replace(instance, links=links), control.share(0.4))
+    return Rounder(instance, relaxation, previous.ring_names if previous else None).optimised(
+        control
     )
 
 

@@ -27,6 +27,7 @@ Choice = frozenset[Cycle]
 
 _MOST_CHOICES_TO_TRY_ALL = 300
 _MOST_RESHAPINGS = 400
+_MOST_COVER_SWAPS = 1000
 _MOST_IN_THE_COVER_MIP = 20_000
 
 
@@ -39,7 +40,7 @@ def within_ring_limit(
     in_use = _channels(free)
     if len({*in_use, *(model.manual_rings or model.cover.values())}) <= most:
         return free, free.bound
-    search = _Selection(instance, free, control.share(0.85))
+    search = _Selection(instance, free, control.share(0.7))
     if in_use and len(in_use) <= most:
         return search.solve(frozenset(in_use), control), free.bound
 
@@ -54,9 +55,11 @@ def within_ring_limit(
         best = min(every, key=search.cost, default=None) or search.fewest(most)
         bound = max(bound, min(search.bounds.get(each, 0) for each in every or [best]))
     else:
-        best = search.thinned(in_use, most) or search.fewest(most)
+        best = search.thinned(in_use, most) or search.covering(most) or search.fewest(most)
         best = search.reshaped(best, most, list(in_use))
-    return search.solve(best, control), bound
+    final = search.solve(best, control)
+    cut_short = search.best and search.best.value < final.value * (1 - 1e-3)
+    return search.best if search.best and cut_short else final, bound
 
 
 def _channels(generation: RingGeneration) -> Counter[Cycle]:
@@ -74,6 +77,7 @@ class _Selection:
         self._costs: dict[Choice, float] = {}
         self._use: dict[Choice, dict[Cycle, float]] = {}
         self.bounds: dict[Choice, float] = {}
+        self.best: RingGeneration | None = None  # of those that keep to the limit
         self._needed_links = self._fixed_links() if self._model.prerouted else set()
 
     def solve(self, choice: Choice, control: Control, *, roughly: bool = False) -> RingGeneration:
@@ -88,6 +92,8 @@ class _Selection:
     def cost(self, choice: Choice) -> float:
         if choice not in self._costs and not self._control.expired():
             solved = self.solve(choice, replace(self._control, report=tell_nobody), roughly=True)
+            if self._control.expired():  # an unfinished value may be far too low
+                return np.inf
             graph = solved.model.graph
             by_links = {
                 frozenset(graph.name_links(c[1])): use for c, use in _channels(solved).items()
@@ -96,6 +102,9 @@ class _Selection:
                 c: by_links.get(frozenset(self._graph.name_links(c[1])), 0) for c in choice
             }
             self._costs[choice], self.bounds[choice] = solved.value, solved.bound
+            allowed = len(choice) <= (self._instance.scenario.max_rings or 0)
+            if allowed and (self.best is None or solved.value < self.best.value):
+                self.best = solved
             self._control.report(f"choosing rings, {len(choice)} cost {solved.value:,.2f}")
         return self._costs.get(choice, np.inf)
 
@@ -149,6 +158,32 @@ class _Selection:
             for other in manual or [*filter(None, changed), *spare[:20]]:
                 if other not in choice:
                     yield choice | {other} if len(choice) < most else choice - {cycle} | {other}
+
+    def covering(self, most: int) -> Choice | None:
+        """Swap one ring at a time for the one that reaches most of what is missing."""
+        rings, model = self._free.supply.rings, self._model
+        parts = rings.links if model.prerouted else rings.nodes
+        needed = (
+            sorted(self._needed_links) if model.prerouted else np.unique(self._graph.demand_ends)
+        )
+        holds = np.zeros((len(rings), parts.max(initial=max(needed)) + 2), dtype=np.float32)
+        holds[np.arange(len(rings))[:, None], parts] = 1
+        holds = np.ascontiguousarray(holds[:, needed])
+        weight, draw = np.ones(len(needed), dtype=np.float32), np.random.default_rng(0)
+        chosen: list[int] = []
+        for _ in range(_MOST_COVER_SWAPS if len(rings) else 0):
+            if len(chosen) == most:
+                chosen.pop(draw.integers(most))
+            missing = ~holds[chosen].any(axis=0)
+            # A little credit for overlap keeps the rings joined.
+            score = holds @ (weight * missing + 0.1 * draw.random(len(needed), np.float32))
+            chosen.append(int(score.argmax()))
+            weight += ~holds[chosen].any(axis=0)
+            if self.carries(choice := frozenset(map(rings.cycle, chosen))):
+                return choice
+            if self._control.expired():
+                break
+        return None
 
     def fewest(self, most: int) -> Choice:
         """Few enough rings that carry every demand, by a covering MIP that learns its gaps."""
