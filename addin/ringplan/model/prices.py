@@ -52,10 +52,10 @@ class Prices:
         return self.tributary_card.per_core * self.tributary_card.ports
 
     @property
-    def switching_cost(self) -> float:
-        """One VC-4 through a mesh node: two ports, with their share of a magazine."""
+    def mesh_vc4_cost(self) -> float:
+        """One VC-4 through a mesh node: two ports, with their share of a magazine and a core."""
         card = self.stm1_card.price + self.magazine.price / self.magazine.ports
-        return 2 * card / self.stm1_card.ports
+        return 2 * card / self.stm1_card.ports + self.mesh_core / self.switched_per_core
 
     @property
     def switched_per_core(self) -> float:

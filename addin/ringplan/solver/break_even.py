@@ -29,7 +29,7 @@ def break_evens(
     solved = [outcome for outcome in outcomes if outcome.final and outcome.instance.demands]
     meshes = [each for each in solved if each.instance.scenario.architecture is Architecture.MESH]
     left = sum(max(0, settings.time_limit - each.seconds) for each in solved)
-    control = control.within(0.8 * left)
+    control = control.within(min(settings.time_limit, 0.8 * left))
     found = []
     for mesh in meshes:
         if mesh.instance.scenario.mesh_price_factor == 1:
@@ -111,7 +111,7 @@ class _Curve:
                 return None
             cost = self._cost(relaxation.design, 1, whole=False)
             total = cost.link + factor * (cost.transit + cost.core)
-            if relaxation.lower_bound is None or not closed(total, relaxation.lower_bound):
+            if not closed(total, relaxation.lower_bound):
                 return None
             if math.isclose(total, target, rel_tol=1e-9):
                 return factor

@@ -15,6 +15,7 @@ from ringplan.model.network import Link, cuts_of
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
+Path = tuple[int, ...]  # links, from a demand's lower node to its higher one
 
 
 @dataclass(frozen=True)

@@ -37,7 +37,7 @@ def _with_spurs(instance: Instance, control: Control, mesh_lp: MeshLP | None) ->
     return replace(
         inner,
         design=design,
-        lower_bound=None if inner.lower_bound is None else inner.lower_bound + extra,
+        lower_bound=inner.lower_bound + extra,
         whole=inner.whole and spurs.stitched(inner.whole),
         to_program=spurs.cut,
         from_program=spurs.stitched,

@@ -24,7 +24,7 @@ class Relaxation:
     """A design with fractional routes, and a bound proved over all allowed rings or paths."""
 
     design: Design
-    lower_bound: float | None
+    lower_bound: float
     # The whole-number problem over what the LP has seen, and over what the given designs use.
     whole_program: Callable[[Sequence[Design]], WholeProgram] | None = None
     whole: Design | None = None  # from a solver that does its own rounding

@@ -51,23 +51,24 @@ def _design(
     rounder = Rounder(instance, relaxation, previous.ring_names if previous else None)
     final = lp = rounder.lp
     old, unchanged = _old_design(instance, rounder, previous, rounding)
-    starts = []
-    # A design from one rounding must not pass for the result of a plainer one.
-    if old and previous and rounding in (previous.rounding, Rounding.OPTIMISED):
-        starts = [old]
+    still_valid = old if old and unchanged and rounder.fits(old) else None
     if rounding is not Rounding.NONE:
+        # A design from one rounding must not pass for the result of a plainer one.
+        comparable = previous and rounding in (previous.rounding, Rounding.OPTIMISED)
+        starts = [old] if old and comparable else []
         final = rounder.cheapest([*starts, rounder.up])
-    searches = rounding is Rounding.OPTIMISED and not (unchanged and _is_settled(previous, old, lp))
-    # Rounding up may break a Max capacity that the LP kept. Then only a search can mend it.
-    if searches or (rounding is not Rounding.NONE and not rounder.fits(final)):
-        # Reading back and auditing the result will take about as long as it just did.
-        final = rounder.optimised(control.sparing(time.perf_counter() - lp_done), starts)
+        # Reading back and auditing a search's result will take about as long as this just did.
+        searching = control.sparing(time.perf_counter() - lp_done)
+        asked = rounding is Rounding.OPTIMISED and not _is_settled(previous, still_valid, lp)
+        # Rounding up may break a Max capacity that the LP kept. Then only a search can mend it.
+        if asked or not rounder.fits(final):
+            final = rounder.optimised(searching, starts)
+        if rounder.fits(lp) and not rounder.fits(final):
+            final = rounder.cheapest([final, _with_margins(instance, final, searching, previous)])
 
-    if rounding is not Rounding.NONE and rounder.fits(lp) and not rounder.fits(final):
-        final = rounder.cheapest([final, _with_margins(instance, final, control, previous)])
     if not rounder.fits(final):
         # Where the LP must pay for overflow, its bound lies above what its design costs.
-        proved = (relaxation.lower_bound or 0) > lp.total * (1 + 1e-6) + 1e-9
+        proved = relaxation.lower_bound > lp.total * (1 + 1e-6) + 1e-9
         on_spur = any(link.name in instance.spurs for link in shortfall(instance, final.bill))
         raise _lacking(instance, final, proved or on_spur)
     if not rounder.fits(lp) or final.total < lp.total * (1 - OPTIMALITY_GAP):
@@ -77,13 +78,13 @@ def _design(
     bound = _checked_bound(relaxation.lower_bound, min(lp.total, final.total))
     return Outcome(
         instance,
-        Status.OPTIMAL if bound is not None and closed(final.total, bound) else Status.FEASIBLE,
+        Status.OPTIMAL if closed(final.total, bound) else Status.FEASIBLE,
         final=final,
         lp=lp,
         lower_bound=bound,
         lp_seconds=lp_done - started,
         up_cost=up.total if up else None,
-        old_design_cost=old.total if old and unchanged and rounder.fits(old) else None,
+        old_design_cost=still_valid.total if still_valid else None,
         cut_short=control.has_cut_short,
     )
 
@@ -144,9 +145,7 @@ def _is_settled(previous: Previous | None, old: Priced | None, lp: Priced) -> bo
     return math.isclose(old.total, previous.total) and math.isclose(lp.total, previous.lp_total)
 
 
-def _checked_bound(bound: float | None, cheapest_found: float) -> float | None:
-    if bound is None:
-        return None
+def _checked_bound(bound: float, cheapest_found: float) -> float:
     if bound > cheapest_found * (1 + OPTIMALITY_GAP) + 1e-6 * (cheapest_found == 0):
         raise SolverError(f"The bound {bound} lies above a design that costs {cheapest_found}")
     return min(bound, cheapest_found)

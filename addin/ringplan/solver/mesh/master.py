@@ -14,10 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ringplan.solver.capacity import add_capacity_rows
 from ringplan.solver.control import Control
 from ringplan.solver.first_order import FirstOrder
-from ringplan.solver.graph import Floats
-from ringplan.solver.mesh.model import MeshModel, Path
+from ringplan.solver.graph import Floats, Path
+from ringplan.solver.mesh.model import MeshModel
 from ringplan.solver.simplex import TOLERANCE, Entries, Simplex
 
 
@@ -53,14 +54,9 @@ class MeshMaster:
         self._cost = model.cost.tolist()
         self._lp = lp
         self._lp.add_rows(model.volume.tolist())
-        graph = model.graph
-        self._cap_row = {
-            link: row for row, link in enumerate(graph.capped.tolist(), len(model.volume))
-        }
-        self._lp.add_rows((-graph.max_capacity / graph.volume_unit).tolist())
+        self._cap_row = add_capacity_rows(lp, model.graph)
+        self._first_spare = lp.column_count
         self._lp.add_columns(self._cost, [self._capped([each]) for each in range(len(self._cost))])
-        overflows = [[(row, 1.0)] for row in self._cap_row.values()]
-        self._lp.add_columns([graph.overflow_price] * len(overflows), overflows)
         self._first_path = self._lp.column_count
         self._columns: dict[Column, None] = {}  # in the LP's order, from the first path on
         self._restore_row: dict[tuple[int, int], int] = {}  # by demand and failure
@@ -103,7 +99,7 @@ class MeshMaster:
         """Take the costs of a model that is otherwise the same."""
         assert isinstance(self._lp, Simplex)
         self._model, self._cost = model, model.cost.tolist()
-        costs = dict(enumerate(self._cost))
+        costs = dict(enumerate(self._cost, self._first_spare))
         for number, column in enumerate(self._columns, self._first_path):
             if isinstance(column, Working):
                 costs[number] = sum(self._cost[resource] for resource in model.resources(*column))
@@ -168,7 +164,9 @@ class MeshMaster:
                 for resource in resources:
                     if (key := (column.failure, resource)) not in self._spare_row:
                         self._spare_row[key] = first + len(rows)
-                        rows.append([(resource, 1.0), *self._releases.pop(key, [])])
+                        rows.append(
+                            [(self._first_spare + resource, 1.0), *self._releases.pop(key, [])]
+                        )
         self._lp.add_rows([0.0] * len(rows), rows)
 
     def _capped(self, resources: Iterable[int]) -> Entries:

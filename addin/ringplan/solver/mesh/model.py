@@ -13,9 +13,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from ringplan.model.instance import Instance
-from ringplan.solver.graph import Floats, Graph, Ints, close_distances
-
-Path = tuple[int, ...]  # links, from the demand's lower node to its higher one
+from ringplan.solver.graph import Floats, Graph, Ints, Path, close_distances
 
 _LEAST_PRICE = 1e-12  # with no free link, tracing a shortest path cannot go in circles
 _CELLS_AT_ONCE = 100_000
@@ -27,7 +25,7 @@ class MeshModel:
     def __init__(self, instance: Instance, graph: Graph) -> None:
         prices = instance.prices
         self.graph = graph
-        per_node = prices.switching_cost + prices.mesh_core / prices.switched_per_core
+        per_node = prices.mesh_vc4_cost
         self.cost_unit = float(graph.link_cost.mean() + per_node) or 1.0
         costs = np.append(graph.link_cost, np.full(graph.node_count, per_node))
         self.cost: Floats = costs / self.cost_unit  # [resource]

@@ -3,8 +3,9 @@
 from collections import defaultdict
 
 from ringplan.model.design import Design, Restoration, Route
+from ringplan.solver.graph import Path
 from ringplan.solver.mesh.master import Backup, Column, Working
-from ringplan.solver.mesh.model import MeshModel, Path
+from ringplan.solver.mesh.model import MeshModel
 from ringplan.solver.relaxation import scaled_to
 
 

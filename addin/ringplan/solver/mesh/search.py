@@ -11,8 +11,8 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from ringplan.solver.control import Control
-from ringplan.solver.graph import Bools, Floats, Ints
-from ringplan.solver.mesh.model import Path, StatePrices, unpadded
+from ringplan.solver.graph import Bools, Floats, Ints, Path
+from ringplan.solver.mesh.model import StatePrices, unpadded
 
 _CELLS_AT_ONCE = 150_000
 _WORTHWHILE = 1e-10

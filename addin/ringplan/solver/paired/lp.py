@@ -3,14 +3,16 @@
 from collections import defaultdict
 
 import numpy as np
-from pyscipopt.scip import Model, quicksum
+from pyscipopt.scip import quicksum
 
 from ringplan.model.design import Design, Restoration, Route
 from ringplan.model.instance import Instance
+from ringplan.solver.capacity import add_capacity_rows
 from ringplan.solver.control import Control
-from ringplan.solver.graph import Floats, Graph
-from ringplan.solver.paired.pairs import Path, cheapest_pair
+from ringplan.solver.graph import Floats, Graph, Path
+from ringplan.solver.paired.pairs import cheapest_pair
 from ringplan.solver.relaxation import EXACT_NOISE, Relaxation, closed, scaled_to
+from ringplan.solver.scip import quiet_model
 from ringplan.solver.simplex import Simplex, SolverError
 
 Column = tuple[int, tuple[Path, Path]]  # a demand, and its working and protection path
@@ -28,8 +30,7 @@ def solve_paired_lp(instance: Instance, control: Control) -> Relaxation:
 class _Paired:
     def __init__(self, instance: Instance) -> None:
         self._graph = graph = Graph.of(instance, instance.links)
-        prices = instance.prices
-        node = prices.switching_cost + prices.mesh_core / prices.switched_per_core
+        node = instance.prices.mesh_vc4_cost
         self._unit = float(graph.link_cost.mean() + node) or 1.0
         self._hop: Floats = (
             graph.link_cost + node
@@ -39,26 +40,23 @@ class _Paired:
 
     def generate(self, control: Control) -> tuple[dict[Column, float], float]:
         """The LP's volumes on every pair met, and a bound."""
-        graph, demands = self._graph, len(self._graph.volume)
+        graph = self._graph
         first, bound = self._price(np.zeros(len(graph.capped)))
         volumes = dict(zip(first, graph.volume.tolist(), strict=True))
         lp = Simplex()
-        lp.add_rows((np.append(-graph.max_capacity, graph.volume) / graph.volume_unit).tolist())
-        overflows = [[(row, 1.0)] for row in self._cap_row.values()]
-        lp.add_columns([graph.overflow_price] * len(overflows), overflows)
+        caps = len(add_capacity_rows(lp, graph))
+        lp.add_rows((graph.volume / graph.volume_unit).tolist())
         columns: dict[Column, None] = {}
-        new = first if overflows else []
+        new = first if caps else []
         while new:
             columns.update(dict.fromkeys(new))
-            entries = [
-                [(len(overflows) + d, 1.0), *((row, -1.0) for row in self._caps(p))] for d, p in new
-            ]
+            entries = [[(caps + d, 1.0), *((row, -1.0) for row in self._caps(p))] for d, p in new]
             lp.add_columns([self._cost(pair) for _, pair in new], entries)
             if not lp.solve(control):
                 break
-            values = lp.values()[len(overflows) :] * graph.volume_unit
+            values = lp.values()[caps:] * graph.volume_unit
             volumes = dict(zip(columns, values.tolist(), strict=True))
-            offers, value = self._price(np.minimum(lp.duals()[:-demands], graph.overflow_price))
+            offers, value = self._price(np.minimum(lp.duals()[:caps], graph.overflow_price))
             bound = max(bound, value)
             done = closed(lp.objective * graph.volume_unit, bound) or control.expired()
             new = [] if done else [column for column in offers if column not in columns]
@@ -67,12 +65,8 @@ class _Paired:
     def made_whole(self, volumes: dict[Column, float], control: Control) -> dict[Column, float]:
         if all(abs(volume - round(volume)) < 1e-6 for volume in volumes.values()):
             return {column: round(volume) for column, volume in volumes.items()}
-        graph, model = self._graph, Model()
-        model.hideOutput()
-        seconds = min(max(1.0, control.seconds_left), 1e9)
-        model.setParams(
-            {"misc/catchctrlc": False, "limits/nodes": _MOST_NODES, "limits/time": seconds}
-        )
+        graph, model = self._graph, quiet_model(max(1.0, control.seconds_left))
+        model.setParam("limits/nodes", _MOST_NODES)
         flows = {column: model.addVar(vtype="I", obj=self._cost(column[1])) for column in volumes}
         of_demand, over = defaultdict(list), defaultdict(list)
         for (demand, pair), flow in flows.items():

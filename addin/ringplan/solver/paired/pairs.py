@@ -4,11 +4,11 @@ import heapq
 import math
 from collections.abc import Callable, Iterable, Sequence
 
-from pyscipopt.scip import Model, quicksum
+from pyscipopt.scip import quicksum
 
-from ringplan.solver.graph import Graph
+from ringplan.solver.graph import Graph, Path
+from ringplan.solver.scip import quiet_model
 
-Path = tuple[int, ...]
 Arc = tuple[int, int]  # the node that it leaves, and the link
 
 
@@ -76,11 +76,8 @@ def _duct_disjoint(
     graph: Graph, weight: Sequence[float], start: int, end: int
 ) -> list[Path] | None:
     """A small MIP, in which each link and each duct belongs to one of the two paths."""
-    model = Model()
-    model.hideOutput()
-    model.setParams(
-        {"misc/catchctrlc": False, "separating/maxrounds": 0, "presolving/maxrounds": 0}
-    )
+    model = quiet_model()
+    model.setParams({"separating/maxrounds": 0, "presolving/maxrounds": 0})
     arcs = [(node, link) for link, ends in enumerate(graph.end_pairs) for node in ends]
     paths = [{arc: model.addVar(vtype="B", obj=weight[arc[1]]) for arc in arcs} for _ in range(2)]
     for uses in paths:

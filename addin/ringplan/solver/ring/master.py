@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ringplan.solver.capacity import add_capacity_rows
 from ringplan.solver.control import Control
 from ringplan.solver.first_order import FirstOrder
 from ringplan.solver.graph import Ints
@@ -50,11 +51,7 @@ class RingMaster:
             [self._core_cost] * self._slot_rows,
             [[(model.pair_count + node, 1.0)] for node in range(self._slot_rows)],
         )
-        graph = model.graph
-        self._cap_row = {link: row for row, link in enumerate(graph.capped.tolist(), lp.row_count)}
-        self._lp.add_rows((-graph.max_capacity / graph.volume_unit).tolist())
-        overflows = [[(row, 1.0)] for row in self._cap_row.values()]
-        self._lp.add_columns([graph.overflow_price] * len(overflows), overflows)
+        self._cap_row = add_capacity_rows(lp, model.graph)
         self._first = lp.column_count  # of the patterns and transfers
 
     def add(self, columns: Iterable[Column]) -> int:

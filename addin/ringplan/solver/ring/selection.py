@@ -7,13 +7,13 @@ free LP's thinnest rings are dropped, and those that are left are reshaped one s
 import itertools
 import math
 import random
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import networkx as nx
 import numpy as np
-from pyscipopt.scip import Model, quicksum
+from pyscipopt.scip import quicksum
 
 from ringplan.model.instance import Instance
 from ringplan.model.problems import Problem
@@ -22,6 +22,7 @@ from ringplan.solver.relaxation import NoDesignError
 from ringplan.solver.ring.catalogue import Cycle, ring_of
 from ringplan.solver.ring.generation import RingGeneration, generate
 from ringplan.solver.ring.pricing import Pattern
+from ringplan.solver.scip import limit_time, quiet_model
 
 Choice = frozenset[Cycle]
 
@@ -62,11 +63,11 @@ def within_ring_limit(
     return search.best if search.best and cut_short else final, bound
 
 
-def _channels(generation: RingGeneration) -> Counter[Cycle]:
-    channels: Counter[Cycle] = Counter()
+def _channels(generation: RingGeneration) -> dict[Cycle, float]:
+    channels: dict[Cycle, float] = defaultdict(float)
     for column, volume in generation.solution.items():
         if isinstance(column, Pattern) and volume > generation.noise:
-            channels[column.cycle] += volume  # type: ignore[assignment]
+            channels[column.cycle] += volume
     return channels
 
 
@@ -111,7 +112,7 @@ class _Selection:
     def carries(self, choice: Iterable[Cycle]) -> bool:
         return not self._gaps(choice)
 
-    def thinned(self, use: dict[Cycle, float] | Counter[Cycle], most: int) -> Choice | None:
+    def thinned(self, use: dict[Cycle, float], most: int) -> Choice | None:
         """Drop thin rings, many at first and then with care. None if too many must stay."""
         choice = frozenset(use)
         while len(choice) > most:
@@ -195,16 +196,15 @@ class _Selection:
                 frozenset(c[self._model.prerouted]): c for c in cycles + list(_channels(self._free))
             }.values()
         )
-        model = Model()
-        model.hideOutput()
-        model.setParams({"misc/catchctrlc": False, "limits/primal": most})
+        model = quiet_model()
+        model.setParam("limits/primal", most)
         chosen = {cycle: model.addVar(vtype="B", obj=1) for cycle in cycles}
         choice: Choice = frozenset()
         while (gaps := self._gaps(choice)) and not self._control.expired():
             model.freeTransform()
             for gap in gaps:
                 model.addCons(quicksum(chosen[c] for c in cycles if self._closes(c, gap)) >= 1)
-            model.setParam("limits/time", min(max(0.0, self._control.seconds_left), 1e9))
+            limit_time(model, self._control.seconds_left)
             model.optimize()
             if not model.getNSols() or round(model.getObjVal()) > most:
                 break

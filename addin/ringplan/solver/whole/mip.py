@@ -7,6 +7,7 @@ from pyscipopt.scip import Eventhdlr, Expr, Model, Term
 
 from ringplan.solver.control import Control
 from ringplan.solver.graph import Bools, Floats
+from ringplan.solver.scip import quiet_model
 from ringplan.solver.whole.program import WholeProgram, breakable_rows
 
 _FARTHEST = 1000
@@ -113,20 +114,17 @@ class _Changes:
 
 
 def _new_model(pivots: int, seed: int, control: Control) -> Model:
-    model = Model()
-    model.hideOutput()
+    model = quiet_model(control.seconds_left)
     model.setSeparating(SCIP_PARAMSETTING.FAST)
     model.setPresolve(SCIP_PARAMSETTING.FAST)
     model.setHeuristics(SCIP_PARAMSETTING.FAST)
     model.setParams(
         {
-            "misc/catchctrlc": False,
             "misc/usesymmetry": 0,
             "presolving/maxrestarts": 0,
             "conflict/enable": False,
             "randomization/randomseedshift": seed,
             "branching/pscost/priority": 100_000,  # strong branching costs more than it saves
-            "limits/time": max(0.0, min(control.seconds_left, 1e9)),
             "limits/nodes": pivots // 5,
             "limits/absgap": _LEAST_SAVING,
         }

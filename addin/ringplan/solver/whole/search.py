@@ -78,7 +78,8 @@ class _Search:
         costs, size = [self._cost(self.best)], 3
         if np.count_nonzero(self.best[program.is_flow]) <= _FLOWS_IN_ONE_MIP:
             finished = False
-            while self._pays(costs, 1 if finished else 2):
+            # The first MIP may be unlucky. After that, one that saves nothing is the last.
+            while self._pays(costs, 2 if len(costs) < 3 and not finished else 1):
                 finished = self._mip(program.is_flow, _PIVOTS_FOR_THE_WHOLE)
                 costs.append(self._cost(self.best))
             return
