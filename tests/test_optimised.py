@@ -132,3 +132,13 @@ def test_a_mesh_too_large_to_price_still_gets_a_design(monkeypatch):
     monkeypatch.setattr(mesh_generation, "_MOST_DISTANCES", 0)
     outcome = solved(network("denmark"), "mesh")["mesh"]
     assert outcome.lower_bound < MESH_OPTIMUM < outcome.final.total
+
+
+def test_little_traffic_takes_one_large_ring_that_the_lp_has_no_use_for():
+    links = [[*ends, 0.1] for ends in ("AB", "BC", "CD", "DA", "AC")]
+    demands = [["From", "To", "Volume (VC-4)"], ["A", "B", 1], ["C", "D", 1]]
+    prices = [["Item", "Price"], ["Ring core", 10]]
+    sheets = square(Links=[["From", "To", "Cost"], *links], Demands=demands, Prices=prices)
+    outcome = solved(sheets, "ring")["ring"]
+    assert outcome.final.total == pytest.approx(4 * (2 * 0.1 + 2 * 0.36 + 0.38 + 10))
+    assert outcome.up_cost > outcome.final.total

@@ -25,9 +25,9 @@ def test_break_even_on_the_square_by_pencil():
     run = run_of(square())
     (even,) = run.break_even
     # Links cost 6.4 either way. Whole mesh nodes cost 72.48, and 44.76 in the LP.
-    assert even.estimate == pytest.approx((24.96 - 6.4) / 72.48)
+    assert even.design_factor == even.estimate == pytest.approx((24.96 - 6.4) / 72.48)
     assert even.lp_factor == pytest.approx((24.96 - 6.4) / 44.76)
-    assert [factor for factor, _ in even.costs] == [0.3, 0.35, 0.4, 0.45, 0.5]
+    assert [factor for factor, _ in even.costs] == [0.15, 0.2, 0.25, 0.3, 0.35]
     assert [cost.total for _, cost in even.costs] == pytest.approx(
         [6.4 + factor * 72.48 for factor, _ in even.costs]
     )
@@ -231,4 +231,4 @@ def test_the_charts_show_the_right_cells(command, book):
     assert (grouping, list(series)) == ("stacked", ["Link", "Transit", "I/O", "Core"])
     assert series["Core"] == pytest.approx([4, 4 * 9.24])
     assert plotted("Break-even")[1]["Ring total"] == pytest.approx([24.96] * 5)
-    assert "would match 'ring' at about 41%" in text_of(book, "Break-even")
+    assert "would match 'ring' at about 26%" in text_of(book, "Break-even")

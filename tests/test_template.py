@@ -11,7 +11,7 @@ from ringplan.files.new import new_workbook
 from ringplan.files.package import Package
 from ringplan.model.prices import Prices
 from ringplan.sheets import schema
-from support import square, summary, text_of
+from support import records, square, summary, text_of
 
 ROOT = Path(__file__).parent.parent
 
@@ -79,6 +79,8 @@ def test_a_workbook_of_every_released_format_opens_whole(command, tmp_path, rele
     assert command("solve", book, "--rounding", "up").status == 0
     assert openpyxl.load_workbook(book).sheetnames[: len(sheets)] == sheets
     bounds = {name: row["Bound"] for name, row in summary(book).items()}
+    remembered = [row["Before"] for row in records(book, "Changes") if row["Item"] == "Total"]
+    assert remembered == pytest.approx([row["Total"] for row in before.values()])
     assert bounds == pytest.approx({name: row["Bound"] for name, row in before.items()})
 
 

@@ -54,7 +54,7 @@ class LiveWriter:
         sheets = self._workbook.sheets
         if page.name in [sheet.name for sheet in sheets]:
             return sheets[page.name]
-        sheet = sheets.add(page.name, after=sheets[len(sheets) - 1])
+        sheet = sheets.add(page.name, after=[sheet for sheet in sheets if sheet.visible][-1])
         prefix = sheet_reference(page.name)
         self._workbook.names.add(prefix + MARKER_NAME, f"={prefix}$A$1")
         with self._cosmetic(page):

@@ -22,6 +22,7 @@ from ringplan.sheets.page import (
 )
 
 _SERIES_COLOURS = (INK, "#E6883C", "#5B9BD5", "#A5A5A5")
+_SHAPE_ROW_POINTS = 15.75
 _A4 = 9
 _PORTRAIT_WIDTH = 95  # characters
 
@@ -71,6 +72,9 @@ class Canvas:
                         sheet.merge_range(row, column, row, last, "", self.format(style))
                     self.write(sheet, row, column, content, style)
         for placed in page.shapes:
+            # LibreOffice shrinks rows that have no height of their own, and shapes then overlap.
+            for row in placed.rows:
+                sheet.set_row(row, _SHAPE_ROW_POINTS)
             if isinstance(placed.shape, Chart):
                 sheet.insert_chart(placed.top, 0, self._chart(page.name, placed.shape, placed))
             else:

@@ -3,7 +3,6 @@
 import errno
 import itertools
 import os
-import stat
 import tempfile
 from pathlib import Path
 
@@ -88,7 +87,7 @@ def _in_the_way(target: Path) -> str | None:
     for program, lock in (("Excel", f"~${target.name}"), ("LibreOffice", f".~lock.{target.name}#")):
         if target.with_name(lock).exists():
             return f"is open in {program}. Close it (if it is closed, delete the file '{lock}')"
-    if not os.access(target, os.W_OK) or not target.stat().st_mode & stat.S_IWUSR:
+    if not os.access(target, os.W_OK):
         return "is read-only. Allow writing to it"
     return None
 

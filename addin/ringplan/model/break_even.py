@@ -14,7 +14,10 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True)
 class BreakEven:
-    """``lp_factor`` is given only where it is proved. ``costs`` are mesh designs by factor."""
+    """``lp_factor`` is given only where it is proved. ``costs`` are mesh designs by factor.
+
+    ``design_factor`` is the highest at which some mesh design that was found matches the rings.
+    """
 
     ring: str
     mesh: str
@@ -22,4 +25,5 @@ class BreakEven:
     verdict: Verdict
     estimate: float | None
     lp_factor: float | None
+    design_factor: float | None
     costs: tuple[tuple[float, Cost], ...]

@@ -100,6 +100,10 @@ class Placed:
     width: float
     height: float
 
+    @property
+    def rows(self) -> range:
+        return range(self.top, self.top + math.ceil(self.height / _ROW_PIXELS))
+
 
 def wrapped_height(text: str, width: float) -> float:
     """Points for a row whose text wraps. Spreadsheets do not fit such rows reliably."""
@@ -122,7 +126,7 @@ class Page:
     @property
     def row_count(self) -> int:
         ends = [block.top + len(block.rows) for block in self.blocks]
-        ends += [shape.top + math.ceil(shape.height / _ROW_PIXELS) for shape in self.shapes]
+        ends += [shape.rows.stop for shape in self.shapes]
         return max(ends, default=0)
 
     def add_chart(self, chart: Chart, *, height: int, width: float = 640) -> None:

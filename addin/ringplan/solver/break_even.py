@@ -1,7 +1,7 @@
 """Find the mesh price factor at which a mesh costs as much as a ring design."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from ringplan.model.bill import Cost
@@ -65,8 +65,9 @@ class _Curve:
         self._mesh, self._rounding, self._control = mesh, rounding, control
         self._lp = MeshLP()
         self._solved: dict[float, Relaxation] = {}
-        self._tabled: set[float] = set()
-        self._designs: list[Design] = [each.final.design for each in relatives if each.final]
+        self._rounded: set[tuple[float, bool]] = set()
+        self._designs: list[tuple[Cost, Design]] = []  # each with its cost at the factor 1
+        self._remember(each.final for each in relatives if each.final)
         # An LP too large to finish once is too slow to solve again and again.
         self._can_resolve = _proved(mesh.lp, mesh.lower_bound)
 
@@ -78,23 +79,39 @@ class _Curve:
         if self._can_resolve and _proved(ring.lp, ring.lower_bound):
             factor = self._newton(ring.lp.total)
         never = factor is not None and factor < 0
-        centre = max(0, factor if factor is not None else estimate or 0)
-        costs = self._table(centre if estimate is not None else 1)
+        if factor is not None:
+            self._add_designs(max(0, factor))
+        centre = self._design_factor(ring.final.total)
+        costs = self._table(1 if centre is None else max(0, centre))
+        reached = self._design_factor(ring.final.total)
 
         verdict = Verdict.BELOW
         if mesh.final.total < ring.final.total:
             verdict = Verdict.ALREADY
-        elif estimate is None or (never and costs[0][1].total >= ring.final.total):
+        elif reached is None or (never and reached <= 0):
             verdict = Verdict.NEVER
+        exact = None if never else factor
         return BreakEven(
-            ring.name,
-            mesh.name,
-            ring.final.total,
-            verdict,
-            estimate,
-            None if never else factor,
-            costs,
+            ring.name, mesh.name, ring.final.total, verdict, estimate, exact, reached, costs
         )
+
+    def _design_factor(self, ring_total: float) -> float | None:
+        crossings = (_crossing(cost, ring_total) for cost, _ in self._designs)
+        return max((each for each in crossings if each is not None), default=None)
+
+    def _add_designs(self, factor: float, *, search: bool = False) -> None:
+        if (factor, search) in self._rounded or not (relaxation := self._relaxation(factor)):
+            return
+        self._rounded.add((factor, search))
+        rounder = Rounder(self._at(factor), relaxation)
+        found = [rounder.lp if self._is_lp else rounder.up]
+        if search and self._rounding is Rounding.OPTIMISED:
+            found.append(rounder.optimised(self._control, quick=True))
+        self._remember(each for each in found if rounder.fits(each))
+
+    def _remember(self, designs: Iterable[Priced]) -> None:
+        for each in designs:
+            self._designs.append((self._cost(each.design, 1, whole=not self._is_lp), each.design))
 
     def _newton(self, target: float) -> float | None:
         """The paper's estimate, repeated. The optimum is concave and piecewise linear, so it ends.
@@ -110,7 +127,7 @@ class _Curve:
             if not (relaxation := self._relaxation(factor)):
                 return None
             cost = self._cost(relaxation.design, 1, whole=False)
-            total = cost.link + factor * (cost.transit + cost.core)
+            total = _total_at(cost, factor)
             if not closed(total, relaxation.lower_bound):
                 return None
             if math.isclose(total, target, rel_tol=1e-9):
@@ -125,20 +142,11 @@ class _Curve:
         middle = max(2, round(centre / step))
         factors = [round((middle + offset) * step, 9) for offset in (0, -1, 1, -2, 2)]
         for factor in factors:
-            if factor not in self._tabled and (relaxation := self._relaxation(factor)):
-                self._tabled.add(factor)
-                rounder = Rounder(self._at(factor), relaxation)
-                found = [rounder.lp if self._is_lp else rounder.up]
-                if self._rounding is Rounding.OPTIMISED and factor == factors[0]:
-                    found.append(rounder.optimised(self._control, quick=True))
-                self._designs += [each.design for each in found if rounder.fits(each)]
-
-        whole = not self._is_lp
-        bases = [(self._cost(design, 1, whole=whole), design) for design in self._designs]
+            self._add_designs(factor, search=factor == factors[0])
 
         def cheapest(factor: float) -> Cost:
-            _, design = min(bases, key=lambda b: b[0].link + factor * (b[0].transit + b[0].core))
-            return self._cost(design, factor, whole=whole)
+            _, design = min(self._designs, key=lambda each: _total_at(each[0], factor))
+            return self._cost(design, factor, whole=not self._is_lp)
 
         return tuple((factor, cheapest(factor)) for factor in sorted(factors))
 
@@ -160,6 +168,10 @@ class _Curve:
 
     def _cost(self, design: Design, factor: float, *, whole: bool) -> Cost:
         return price_design(self._at(factor), design, whole=whole).cost
+
+
+def _total_at(mesh: Cost, factor: float) -> float:
+    return mesh.link + factor * (mesh.transit + mesh.core)
 
 
 def _crossing(mesh: Cost, ring_total: float) -> float | None:

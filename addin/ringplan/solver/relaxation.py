@@ -27,6 +27,8 @@ class Relaxation:
     lower_bound: float
     # The whole-number problem over what the LP has seen, and over what the given designs use.
     whole_program: Callable[[Sequence[Design]], WholeProgram] | None = None
+    # The same with more choice round the last design, for when rounding costs a lot.
+    wider_program: Callable[[Sequence[Design]], WholeProgram] | None = None
     whole: Design | None = None  # from a solver that does its own rounding
     # Between the planner's designs and the program's, which leave out the spurs.
     to_program: Callable[[Design], Design] = lambda design: design

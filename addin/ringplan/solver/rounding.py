@@ -1,6 +1,6 @@
 """From an LP solution to audited designs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -17,7 +17,10 @@ from ringplan.solver.relaxation import Relaxation, closed
 from ringplan.solver.ring.hops import without_loops
 from ringplan.solver.ring.round_up import round_rings_up
 from ringplan.solver.simplex import SolverError
+from ringplan.solver.whole.program import WholeProgram
 from ringplan.solver.whole.search import WORTHWHILE, optimise
+
+_COSTLY_ROUNDING = 0.05  # so far above the LP, its own rings are a poor guide
 
 
 class Rounder:
@@ -64,15 +67,36 @@ class Rounder:
         """Never worse than ``up`` or any of ``starts``, and of equals the first of those."""
         relaxation, found = self._relaxation, [*starts, self.up]
         best = self.cheapest(found)
-        far = best.total > self.lp.total * (1 + WORTHWHILE) or not self.fits(best)
-        if relaxation.whole_program and far and not control.expired():
+        if relaxation.whole_program and (self._is_above(best, WORTHWHILE) or not self.fits(best)):
             # Mixing in the rings of another design could exceed Max rings.
             seeds = found if self._instance.scenario.max_rings is None else [self.up]
-            lp, *whole = (relaxation.to_program(each.design) for each in (self.lp, *seeds))
-            program = relaxation.whole_program([lp, *whole])
-            designs = optimise(program, replace(self.lp, design=lp), whole, control, quick=quick)
-            found += [self.rounded_up(relaxation.from_program(design)) for design in designs]
-        return self.cheapest(found)
+            best = self.cheapest(
+                found + self._search(relaxation.whole_program, seeds, control, quick)
+            )
+        while relaxation.wider_program and not quick and self._is_above(best, _COSTLY_ROUNDING):
+            last = best
+            best = self.cheapest([last, *self._search(relaxation.wider_program, [last], control)])
+            if best.total > last.total * (1 - 10 * WORTHWHILE):
+                break
+        return best
+
+    def _is_above(self, priced: Priced, share: float) -> bool:
+        return priced.total > self.lp.total * (1 + share)
+
+    def _search(
+        self,
+        build: Callable[[Sequence[Design]], WholeProgram],
+        seeds: Sequence[Priced],
+        control: Control,
+        quick: bool = False,
+    ) -> list[Priced]:
+        if control.expired():
+            return []
+        lp, *whole = (self._relaxation.to_program(each.design) for each in (self.lp, *seeds))
+        designs = optimise(
+            build([lp, *whole]), replace(self.lp, design=lp), whole, control, quick=quick
+        )
+        return [self.rounded_up(self._relaxation.from_program(design)) for design in designs]
 
     def fits(self, priced: Priced) -> bool:
         return not shortfall(self._instance, priced.bill)

@@ -4,7 +4,7 @@ from ringplan.sheets.page import HEADING, REMARK, Page
 from ringplan.sheets.report.headlines import amount
 from ringplan.sheets.report.run import Run
 
-_WIDEST, _TALLEST = 1500, 900  # pixels on the sheet
+_WIDEST, _TALLEST = 1500, 860  # pixels on the sheet
 
 
 def map_page(run: Run) -> Page:

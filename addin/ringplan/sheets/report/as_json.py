@@ -43,6 +43,7 @@ def _break_even(even: BreakEven) -> Json:
         "mesh": even.mesh,
         "estimate": even.estimate,
         "lp_factor": even.lp_factor,
+        "design_factor": even.design_factor,
         "verdict": str(even.verdict),
         "costs": [{"factor": factor, **_cost(cost)} for factor, cost in even.costs],
     }

@@ -11,16 +11,18 @@ from ringplan.sheets.report.table import PERCENT, TEXT, Table, add_table, money_
 _LEGEND = (
     "A factor multiplies all mesh node prices. The estimate is the paper's: (ring total − mesh "
     "link cost) / mesh node cost, for the designs on Summary. The LP factor is where the two LP "
-    "optima meet, and is blank unless that is proved."
+    "optima meet, and is blank unless that is proved. Up to the design factor, a mesh "
+    "design was found that costs no more than the rings."
 )
 
 
 def factor_table(evens: Sequence[BreakEven]) -> Table:
-    formats = {"Scenario": TEXT, "Mesh": TEXT, "Estimate": "0.00000", "LP factor": "0.00000"}
+    factors = dict.fromkeys(("Estimate", "LP factor", "Design factor"), "0.00000")
     rows: list[list[Content]] = [
-        [each.ring, each.mesh, each.estimate, each.lp_factor, str(each.verdict)] for each in evens
+        [each.ring, each.mesh, each.estimate, each.lp_factor, each.design_factor, str(each.verdict)]
+        for each in evens
     ]
-    return Table("Break-even", formats | {"Mesh is": TEXT}, rows)
+    return Table("Break-even", {"Scenario": TEXT, "Mesh": TEXT, **factors, "Mesh is": TEXT}, rows)
 
 
 def cost_table(evens: Sequence[BreakEven]) -> Table:

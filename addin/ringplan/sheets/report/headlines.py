@@ -61,7 +61,7 @@ def exposure_warning(run: Run) -> str | None:
 
 def verdict_sentence(even: BreakEven) -> str:
     mesh, ring = f"'{even.mesh}'", f"'{even.ring}'"
-    factor = even.estimate if even.lp_factor is None else even.lp_factor
+    factor = even.design_factor
     if even.verdict is Verdict.NEVER:
         return f"{mesh} is never cheaper than {ring}, not even with free nodes."
     if even.verdict is Verdict.ALREADY:

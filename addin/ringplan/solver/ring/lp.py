@@ -1,8 +1,13 @@
 """Solve the ring LP for an instance."""
 
+from collections.abc import Sequence
+from functools import partial
+
+from ringplan.model.design import Design
 from ringplan.model.instance import Instance
 from ringplan.solver.control import Control
 from ringplan.solver.relaxation import Relaxation
+from ringplan.solver.ring.catalogue import cycle_of
 from ringplan.solver.ring.generation import generate
 from ringplan.solver.ring.selection import within_ring_limit
 from ringplan.solver.ring.unfold import ring_design, unfold
@@ -17,4 +22,10 @@ def solve_ring_lp(instance: Instance, control: Control) -> Relaxation:
         generation, bound = within_ring_limit(instance, instance.scenario.max_rings, control)
     model = generation.model
     design = ring_design(model, unfold(model, generation.solution, generation.noise))
-    return Relaxation(design, bound, lambda seeds: RingProgram(model, seeds))
+
+    def wider(seeds: Sequence[Design]) -> RingProgram:
+        rings = [cycle_of(model.graph, ring) for ring in seeds[-1].rings]
+        return RingProgram(model, seeds, generation.supply.near(rings))
+
+    free = not model.manual_rings and instance.scenario.max_rings is None
+    return Relaxation(design, bound, partial(RingProgram, model), wider if free else None)

@@ -6,7 +6,7 @@ best and adds or cuts off a small ring at one side.
 
 import random
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +20,7 @@ _MOST_LISTED = 150_000
 _MOST_KEPT_OF_A_PART = 20_000
 _SHORTLIST = 1000
 _GENEROSITY = 1.02
+_MOST_NEAR = 50
 _SIDES_PER_LINK = 6
 _NEIGHBOURS_TRIED = 20_000
 
@@ -64,6 +65,19 @@ class RingSupply:
             self._shortlist = RingPricer(self._model, pricer.rings.select(best))
         found = pricer.patterns(point, excess, most)
         return found, float(excess.max()) if found else 0.0
+
+    def near(self, cycles: Sequence[Cycle]) -> list[Cycle]:
+        """Rings that might replace some of these: two merged into one, or one reshaped."""
+        if len(self.rings) <= _MOST_NEAR:
+            return [self.rings.cycle(ring) for ring in range(len(self.rings))]
+        own = [frozenset(links) for _, links in cycles]
+        found: dict[Cycle, None] = {}
+        for sides in (own, self.sides):
+            rings = (self._model.rules.ring_of(a ^ b) for a in own for b in sides if a & b)
+            new = sorted(set(filter(None, rings)))
+            random.Random(0).shuffle(new)
+            found.update(dict.fromkeys(new))
+        return list(found)[:_MOST_NEAR]
 
     def _searched(self, point: Duals, in_use: list[Cycle]) -> RingPricer:
         paying = _paying(self._listed, point)

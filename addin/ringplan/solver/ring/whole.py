@@ -24,12 +24,14 @@ _MOST_OPEN_RINGS = 100  # each more saves little, adds its own rounding, and slo
 class RingProgram(WholeProgram):
     """The master's pair rows, with each ring's legs, channels and cores written out."""
 
-    def __init__(self, model: RingModel, seeds: Sequence[Design]) -> None:
+    def __init__(
+        self, model: RingModel, seeds: Sequence[Design], spare: Sequence[Cycle] = ()
+    ) -> None:
         self._model = model
         graph, prices = model.graph, model.prices
         used = [self._columns(design) for design in seeds]
         cycles = {column.cycle for each in used for column in each if isinstance(column, Pattern)}
-        self._cycles = sorted({*cycles, *(model.manual_rings or model.cover.values())})
+        self._cycles = sorted({*cycles, *spare, *(model.manual_rings or model.cover.values())})
         self._rings = rings = Catalogue.of(self._cycles)
         ring_of, position = np.nonzero(rings.nodes >= 0)  # one entry for each link of each ring
         node_of = rings.nodes[ring_of, position]
