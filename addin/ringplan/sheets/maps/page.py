@@ -12,7 +12,8 @@ def map_page(run: Run) -> Page:
     from ringplan.sheets.maps.draw import RINGS_TOLD_APART, draw_each_ring, draw_map
     from ringplan.sheets.maps.layout import place_nodes
 
-    page = Page("Map", widths=[220])
+    # To print, LibreOffice shrinks many columns to fit the paper, but cuts off a single wide one.
+    page = Page("Map", widths=[20] * 11)
     places = place_nodes(run.plan.nodes, run.plan.links)
     for outcome in run.outcomes:
         if outcome.final:
