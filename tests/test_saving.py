@@ -206,10 +206,11 @@ def test_ctrl_c_keeps_the_best_design_so_far(command, book, monkeypatch):
         "progressed",
         lambda *said: said[-1] == "starting" and signal.raise_signal(signal.SIGINT),
     )
+    handler = signal.getsignal(signal.SIGINT)
     ran = command("solve", book)
     assert ran.status == 1
     assert [row["Status"] == "no design" for row in summary(book).values()] == [False, True]
-    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGINT) is handler
 
 
 def test_inputs_edited_during_the_solve_are_not_overwritten(book):
