@@ -65,20 +65,22 @@ def _mesh_uses(instance: Instance, priced: Priced) -> Uses:
             if isinstance(node, MeshNode)
         },
     }
+    # 1+1 has no changes to look at: it is on both paths at once.
+    failures = [] if design.protection else list(map(design.changes_in, design.restoration))
     for part, cost_of in costs.items():
         working: dict[tuple[str, Ends], float] = defaultdict(float)
         for route in design.routes:
             for name in getattr(route, part):
                 working[name, route.ends] += route.volume
         peak: dict[tuple[str, Ends], float] = defaultdict(float, working)
-        for failure in design.restoration:
+        for changes in failures:
             change: dict[tuple[str, Ends], float] = defaultdict(float)
-            for route, sign in design.changes_in(failure):
+            for route, sign in changes:
                 for name in getattr(route, part):
                     change[name, route.ends] += sign * route.volume
             for key, extra in change.items():
                 peak[key] = max(peak[key], working[key] + extra)
-        if design.protection:  # 1+1 is on both paths at once, so it also meets itself at nodes
+        if design.protection:  # its two paths may also meet at nodes
             peak = _with_protection(instance, design, part, working)
         uses: dict[str, dict[Ends, float]] = defaultdict(dict)
         for (name, ends), volume in peak.items():
