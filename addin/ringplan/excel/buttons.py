@@ -24,7 +24,7 @@ from ringplan.job import Job, Observer, Request
 from ringplan.model.plan import Plan
 from ringplan.model.problems import InputError, Problem
 from ringplan.sheets import schema
-from ringplan.sheets.cells import Book, address
+from ringplan.sheets.cells import Book, range_address
 from ringplan.sheets.page import Page
 from ringplan.sheets.parse.plan import parse_plan
 from ringplan.sheets.report.pages import cleared_pages, is_there, problem_page, result_pages
@@ -143,7 +143,7 @@ def _selection(workbook: Any, book: Book, plan: Plan) -> list[str]:
     if schema.input_sheet(sheet.name) is schema.SCENARIOS:
         names = [each.name for each in plan.scenarios if each.place.row in rows]
     elif rows and sheet.name in book.made:
-        grid = native().read(sheet.range(f"A1:{address(max(rows), 1)}"))
+        grid = native().read(sheet.range(range_address(0, 0, max(rows), 1)))
         shown = {grid[row - 1][0] for row in rows}
         names = [each.name for each in plan.scenarios if each.name in shown]
     if not names:

@@ -13,8 +13,8 @@ from ringplan.sheets.cells import (
     Book,
     Grid,
     Value,
-    address,
     filled_down,
+    range_address,
     too_long,
     trimmed,
 )
@@ -55,7 +55,7 @@ def _merged(sheet: Any, grid: Grid) -> list[tuple[int, int, int]]:
     boxes = [(0, len(grid) - 1, 0, max(map(len, grid)) - 1)] if grid else []
     while boxes:
         top, bottom, left, right = boxes.pop()
-        cells = sheet.range(f"{address(top, left)}:{address(bottom, right)}")
+        cells = sheet.range(range_address(top, left, bottom, right))
         if cells.merge_cells is False:
             continue
         if top < bottom:
@@ -71,7 +71,7 @@ def _merged(sheet: Any, grid: Grid) -> list[tuple[int, int, int]]:
 
 def _hides_rows(sheet: Any, grid: Grid) -> bool:
     with contextlib.suppress(Exception):  # it is only for a notice
-        cells = sheet.range(f"A1:{address(len(grid), max(map(len, grid)))}")
+        cells = sheet.range(range_address(0, 0, len(grid), max(map(len, grid))))
         return native().count_visible(cells) < native().count_filled(cells)
     return False
 
@@ -91,7 +91,7 @@ def _grid(sheet: Any) -> list[list[Value]]:
         )
         if columns > 50 and _empty(sheet, 0, 50, rows, columns):
             columns = 50
-    grid = trimmed(native().read(sheet.range(f"A1:{address(rows - 1, columns - 1)}")))
+    grid = trimmed(native().read(sheet.range(range_address(0, 0, rows - 1, columns - 1))))
     if len(grid) > MAX_ROWS:
         raise too_long(sheet.name, len(grid))
     return grid
@@ -99,6 +99,6 @@ def _grid(sheet: Any) -> list[list[Value]]:
 
 def _empty(sheet: Any, top: int, left: int, rows: int, columns: int) -> bool:
     with contextlib.suppress(Exception):  # then everything is read, which is only slower
-        cells = sheet.range(f"{address(top, left)}:{address(rows - 1, columns - 1)}")
+        cells = sheet.range(range_address(top, left, rows - 1, columns - 1))
         return native().count_filled(cells) == 0
     return False

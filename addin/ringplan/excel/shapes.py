@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from ringplan.sheets.cells import address
+from ringplan.sheets.cells import address, range_address
 from ringplan.sheets.page import SHAPE_PREFIX, Chart, Page, Placed
 
 _POINTS_PER_PIXEL = 0.75
@@ -33,13 +33,11 @@ def add_shapes(sheet: Any, page: Page) -> None:
 
 def _add_chart(sheet: Any, chart: Chart, place: dict[str, Any]) -> None:
     first, last = chart.rows[0], chart.rows[-1]
-    cells = sheet.range(f"{address(first, chart.series[0])}:{address(last, chart.series[-1])}")
+    cells = sheet.range(range_address(first, chart.series[0], last, chart.series[-1]))
     drawn = sheet.charts.add(
         chart_type=_CHART_TYPES[chart.kind], source=cells, plot_by="columns", **place
     )
-    drawn.set_x_axis_values(
-        sheet.range(f"{address(first, chart.labels)}:{address(last, chart.labels)}")
-    )
+    drawn.set_x_axis_values(sheet.range(range_address(first, chart.labels, last, chart.labels)))
     for number, column in enumerate(chart.series):
         drawn.series[number].name = sheet.range(address(chart.header, column)).raw_value
     drawn.title = chart.title

@@ -9,7 +9,7 @@ from typing import Any
 from ringplan.excel.native import native
 from ringplan.excel.shapes import add_shapes, remove_own_shapes
 from ringplan.model.problems import listing
-from ringplan.sheets.cells import MARKER_NAME, address, sheet_reference
+from ringplan.sheets.cells import MARKER_NAME, address, range_address, sheet_reference
 from ringplan.sheets.page import LINK, Block, Content, Formula, Jump, Page, Style
 
 _ROWS_PER_CALL = 5000
@@ -162,7 +162,7 @@ class LiveWriter:
 
 
 def _range(sheet: Any, top: int, left: int, rows: int, columns: int) -> Any:
-    return sheet.range(f"{address(top, left)}:{address(top + rows - 1, left + columns - 1)}")
+    return sheet.range(range_address(top, left, top + rows - 1, left + columns - 1))
 
 
 def _typed(content: Content) -> str | float:

@@ -50,12 +50,15 @@ class Book:
     sheet_names: tuple[str, ...] = ()
     made: frozenset[str] = frozenset()
     format_version: int = FORMAT_VERSION
-    merged: Mapping[str, Sequence[tuple[int, int, int]]] = field(
-        default_factory=dict
-    )  # see filled_down
+    # By sheet, as ``filled_down`` takes them.
+    merged: Mapping[str, Sequence[tuple[int, int, int]]] = field(default_factory=dict)
     hidden_rows: frozenset[str] = frozenset()  # the sheets that have some
     notices: tuple[Problem, ...] = ()  # what the reader had to guess
     memory: Sequence[Value] = ()  # the first column of the sheet that remembers the last solve
+
+
+def password_protected() -> InputError:
+    return InputError("The workbook is protected by a password. Save a copy without one.")
 
 
 def too_long(sheet: str, row: int) -> InputError:
@@ -119,6 +122,10 @@ def column_letters(column: int) -> str:
 
 def address(row: int, column: int) -> str:
     return f"{column_letters(column)}{row + 1}"
+
+
+def range_address(top: int, left: int, bottom: int, right: int) -> str:
+    return f"{address(top, left)}:{address(bottom, right)}"
 
 
 def sheet_reference(name: str) -> str:

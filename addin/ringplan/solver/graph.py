@@ -1,14 +1,14 @@
 """An instance as arrays, in an order that does not depend on the order of the rows."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ringplan.model.design import Route
+from ringplan.model.design import Restoration, Route
 from ringplan.model.instance import Instance
 from ringplan.model.network import Link, cuts_of
 
@@ -143,6 +143,13 @@ class Graph:
     def route(self, volume: float, start: int, links: Sequence[int]) -> Route:
         return Route(
             volume, self.name_nodes(self.nodes_along(start, links)), self.name_links(links)
+        )
+
+    def restoration(self, backups: Mapping[int, Sequence[Route]]) -> tuple[Restoration, ...]:
+        """``backups`` are by failure."""
+        return tuple(
+            Restoration(self.name_links(self.failures[failure]), tuple(routes))
+            for failure, routes in backups.items()
         )
 
     @cached_property

@@ -4,7 +4,6 @@ import datetime
 from collections.abc import Callable
 
 from ringplan.files.package import Element, Package
-from ringplan.model.problems import InputError
 from ringplan.sheets.cells import (
     MAX_COLUMNS,
     MAX_ROWS,
@@ -13,6 +12,7 @@ from ringplan.sheets.cells import (
     Uncalculated,
     Value,
     filled_down,
+    password_protected,
     too_long,
     trimmed,
 )
@@ -26,7 +26,7 @@ _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 def read_ods(data: bytes, wanted: Callable[[str], object]) -> Book:
     package = Package(data)
     if b"encryption-data" in package.parts.get("META-INF/manifest.xml", b""):
-        raise InputError("The workbook is protected by a password. Save a copy without one.")
+        raise password_protected()
     tables = {t.get(f"{_TABLE}name"): t for t in package.read("content.xml").iter(f"{_TABLE}table")}
     grids = {name: _grid(name, table) for name, table in tables.items() if wanted(name)}
     hidden = (

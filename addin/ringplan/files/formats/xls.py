@@ -6,23 +6,21 @@ from typing import Any
 
 import xlrd
 
-from ringplan.model.problems import InputError
-from ringplan.sheets.cells import Book, ErrorValue, Value, filled_down, trimmed
+from ringplan.sheets.cells import Book, ErrorValue, Value, filled_down, password_protected, trimmed
 
 _ENCRYPTED_PACKAGE = "EncryptedPackage".encode("utf-16-le")
 
 
 def read_xls(data: bytes, wanted: Callable[[str], object]) -> Book:
     """A protected .xlsx has the same container, and ends up here too."""
-    protected = InputError("The workbook is protected by a password. Save a copy without one.")
     if _ENCRYPTED_PACKAGE in data:
-        raise protected
+        raise password_protected()
     try:
         workbook = xlrd.open_workbook(
             file_contents=data, formatting_info=True, logfile=io.StringIO()
         )
     except xlrd.XLRDError as error:
-        raise (protected if "encrypted" in str(error) else error) from None
+        raise (password_protected() if "encrypted" in str(error) else error) from None
     grids, hidden = {}, set()
     for sheet in workbook.sheets():
         if wanted(sheet.name):

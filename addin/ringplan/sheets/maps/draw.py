@@ -79,11 +79,7 @@ def draw_each_ring(
     rings.sort(key=lambda pair: -priced.bill.rings[pair[1].name].capacity)
     shown = rings[:_MOST_SMALL_MAPS]
     cell = np.array(list(places.values())).max(axis=0) * _SMALL_MAP
-    cell = np.maximum(cell, (110, 20))
-    cell += (
-        20,
-        40,
-    )
+    cell = np.maximum(cell, (110, 20)) + np.array([20, 40])
     columns = math.ceil(math.sqrt(1.7 * len(shown) * cell[1] / cell[0]))
     width, height = (int(cell[0] * columns), int(cell[1] * math.ceil(len(shown) / columns)) + 26)
     axes = _blank(width, height)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from ringplan.model.design import Design, Restoration, Route
+from ringplan.model.design import Design, Route
 from ringplan.solver.graph import Path
 from ringplan.solver.mesh.master import Backup, Column, Working
 from ringplan.solver.mesh.model import MeshModel
@@ -35,11 +35,7 @@ def mesh_design(model: MeshModel, solution: dict[Column, float], noise: float) -
         for failure, lost in broken.items():
             for path, volume in split(demand, failure, lost).items():
                 restored[failure].append(graph.route(volume, start, path))
-    restoration = (
-        Restoration(graph.name_links(graph.failures[each]), tuple(restored[each]))
-        for each in restored
-    )
-    return Design(tuple(routes), restoration=tuple(restoration))
+    return Design(tuple(routes), restoration=graph.restoration(restored))
 
 
 def mesh_columns(model: MeshModel, design: Design) -> dict[Column, float]:

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 from pyscipopt.scip import quicksum
 
-from ringplan.model.design import Design, Restoration, Route
+from ringplan.model.design import Design, Route
 from ringplan.model.instance import Instance
 from ringplan.solver.capacity import add_capacity_rows
 from ringplan.solver.control import Control
@@ -32,9 +32,8 @@ class _Paired:
         self._graph = graph = Graph.of(instance, instance.links)
         node = instance.prices.mesh_vc4_cost
         self._unit = float(graph.link_cost.mean() + node) or 1.0
-        self._hop: Floats = (
-            graph.link_cost + node
-        ) / self._unit  # each with the node that it reaches
+        # Each link with the node that it reaches.
+        self._hop: Floats = (graph.link_cost + node) / self._unit
         self._first_nodes = 2 * node * float(graph.volume.sum())
         self._cap_row = {link: row for row, link in enumerate(graph.capped.tolist())}
 
@@ -99,10 +98,7 @@ class _Paired:
                 protection.append(graph.route(volume, start, pair[1]))
                 for failure in graph.failures_on(pair[0]):
                     restored[failure].append(protection[-1])
-        restoration = (
-            Restoration(graph.name_links(graph.failures[f]), tuple(restored[f])) for f in restored
-        )
-        return Design(tuple(routes), (), tuple(restoration), tuple(protection))
+        return Design(tuple(routes), (), graph.restoration(restored), tuple(protection))
 
     def _price(self, rent: Floats) -> tuple[list[Column], float]:
         """Each demand's cheapest pair when capped links cost ``rent`` more, and their bound."""

@@ -242,9 +242,5 @@ class _Selection:
         return not gap.isdisjoint(cycle[0]) and not gap.issuperset(cycle[0])
 
     def _fixed_links(self) -> set[int]:
-        paths, links = self._model.paths, set()
-        for at, end in self._graph.demand_ends.tolist():
-            while at != end:
-                links.add(int(paths.next_link[at, end]))
-                at = paths.next_node[at, end]
-        return links
+        demands = self._graph.demand_ends.tolist()
+        return {link for ends in demands for link in self._model.paths.links(*ends)}

@@ -1,6 +1,7 @@
 """One shortest path for each pair of nodes, with every tie broken the same way."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -19,6 +20,11 @@ class ShortestPaths:
 
     next_node: Ints
     next_link: Ints
+
+    def links(self, start: int, end: int) -> Iterator[int]:
+        while start != end:
+            yield int(self.next_link[start, end])
+            start = int(self.next_node[start, end])
 
 
 def shortest_paths(graph: Graph, *, by_length: bool) -> ShortestPaths:

@@ -80,12 +80,10 @@ def unfold(
 def hop_by_hop(model: RingModel, start: int, end: int) -> Chain:
     """The shortest path on the covering rings: a poor route, but one that always exists."""
     arcs: list[Arc] = []
-    while start != end:
-        link = int(model.paths.next_link[start, end])
+    for link in model.paths.links(start, end):
         cycle = model.cover[link]
         position = cycle[1].index(link)
         arcs.append(Arc(cycle, position, (position + 1) % len(cycle[0])))
-        start = int(model.paths.next_node[start, end])
     return tuple(arcs)
 
 
