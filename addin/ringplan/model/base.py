@@ -35,6 +35,11 @@ class Base:
             if each.is_ring
         )
 
+    @property
+    def cycle_count(self) -> int:
+        """What its rings take of Max rings."""
+        return Design((), self.rings).cycle_count
+
     def under(self, design: Design) -> Design:
         """The design with all the old rings first, used or not, each from its own first site."""
         given = {ring.name: ring for ring in design.rings}

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ringplan.model.network import Link
 from ringplan.model.prices import Equipment, Part
-from ringplan.model.systems import Placement
+from ringplan.model.systems import Kind, Placement
 
 
 @dataclass(frozen=True)
@@ -102,6 +102,11 @@ class Bill:
         """Where equipment is bought, if some was there before."""
         has_old = any(placed.is_old for placed in self.systems)
         return {item.site for item in self.items if has_old and item.site and item.quantity}
+
+    @property
+    def dedicated_rings(self) -> set[str]:
+        """Their names."""
+        return {each.name for each in self.systems if each.system.kind is Kind.DEDICATED_RING}
 
     def systems_on_links(self) -> dict[str, dict[str, float]]:
         """For each link, the count of each product, old and new."""

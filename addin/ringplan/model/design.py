@@ -80,6 +80,10 @@ class Route:
         legs = tuple(leg.reversed() for leg in self.legs[::-1])
         return Route(self.volume, self.nodes[::-1], self.links[::-1], legs)
 
+    def from_lower_end(self) -> "Route":
+        """The same whichever way its demand is written."""
+        return self if self.nodes[0] < self.nodes[-1] else self.reversed()
+
     def part(self, first: float, volume: float) -> "Route":
         """So many of its units, after the ``first``, with their slots."""
         units = slice(round(first), round(first + volume))

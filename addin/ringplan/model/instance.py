@@ -17,6 +17,7 @@ from ringplan.model.network import (
     bridges,
     multigraph,
     parts_without_sites,
+    sites_between,
     whole_volume,
 )
 from ringplan.model.plan import Plan, Scenario
@@ -62,6 +63,11 @@ class Instance:
         old = {each.system for each in self.base.systems} - set(self.systems)
         return *self.systems, *sorted(old, key=lambda each: each.name)
 
+    @cached_property
+    def km(self) -> dict[str, float]:
+        """By link. One with no length counts as 0."""
+        return {link.name: link.length or 0 for link in self.links}
+
     @property
     def systems(self) -> tuple[System, ...]:
         return self.scenario.systems
@@ -82,11 +88,7 @@ class Instance:
 
     def sites_between(self, start: str, end: str) -> list[str]:
         """Those that every path between two sites passes."""
-        return [
-            site
-            for site, part in self._parts_without_sites.items()
-            if site not in (start, end) and part.get(start) != part.get(end)
-        ]
+        return sites_between(self._parts_without_sites, start, end)
 
     @cached_property
     def _parts_without_sites(self) -> dict[str, dict[str, int]]:
@@ -137,8 +139,7 @@ class Instance:
 
 def _in_any_order(route: Route) -> str:
     """The same text whichever way the demand is written, and whether 1 is held as 1.0."""
-    route = replace(route, volume=round(route.volume))
-    return repr(route if route.nodes[0] < route.nodes[-1] else route.reversed())
+    return repr(replace(route, volume=round(route.volume)).from_lower_end())
 
 
 def apply_scenario(plan: Plan, scenario: Scenario, earlier: Base | None = None) -> Instance:

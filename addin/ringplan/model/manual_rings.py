@@ -4,7 +4,7 @@ import itertools
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from ringplan.model.network import LENGTH_SLACK, Link, ManualRing, Ring, round_the_ring
+from ringplan.model.network import Link, ManualRing, Ring, round_the_ring
 from ringplan.model.plan import Scenario
 from ringplan.model.problems import Problem, listing, notice
 
@@ -82,7 +82,7 @@ def _useful(ways: list[Way]) -> list[Way]:
 
 def _objection(links: Way, scenario: Scenario) -> str | None:
     length, limit = sum(link.length or 0 for link in links), scenario.max_ring_length
-    if limit is not None and length > limit * LENGTH_SLACK:
+    if not scenario.allows_ring_length(length):
         return f"it is {length:.10g} km long, and the limit is {limit:.10g}"
     ducts = Counter(duct for link in links for duct in sorted(link.ducts))
     return next((f"it uses the duct '{duct}' twice" for duct in ducts if ducts[duct] > 1), None)

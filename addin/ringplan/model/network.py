@@ -1,7 +1,7 @@
 """The planner's network: nodes, links, demands and rings."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -124,6 +124,15 @@ def parts_without_sites(links: Iterable[Link]) -> dict[str, dict[str, int]]:
         }
         for site in sorted(nx.articulation_points(graph))
     }
+
+
+def sites_between(parts: Mapping[str, Mapping[str, int]], start: str, end: str) -> list[str]:
+    """Those that every path between two sites passes, from ``parts_without_sites``."""
+    return [
+        site
+        for site, part in parts.items()
+        if site not in (start, end) and part.get(start) != part.get(end)
+    ]
 
 
 def round_the_ring(nodes: tuple[str, ...]) -> list[tuple[str, str]]:

@@ -56,8 +56,10 @@ class Scenario:
     def allows_ring(self, links: Sequence[Link]) -> bool:
         """Whether Max ring nodes and Max ring length allow a ring over these links."""
         km = sum(link.length or 0 for link in links)
-        is_short = self.max_ring_length is None or km <= self.max_ring_length * LENGTH_SLACK
-        return is_short and len(links) <= self.max_ring_nodes
+        return self.allows_ring_length(km) and len(links) <= self.max_ring_nodes
+
+    def allows_ring_length(self, km: float) -> bool:
+        return self.max_ring_length is None or km <= self.max_ring_length * LENGTH_SLACK
 
     def equipment(self, prices: Prices) -> tuple[Equipment, ...]:
         """The prices that count for it."""

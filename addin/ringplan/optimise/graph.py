@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ringplan.model.design import Restoration, Route
 from ringplan.model.instance import Instance
-from ringplan.model.network import Link, cuts_of, parts_without_sites
+from ringplan.model.network import Link, cuts_of, parts_without_sites, sites_between
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
@@ -83,6 +83,11 @@ class Graph:
     @cached_property
     def link_index(self) -> dict[str, int]:
         return {link.name: number for number, link in enumerate(self.links)}
+
+    @cached_property
+    def demand_index(self) -> dict[tuple[str, ...], int]:
+        """By the names of its ends, in the order of ``demand_ends``."""
+        return {self.name_nodes(ends): d for d, ends in enumerate(self.demand_ends.tolist())}
 
     @cached_property
     def failures(self) -> list[tuple[int, ...]]:
@@ -157,11 +162,11 @@ class Graph:
         """For each demand, the failing sites that are on all its paths."""
         if not self.failing_sites:
             return [[] for _ in self.volume]
-        parts = parts_without_sites(self.links).items()
+        parts = parts_without_sites(self.links)
+        between = (sites_between(parts, *self.name_nodes(e)) for e in self.demand_ends.tolist())
         return [
-            [*ends, *(self.node_index[s] for s, p in parts if s not in (a, b) and p[a] != p[b])]
-            for ends in self.demand_ends.tolist()
-            for a, b in [self.name_nodes(ends)]
+            [*ends, *(self.node_index[site] for site in sites)]
+            for ends, sites in zip(self.demand_ends.tolist(), between, strict=True)
         ]
 
     def restorable_failures(self, demand: int, path: Path) -> Sequence[int]:

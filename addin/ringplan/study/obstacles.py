@@ -8,7 +8,6 @@ import networkx as nx
 
 from ringplan.architectures import architecture_of
 from ringplan.architectures.no_design import NoDesignError, too_many
-from ringplan.model.design import Design
 from ringplan.model.instance import Instance
 from ringplan.model.network import Demand, bridges, cuts_of, multigraph
 from ringplan.model.outcome import Reason
@@ -81,7 +80,7 @@ def _fatal_sites(instance: Instance) -> Iterator[Problem]:
 
 
 def _too_many_old_rings(instance: Instance) -> Iterator[Problem]:
-    count, scenario = Design((), instance.base.rings).cycle_count, instance.scenario
+    count, scenario = instance.base.cycle_count, instance.scenario
     if count > (scenario.max_rings or count):
         text = f"Max rings counts the {count} rings that are there already. Raise it, or clear it."
         yield Problem(text, scenario.place)

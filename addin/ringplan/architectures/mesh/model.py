@@ -43,7 +43,6 @@ class MeshModel:
         )
         self._ends_cost = per_node * float(np.maximum(-free, 0).sum()) + self.plant.fixed_cost
         self.free: Floats = np.maximum(free, 0) / graph.volume_unit  # [resource]: is there already
-        self._demand_of = {graph.name_nodes(e): d for d, e in enumerate(graph.demand_ends.tolist())}
         self.kept: dict[tuple[int, Path], int] = Counter()  # working paths that must stay
         for route in instance.base.circuits.routes:
             self.kept[self.locate(route)] += round(route.volume)
@@ -67,9 +66,9 @@ class MeshModel:
 
     def locate(self, route: Route) -> tuple[int, Path]:
         """Its demand and its path."""
-        step = 1 if route.ends in self._demand_of else -1
+        step = 1 if route.ends in self.graph.demand_index else -1
         path = tuple(self.graph.link_index[link] for link in route.links[::step])
-        return self._demand_of[route.ends[::step]], path
+        return self.graph.demand_index[route.ends[::step]], path
 
     def resources(self, demand: int, path: Sequence[int]) -> list[int]:
         inner = self.graph.nodes_along(self._starts[demand], path)[1:-1]

@@ -22,7 +22,7 @@ from ringplan.optimise.graph import Bools, Floats, Ints
 def mesh_service(
     instance: Instance, priced: Priced, risks: Sequence[Risk]
 ) -> Iterator[tuple[Route, Service]]:
-    km, design = {link.name: link.length or 0 for link in instance.links}, priced.design
+    km, design = instance.km, priced.design
     longest: dict[tuple[str, str], float] = defaultdict(float)
     for backup in (route for failure in design.restoration for route in failure.routes):
         longest[backup.ends] = max(longest[backup.ends], sum(map(km.__getitem__, backup.links)))

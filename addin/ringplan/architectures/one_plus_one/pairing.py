@@ -77,18 +77,17 @@ def switched(instance: Instance, units: Sequence[Paired]) -> Design:
     if not units:
         return Design(())
     graph, stretches = Graph.of(instance, instance.links), defaultdict(list)
-    demand_of = {graph.name_nodes(e): d for d, e in enumerate(graph.demand_ends.tolist())}
     for stretch in graph.stretches:
         stretches[stretch.demand].append(stretch)
 
     def located(route: Route, standbys: Sequence[Route]) -> tuple[int, float, list[Column]]:
-        if route.ends not in demand_of:
+        if route.ends not in graph.demand_index:
             route, standbys = route.reversed(), [each.reversed() for each in standbys[::-1]]
         working, other = (
             [tuple(map(graph.link_index.__getitem__, path.links)) for path in paths]
             for paths in (route.between(instance.spurs), standbys)
         )
-        demand, pairs = demand_of[route.ends], zip(working, other, strict=True)
+        demand, pairs = graph.demand_index[route.ends], zip(working, other, strict=True)
         return demand, route.volume, list(zip(stretches[demand], pairs, strict=True))
 
     return design_of_units(graph, (located(*each) for each in units))

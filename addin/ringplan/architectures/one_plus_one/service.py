@@ -14,7 +14,7 @@ from ringplan.model.service import Risk, Service
 def paired_service(
     instance: Instance, priced: Priced, risks: Sequence[Risk]
 ) -> Iterator[tuple[Route, Service]]:
-    km, exposure = {link.name: link.length or 0 for link in instance.links}, Exposure(risks)
+    km, exposure = instance.km, Exposure(risks)
 
     def length(links: Sequence[str]) -> float:
         return sum(km[link] for link in links)

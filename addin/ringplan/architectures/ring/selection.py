@@ -18,7 +18,6 @@ from ringplan.architectures.no_design import NoDesignError, not_found
 from ringplan.architectures.ring.catalogue import Cycle, cycle_of, ring_of
 from ringplan.architectures.ring.gaps import Gaps
 from ringplan.architectures.ring.generation import RingGeneration
-from ringplan.model.design import Design
 from ringplan.model.instance import Instance
 from ringplan.model.outcome import Reason
 from ringplan.model.problems import Problem
@@ -42,7 +41,7 @@ def within_ring_limit(
 
 def on_chosen_rings(free: Generation, instance: Instance, clock: Clock) -> tuple[Generation, float]:
     """The same, even if the free LP seems to keep to the limit."""
-    most = (instance.scenario.max_rings or 0) - Design((), instance.base.rings).cycle_count
+    most = (instance.scenario.max_rings or 0) - instance.base.cycle_count
     with clock.share(0.7) as choosing:
         search = _Selection(instance, free, choosing)
         choice, bound = search.choose(most, clock)

@@ -9,14 +9,13 @@ from ringplan.model.instance import Instance
 from ringplan.model.network import Ring
 from ringplan.model.outcome import Priced
 from ringplan.model.service import Risk, Service
-from ringplan.model.systems import Kind
 
 
 def ring_service(
     instance: Instance, priced: Priced, risks: Sequence[Risk]
 ) -> Iterator[tuple[Route, Service]]:
-    km, exposure = {link.name: link.length or 0 for link in instance.links}, Exposure(risks)
-    dedicated = {p.name for p in priced.bill.systems if p.system.kind is Kind.DEDICATED_RING}
+    km, exposure = instance.km, Exposure(risks)
+    dedicated = priced.bill.dedicated_rings
     rings = {r.name: _Laid(r, km, r.name in dedicated) for r in priced.design.rings}
     for route in priced.design.routes:
         loops = [

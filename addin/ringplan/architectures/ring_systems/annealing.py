@@ -17,8 +17,8 @@ class Rebuilder:
     def __init__(self, network: Network, worth: Sequence[Sequence[float]], seed: int = 0) -> None:
         self.network, self._worth, self._draw = network, worth, random.Random(seed)
         self._shapes, self._model = network.shapes, network.model
-        has_gates = self._model.instance.scenario.survives_sites
-        self.inserter = (GateInserter if has_gates else Inserter)(network, worth, self._draw)
+        inserter = GateInserter if self._model.has_gates else Inserter
+        self.inserter = inserter(network, worth, self._draw)
         self._ends = self._model.graph.demand_ends.tolist()
         self._node_price = min(
             each.node_price + 2 * each.card_price for each in self._shapes.products

@@ -56,10 +56,9 @@ def filled(network: Network, design: Design) -> Network:
         r.name: network.new_system(old.get(r.name) or product[r.system], cycle_of(graph, r))
         for r in design.rings
     }
-    demand_of = {graph.name_nodes(ends): d for d, ends in enumerate(graph.demand_ends.tolist())}
     for route in design.routes:
-        route = route if route.ends in demand_of else route.reversed()
-        demand = demand_of[route.ends]
+        route = route if route.ends in graph.demand_index else route.reversed()
+        demand = graph.demand_index[route.ends]
         if volume := min(round(route.volume), network.unserved[demand]):
             legs = (
                 _placed(graph, systems[leg.ring], leg, volume) for leg in route.part(0, volume).legs

@@ -9,7 +9,7 @@ from ringplan.architectures.no_design import cannot_stay
 from ringplan.architectures.ring.candidates import off_the_rings
 from ringplan.architectures.ring.supply import RingSupply
 from ringplan.architectures.ring_systems.exact import EveryRing
-from ringplan.architectures.ring_systems.gates import MOST_RINGS_SEARCHED, GateChains
+from ringplan.architectures.ring_systems.gates import MOST_RINGS_SEARCHED
 from ringplan.architectures.ring_systems.integer import Routing
 from ringplan.architectures.ring_systems.lp_design import shaped_design
 from ringplan.architectures.ring_systems.master import FirstLegs, SystemGeneration
@@ -67,7 +67,7 @@ def _beyond_new_systems(
         "systems' Max nodes. On the Systems sheet, raise Max nodes or Reach."
     )
     if has_gates and not stranded:
-        stranded = list(GateChains(shapes).stranded())
+        stranded = list(shapes.gate_chains.stranded())
         mend = (
             f"{instance.scenario.how_to_add_a_link}, or allow larger rings or more nodes on them."
         )

@@ -3,14 +3,12 @@
 import heapq
 import itertools
 import math
-import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from ringplan.architectures.ring.shapes import bits
-from ringplan.architectures.ring_systems.gates import Gate, GateChains
+from ringplan.architectures.ring_systems.gates import Gate
 from ringplan.architectures.ring_systems.insertion import Inserter, Step
 from ringplan.architectures.ring_systems.loaded import Loaded
-from ringplan.architectures.ring_systems.network import Network
 
 Priced = tuple[float, Step]  # the cost for a unit
 
@@ -18,17 +16,11 @@ _GATES_FOLLOWED = 3  # the most promising ones. Longer routes come from the chai
 
 
 class GateInserter(Inserter):
-    def __init__(
-        self, network: Network, worth: Sequence[Sequence[float]], draw: random.Random
-    ) -> None:
-        super().__init__(network, worth, draw)
-        self._chains = GateChains(network.shapes)
-
     def _route(self, demand: int, volume: int, widely: bool) -> list[Step]:
         """Only the last system may be a new one, so the search starts from either end by turns."""
         start, end = self._ends[demand]
         if widely:
-            hops = self._chains.between(start, end, self._network.may_open)
+            hops = self._shapes.gate_chains.between(start, end, self._network.may_open)
             return [self._open_one(*hop[1:], volume)[1] or (*hop, (0, 0)) for hop in hops]
         if self._draw.random() < 0.5:
             return self._cheapest(start, end, volume)

@@ -96,7 +96,7 @@ class GateProgram(PlanningProgram):
             for ends in itertools.combinations(sorted(shape.sites), 2):
                 for arc in self._lp.shapes.ways(shape, *ends) if ends in demand_of else ():
                     yield demand_of[ends], (Arc(shape.cycle, *arc, shape),)
-        for leg in self._model.old_legs.legs if self._model.old else ():
+        for leg in self._model.legs_on_old_rings:
             if (pair := tuple(sorted(leg.cycle[0][at] for at in leg.drops))) in demand_of:
                 yield demand_of[pair], (leg,)
 

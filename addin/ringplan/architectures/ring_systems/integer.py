@@ -127,9 +127,7 @@ class SystemProgram(PlanningProgram):
         own = [arc for seed in seeds for chains in seed for chain in chains for arc in chain]
         super().__init__(lp, parameters, [*map(shape_of, own), *spare])
         model, build = lp.model, Builder()
-        self._legs = list(
-            dict.fromkeys([*self._all_legs(), *(model.old_legs.legs if model.old else ()), *own])
-        )
+        self._legs = list(dict.fromkeys([*self._all_legs(), *model.legs_on_old_rings, *own]))
         self._transfers = likely_transfers(model, list(map(self._columns, seeds)))
         pairs = [model.pair_of[a.cycle[0][a.start], a.cycle[0][a.end]] for a in self._legs]
         ways = [(arc,) for arc in self._legs]

@@ -30,7 +30,6 @@ from ringplan.architectures.ring.model import Duals
 from ringplan.architectures.ring.pricing import Pattern
 from ringplan.architectures.ring.shapes import Shapes
 from ringplan.architectures.ring.unfold import Arc, Chain
-from ringplan.architectures.ring_systems.gates import GateChains
 from ringplan.architectures.ring_systems.model import Channel, SystemModel
 from ringplan.architectures.ring_systems.old_legs import slots_and_ports
 from ringplan.architectures.ring_systems.pricing import SystemPricer
@@ -105,10 +104,6 @@ class SystemGeneration(RingGeneration):
     def first_legs(self) -> "FirstLegs":
         return FirstLegs(self.model, self.shapes)
 
-    @functools.cached_property
-    def gate_chains(self) -> GateChains:
-        return GateChains(self.shapes)
-
     def with_dearer_transfers(self, hops: float, rounds: int, clock: Clock) -> "SystemGeneration":
         """Solved again with each transfer dearer by so many links. Its bound means nothing."""
         guide, model = copy.copy(self), copy.copy(self.model)
@@ -124,7 +119,8 @@ class SystemGeneration(RingGeneration):
     def first_columns(self, clock: Clock) -> Iterator[Column]:
         """A system for each leg of a chain of short legs."""
         model, legs = self.model, self.first_legs
-        if legs.stranded() or (model.has_gates and any(True for _ in self.gate_chains.stranded())):
+        gated = self.shapes.gate_chains.stranded() if model.has_gates else ()
+        if legs.stranded() or any(True for _ in gated):
             raise not_found(model.instance, "on the rings and nodes that are allowed", clock)
         for pair, (low, high) in enumerate(model.pair_ends.tolist()):
             if (via := legs.next_stop(low, high)) == high:
@@ -132,7 +128,7 @@ class SystemGeneration(RingGeneration):
             elif via is not None:
                 yield Transfer(pair, via)
         yield from self.solution  # of the LP before, if it is solved again
-        yield from map(pattern_of, model.old_legs.legs if model.old else ())
+        yield from map(pattern_of, model.legs_on_old_rings)
 
 
 class FirstLegs:

@@ -10,6 +10,7 @@ import numpy as np
 from ringplan.architectures.ring.catalogue import Cycle
 from ringplan.architectures.ring.model import Duals, RingModel
 from ringplan.architectures.ring.parameters import RingParameters
+from ringplan.architectures.ring.unfold import Arc
 from ringplan.architectures.ring_systems.installed import old_rings
 from ringplan.architectures.ring_systems.old_legs import OldLegs
 from ringplan.model.instance import Instance
@@ -52,6 +53,10 @@ class SystemModel(RingModel):
     @cached_property
     def old_legs(self) -> OldLegs:
         return OldLegs(self, self.old)
+
+    @property
+    def legs_on_old_rings(self) -> list[Arc]:
+        return self.old_legs.legs if self.old else []
 
     def toll(self, product: System, duals: Duals) -> Floats:
         """[link]: one channel's share of the fibre."""

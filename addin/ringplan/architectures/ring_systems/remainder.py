@@ -65,7 +65,7 @@ class Remainder:
 
 def _units(route: Route) -> Iterator[tuple[Hashable, Route]]:
     """Each unit that has slots alone, or else all together."""
-    route = route if route.nodes[0] < route.nodes[-1] else route.reversed()
+    route = route.from_lower_end()
     has_slots = any(leg.slots for leg in route.legs)
     for part in (route.part(n, 1) for n in range(round(route.volume))) if has_slots else [route]:
         yield part.legs, part

@@ -6,6 +6,7 @@ import math
 import random
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -35,8 +36,14 @@ from ringplan.optimise.integer.search import search
 class SystemSearch:
     def __init__(self, lp: SystemGeneration, parameters: SystemParameters) -> None:
         self.lp, self._parameters, self.worth = lp, parameters, lp.worth
-        self.chains = unfold(lp.model, lp.solution, lp.noise, lp.first_legs.chain)
-        self.routing = self._on_shapes(self.chains)
+
+    @cached_property
+    def chains(self) -> Routing:
+        return unfold(self.lp.model, self.lp.solution, self.lp.noise, self.lp.first_legs.chain)
+
+    @cached_property
+    def routing(self) -> Routing:
+        return self._on_shapes(self.chains)
 
     @property
     def fractional(self) -> Design:

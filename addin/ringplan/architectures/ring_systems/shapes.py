@@ -1,8 +1,11 @@
 """Shapes, with the old rings among them. An old ring costs only the nodes that it gets."""
 
+from functools import cached_property
+
 from ringplan.architectures.ring.catalogue import Cycle
 from ringplan.architectures.ring.shapes import Shape, Shapes
 from ringplan.architectures.ring.supply import RingSupply
+from ringplan.architectures.ring_systems.gates import GateChains
 from ringplan.architectures.ring_systems.model import SystemModel
 
 
@@ -17,6 +20,10 @@ class SystemShapes(Shapes):
         self._closed = {
             old.cycle for old in model.old.values() if not model.instance.allows_ring(old.ring)
         }
+
+    @cached_property
+    def gate_chains(self) -> GateChains:
+        return GateChains(self)
 
     def as_planned(self, shape: Shape) -> Shape:
         """Plans know an old ring by the nodes that it came with."""

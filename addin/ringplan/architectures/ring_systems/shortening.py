@@ -4,7 +4,7 @@ import itertools
 
 from ringplan.architectures.ring_systems.designs import arc_of
 from ringplan.architectures.ring_systems.gates import gated_legs, stretches
-from ringplan.architectures.ring_systems.loaded import Circuit, Placed
+from ringplan.architectures.ring_systems.loaded import Circuit, Loaded, Placed
 from ringplan.architectures.ring_systems.network import Network
 
 
@@ -33,12 +33,9 @@ def _without_return(network: Network, circuit: Circuit) -> Circuit:
         ends = tuple(system.cycle[0].index(sites[at]) for at in (first, last + 1))
         for leg in (replaced := legs[first : last + 1]):
             leg.system.occupy(leg, -volume)
-        arcs = (
-            a for a in stretches(len(system.free), ends) if network.model.may_ride(system.cycle, *a)
-        )
         fitting = [
             system.leg(a, system.span(a), a, volume)
-            for a in arcs
+            for a in _allowed_arcs(network, system, ends)
             if system.room(system.span(a), a) >= volume
         ]
         for leg in replaced:
@@ -66,13 +63,10 @@ def _with_shorter_leg(network: Network, circuit: Circuit, number: int) -> Circui
         links = [e for each in gated_legs(graph, start, arcs, [""] * len(arcs)) for e in each.links]
         return sum(network.model.lengths[graph.link_index[link]] for link in links), len(links)
 
-    arcs = [
-        a
-        for a in stretches(len(system.free), leg.drops)
-        if network.model.may_ride(system.cycle, *a)
-    ]
-    lengths = {arc: length(arc) for arc in (leg.arc, *arcs)}
-    if not (shorter := sorted((a for a in arcs if lengths[a] < lengths[leg.arc]), key=length)):
+    arcs = _allowed_arcs(network, system, leg.drops)
+    lengths = {arc: length(arc) for arc in {leg.arc, *arcs}}
+    shorter = sorted((a for a in arcs if lengths[a] < lengths[leg.arc]), key=lengths.__getitem__)
+    if not shorter:
         return circuit
     system.occupy(leg, -circuit.volume)
     fitting = (a for a in shorter if system.room(system.span(a), leg.drops) >= circuit.volume)
@@ -84,3 +78,10 @@ def _with_shorter_leg(network: Network, circuit: Circuit, number: int) -> Circui
         network.remove(circuit)
         network.add(circuit := Circuit(circuit.demand, circuit.volume, moved))
     return circuit
+
+
+def _allowed_arcs(
+    network: Network, system: Loaded, drops: tuple[int, ...]
+) -> list[tuple[int, int]]:
+    arcs = stretches(len(system.free), drops)
+    return [arc for arc in arcs if network.model.may_ride(system.cycle, *arc)]

@@ -244,7 +244,7 @@ def _doubt(table: Table, heading: str, at: int, cells: list[Value], nodes: Set[s
     if table.sheet is schema.DEMANDS and _COUNT_HEADING.fullmatch(key(heading)):
         is_used = any(cell != 1 for cell in table.values(at))
         return "If it multiplies the volume, write that in the volume, as in 4 x STM-1." * is_used
-    if len(table.columns) > len(table.sheet.columns):  # the scenarios choose their columns by name
+    if table.has_forecasts:  # the scenarios choose their columns by name
         return ""
     for column in table.sheet.columns:
         chosen = table.headings.get(column.name)

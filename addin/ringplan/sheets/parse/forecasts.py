@@ -91,6 +91,8 @@ def forecast_of(row: Row, demands: Table | None) -> str:
 
 def warn_of_unstated_units(table: Table) -> None:
     """A unit in one heading may be meant for the columns beside it too."""
+    if not table.has_forecasts:
+        return
     units = [table.units[each.name] for each in table.volume_columns if each.name in table.units]
     unread = (recognise(heading, at, table.sheet) for at, heading in table.unread.items())
     stated = [verdict.unit for each in units for verdict in each.used]
@@ -98,8 +100,6 @@ def warn_of_unstated_units(table: Table) -> None:
         None, (read_unit(h.qualifier, "volume", table.reading.traffic) for h in unread if h)
     )
     other = next((unit for unit in stated if unit.size != 1), None)
-    if len(table.columns) == len(table.sheet.columns):  # there is only the column Volume
-        return
     for each in units if other else ():
         if each.used and not any(verdict.unit.name for verdict in each.used):
             text = (

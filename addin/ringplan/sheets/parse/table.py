@@ -120,6 +120,11 @@ class Table:
         return list(dict.fromkeys([*self.sheet.columns, *found]))
 
     @property
+    def has_forecasts(self) -> bool:
+        """Whether scenarios name further columns of volumes."""
+        return len(self.columns) > len(self.sheet.columns)
+
+    @property
     def volume_columns(self) -> list[Column]:
         return [c for c in self.columns if c.quantity == "volume" and c.name in self.positions]
 

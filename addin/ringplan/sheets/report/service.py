@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from ringplan.model.outcome import Outcome
 from ringplan.model.problems import Problem, listing, notice
 from ringplan.model.service import LONGEST_QUICK_RING, FibreCuts, weighted_downtime
-from ringplan.model.systems import Kind
 from ringplan.model.traffic import VC4
 from ringplan.sheets.page import Content
 from ringplan.sheets.report.table import TEXT, Table
@@ -88,9 +87,7 @@ def service_notices(outcomes: Sequence[Outcome]) -> Iterator[Problem]:
 def _slow_rings(outcome: Outcome) -> Iterator[str]:
     if not outcome.final:
         return
-    km = {link.name: link.length or 0 for link in outcome.instance.links}
-    systems = outcome.final.bill.systems
-    dedicated = {each.name for each in systems if each.system.kind is Kind.DEDICATED_RING}
+    km, dedicated = outcome.instance.km, outcome.final.bill.dedicated_rings
     for ring in outcome.final.design.rings:
         length = round(sum(km[link] for link in ring.links), 6)
         if length > LONGEST_QUICK_RING and ring.name not in dedicated:
