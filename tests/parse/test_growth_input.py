@@ -3,9 +3,9 @@
 import pytest
 
 from benchmarks.networks import plan_of
+from growing import OLD_MESH, in_steps, on_installed
 from ringplan.model.instance import apply_scenario
 from support import errors_of, square, with_cell
-from test_growth import OLD_MESH, in_steps, on_installed
 
 
 def installed(*edits, rows=None):

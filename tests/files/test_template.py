@@ -14,7 +14,7 @@ from ringplan.model.prices import Prices
 from ringplan.sheets import schema
 from support import records, square, summary, text_of
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 
 
 def test_the_template_solves_once_it_is_filled_in(command, tmp_path):
