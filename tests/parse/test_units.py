@@ -17,7 +17,7 @@ from planner import (
     volumes,
 )
 from ringplan.model.traffic import TrafficUnit
-from ringplan.sheets.parse.units import factor_of
+from ringplan.sheets.parse.units.scanner import factor_of
 
 GBITS = '0" Gbit/s"'
 

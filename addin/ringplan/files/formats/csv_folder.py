@@ -24,8 +24,8 @@ from ringplan.sheets.cells import (
     trimmed,
 )
 from ringplan.sheets.loading import corner
-from ringplan.sheets.parse.header import find_header
-from ringplan.sheets.parse.numerals import decimal_mark, numeral
+from ringplan.sheets.parse.layout.header import find_header
+from ringplan.sheets.parse.units.numerals import decimal_mark, numeral
 from ringplan.sheets.schema import DEMANDS, NODES, input_sheet
 
 CSV_SUFFIXES = (".csv", ".tsv", ".txt")

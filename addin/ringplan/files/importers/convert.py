@@ -9,7 +9,7 @@ from ringplan.model.network import whole_volume
 from ringplan.model.problems import InputError, Problem, listing
 from ringplan.sheets import schema
 from ringplan.sheets.cells import Grid, key, nearest, tidy
-from ringplan.sheets.parse.units import RATE_NOTE, factor_of
+from ringplan.sheets.parse.units.scanner import RATE_NOTE, factor_of
 
 _EARTH_RADIUS_KM = 6371.0
 _MEAN_LINK_COST = 0.165  # about what links cost in the paper, beside its equipment prices

@@ -7,9 +7,9 @@ from ringplan.model.problems import Place, notice, warning
 from ringplan.model.traffic import VC4
 from ringplan.sheets import schema
 from ringplan.sheets.cells import Book, column_letters, key
-from ringplan.sheets.parse.evidence import TYPED, ColumnUnits, Verdict
 from ringplan.sheets.parse.table import Reading, Table
-from ringplan.sheets.parse.units import Unit
+from ringplan.sheets.parse.units.evidence import TYPED, ColumnUnits, Verdict
+from ringplan.sheets.parse.units.scanner import Unit
 
 
 def remark_on_units(table: Table) -> None:

@@ -9,11 +9,11 @@ from ringplan.model.prices import Prices
 from ringplan.model.problems import Place, Problem, listing, notice, warning
 from ringplan.model.systems import System
 from ringplan.sheets import schema
-from ringplan.sheets.parse.currencies import common_currency
-from ringplan.sheets.parse.evidence import LOCAL_FORMAT, TYPED, Verdict
-from ringplan.sheets.parse.options import price_of
+from ringplan.sheets.parse.sheets.options import price_of
 from ringplan.sheets.parse.table import Reading, Row
-from ringplan.sheets.parse.units import Unit
+from ringplan.sheets.parse.units.currencies import common_currency
+from ringplan.sheets.parse.units.evidence import LOCAL_FORMAT, TYPED, Verdict
+from ringplan.sheets.parse.units.scanner import Unit
 
 _PAPER_LINK_COST = 0.165  # about what a link costs beside the paper's equipment prices
 _PAPER_NODE_PRICE, _PAPER_LINK_FACTOR = 3.88, 16  # of its STM-16 ring

@@ -10,17 +10,17 @@ from ringplan.sheets import schema
 from ringplan.sheets.cells import FORMAT_VERSION, Book, Value, key
 from ringplan.sheets.memory import recall
 from ringplan.sheets.parse.account import account_of, remark_on_units
-from ringplan.sheets.parse.demands import read_demands
-from ringplan.sheets.parse.find import Tables, find_tables, report_struck
-from ringplan.sheets.parse.installed import read_installed
-from ringplan.sheets.parse.links import read_links
+from ringplan.sheets.parse.layout.find import Tables, find_tables, report_struck
 from ringplan.sheets.parse.money import check_scale, paper_price_findings, settle_money
-from ringplan.sheets.parse.names import NodeNames
-from ringplan.sheets.parse.network import nodes_of_links, read_nodes, read_rings, split_list
-from ringplan.sheets.parse.options import read_prices, read_scenarios
-from ringplan.sheets.parse.settings import read_settings
-from ringplan.sheets.parse.steps import with_steps
-from ringplan.sheets.parse.systems import Catalogue, read_systems
+from ringplan.sheets.parse.sheets.demands import read_demands
+from ringplan.sheets.parse.sheets.installed import read_installed
+from ringplan.sheets.parse.sheets.links import read_links
+from ringplan.sheets.parse.sheets.names import NodeNames
+from ringplan.sheets.parse.sheets.network import nodes_of_links, read_nodes, read_rings, split_list
+from ringplan.sheets.parse.sheets.options import read_prices, read_scenarios
+from ringplan.sheets.parse.sheets.settings import read_settings
+from ringplan.sheets.parse.sheets.steps import with_steps
+from ringplan.sheets.parse.sheets.systems import Catalogue, read_systems
 from ringplan.sheets.parse.table import Reading, Row, Table
 from ringplan.sheets.parse.values import name_key
 

@@ -8,12 +8,12 @@ from typing import TypeVar
 from ringplan.model.problems import Place, Problem, notice, warning
 from ringplan.model.traffic import STM1_MBITS, VC4, TrafficUnit
 from ringplan.sheets.cells import FORMAT_NAME, Grid, Value, address, key, tidy
-from ringplan.sheets.parse.evidence import CellEvidence, ColumnUnits, Reported, Verdict
-from ringplan.sheets.parse.header import Heading
-from ringplan.sheets.parse.number_formats import shown_by
-from ringplan.sheets.parse.numerals import Numeral, decimal_mark
-from ringplan.sheets.parse.remarks import Remark
-from ringplan.sheets.parse.units import Unit, read_unit
+from ringplan.sheets.parse.layout.header import Heading
+from ringplan.sheets.parse.units.evidence import CellEvidence, ColumnUnits, Reported, Verdict
+from ringplan.sheets.parse.units.number_formats import shown_by
+from ringplan.sheets.parse.units.numerals import Numeral, decimal_mark
+from ringplan.sheets.parse.units.remarks import Remark
+from ringplan.sheets.parse.units.scanner import Unit, read_unit
 from ringplan.sheets.parse.values import (
     Unreadable,
     as_choice,

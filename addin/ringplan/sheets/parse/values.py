@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from ringplan.model.traffic import VC4, TrafficUnit
 from ringplan.sheets.cells import ErrorValue, Uncalculated, Value, key, nearest, tidy
-from ringplan.sheets.parse.numerals import Numeral, numeral
-from ringplan.sheets.parse.units import TRAFFIC_QUANTITIES, plain_text, read_unit
+from ringplan.sheets.parse.units.numerals import Numeral, numeral
+from ringplan.sheets.parse.units.scanner import TRAFFIC_QUANTITIES, plain_text, read_unit
 from ringplan.sheets.schema import Choice, Number
 
 _NOTHING = {"-", "--", "–", "—", "−"}

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from ringplan.sheets import schema
 from ringplan.sheets.cells import MAX_COLUMNS, Book, address, key, range_address, sheet_reference
 from ringplan.sheets.page import Block, Content, Formula, Page, Style
-from ringplan.sheets.parse.find import find_tables
+from ringplan.sheets.parse.layout.find import find_tables
 from ringplan.sheets.parse.table import Reading, Table
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.watch_areas import Area, Expected, table_areas, unread_areas

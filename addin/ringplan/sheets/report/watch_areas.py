@@ -21,11 +21,11 @@ from ringplan.sheets.cells import (
     is_blank,
     key,
 )
-from ringplan.sheets.parse.header import find_header
-from ringplan.sheets.parse.remarks import mentions_unit
-from ringplan.sheets.parse.rows import is_total
+from ringplan.sheets.parse.layout.header import find_header
+from ringplan.sheets.parse.layout.rows import is_total
 from ringplan.sheets.parse.table import Table
-from ringplan.sheets.parse.units import is_unit
+from ringplan.sheets.parse.units.remarks import mentions_unit
+from ringplan.sheets.parse.units.scanner import is_unit
 from ringplan.sheets.schema import Sheet
 
 _HEADING_ROWS = 100  # how far down a table may start

@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence, Set
 from ringplan.model.problems import InputError, Place, Problem, listing, notice, warning
 from ringplan.sheets import schema
 from ringplan.sheets.cells import Value, key, tidy
-from ringplan.sheets.parse.remarks import Force, Remark, mentions_unit
 from ringplan.sheets.parse.table import Table
-from ringplan.sheets.parse.units import YEAR, is_unit, plain_text
+from ringplan.sheets.parse.units.remarks import Force, Remark, mentions_unit
+from ringplan.sheets.parse.units.scanner import YEAR, is_unit, plain_text
 from ringplan.sheets.parse.values import is_amount, is_void, name_key
 
 _TOTAL_WORD = r"(?:(?:grand |sub ?-?)?totals?|sum|summe|gesamt|(?:gesamt)?ergebnis|i alt)"

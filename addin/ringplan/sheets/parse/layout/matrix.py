@@ -12,11 +12,11 @@ from typing import NamedTuple
 from ringplan.model.problems import InputError, Place, Problem, listing, notice
 from ringplan.sheets import schema
 from ringplan.sheets.cells import Value, column_letters, key
-from ringplan.sheets.parse.header import SEARCH_ROWS
-from ringplan.sheets.parse.names import NodeNames
-from ringplan.sheets.parse.remarks import Force, Remark
-from ringplan.sheets.parse.rows import is_plain_total, is_total, remarks_in
+from ringplan.sheets.parse.layout.header import SEARCH_ROWS
+from ringplan.sheets.parse.layout.rows import is_plain_total, is_total, remarks_in
+from ringplan.sheets.parse.sheets.names import NodeNames
 from ringplan.sheets.parse.table import Row, Table
+from ringplan.sheets.parse.units.remarks import Force, Remark
 from ringplan.sheets.parse.values import is_amount, is_dash, is_void, name_key
 from ringplan.sheets.schema import Column
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 
 from ringplan.sheets.cells import Grid, Value, key, tidy
-from ringplan.sheets.parse.units import YEAR, is_unit, plain_text, read_unit
+from ringplan.sheets.parse.units.scanner import YEAR, is_unit, plain_text, read_unit
 from ringplan.sheets.parse.values import is_amount, is_void, name_key
 from ringplan.sheets.schema import INPUT_SHEETS, Choice, Column, NodeName, Number, Sheet
 

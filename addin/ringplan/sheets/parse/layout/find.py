@@ -7,17 +7,17 @@ from dataclasses import replace
 from ringplan.model.problems import Place, Problem, listing, notice, warning
 from ringplan.sheets import schema
 from ringplan.sheets.cells import Book, Grid, key
-from ringplan.sheets.parse.columns import (
+from ringplan.sheets.parse.layout.columns import (
     place_columns,
     place_further_columns,
     report_missing,
     report_unread,
 )
-from ringplan.sheets.parse.forecasts import named_columns, with_forecasts
-from ringplan.sheets.parse.header import SEARCH_ROWS, Header, find_header
-from ringplan.sheets.parse.other_sheets import report_absent, report_lookalikes
-from ringplan.sheets.parse.rows import is_total, repeats_header, sort_rows
-from ringplan.sheets.parse.settings import read_traffic_unit
+from ringplan.sheets.parse.layout.forecasts import named_columns, with_forecasts
+from ringplan.sheets.parse.layout.header import SEARCH_ROWS, Header, find_header
+from ringplan.sheets.parse.layout.other_sheets import report_absent, report_lookalikes
+from ringplan.sheets.parse.layout.rows import is_total, repeats_header, sort_rows
+from ringplan.sheets.parse.sheets.settings import read_traffic_unit
 from ringplan.sheets.parse.table import Reading, Table
 from ringplan.sheets.parse.values import name_key
 from ringplan.sheets.schema import Sheet

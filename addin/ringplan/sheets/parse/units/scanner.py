@@ -9,7 +9,7 @@ from functools import lru_cache
 
 from ringplan.model.traffic import VC4, VC4_MBITS, TrafficUnit
 from ringplan.sheets.cells import tidy
-from ringplan.sheets.parse.currencies import CURRENCY_PATTERN, common_currency, currency_named
+from ringplan.sheets.parse.units.currencies import CURRENCY_PATTERN, common_currency, currency_named
 
 RATE_NOTE = f"one VC-4 carries {VC4_MBITS} Mbit/s"
 TRAFFIC_QUANTITIES = ("volume", "circuits", "capacity")  # of a demand, a link and a system

@@ -9,7 +9,7 @@ from ringplan.model.plan import Scenario
 from ringplan.model.problems import Place, listing, warning
 from ringplan.sheets import schema
 from ringplan.sheets.cells import key, nearest
-from ringplan.sheets.parse.find import Tables
+from ringplan.sheets.parse.layout.find import Tables
 from ringplan.sheets.parse.table import Row
 from ringplan.sheets.schema import BUILDS_ON
 

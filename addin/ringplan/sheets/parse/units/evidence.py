@@ -12,9 +12,15 @@ from typing import NamedTuple
 from ringplan.model.problems import Place, Problem
 from ringplan.model.traffic import TrafficUnit
 from ringplan.sheets.cells import key
-from ringplan.sheets.parse.number_formats import shown_by
-from ringplan.sheets.parse.remarks import Clue, Force, Remark, clues_in
-from ringplan.sheets.parse.units import TRAFFIC_QUANTITIES, Unit, joined, own_unit, read_unit
+from ringplan.sheets.parse.units.number_formats import shown_by
+from ringplan.sheets.parse.units.remarks import Clue, Force, Remark, clues_in
+from ringplan.sheets.parse.units.scanner import (
+    TRAFFIC_QUANTITIES,
+    Unit,
+    joined,
+    own_unit,
+    read_unit,
+)
 from ringplan.sheets.parse.values import Unreadable
 from ringplan.sheets.schema import CARD_PORTS, CARD_PRICE, NODE_PRICE, PRICE, Column
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 from ringplan.model.problems import listing, warning
 from ringplan.sheets import schema
 from ringplan.sheets.cells import Grid, key, nearest, tidy
-from ringplan.sheets.parse.header import Header, Heading, recognise
-from ringplan.sheets.parse.remarks import mentions_unit
+from ringplan.sheets.parse.layout.header import Header, Heading, recognise
 from ringplan.sheets.parse.table import Row, Table
-from ringplan.sheets.parse.units import YEAR, read_unit
+from ringplan.sheets.parse.units.remarks import mentions_unit
+from ringplan.sheets.parse.units.scanner import YEAR, read_unit
 from ringplan.sheets.parse.values import name_key
 
 

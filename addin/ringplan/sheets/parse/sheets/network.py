@@ -16,7 +16,7 @@ from ringplan.model.problems import InputError, Place, Problem, listing, notice,
 from ringplan.model.systems import MAX_SYSTEM_NODES
 from ringplan.sheets import schema
 from ringplan.sheets.cells import Value, nearest, tidy
-from ringplan.sheets.parse.names import NodeNames
+from ringplan.sheets.parse.sheets.names import NodeNames
 from ringplan.sheets.parse.table import Row, Table
 from ringplan.sheets.parse.values import Unreadable, as_text, is_void
 

@@ -6,12 +6,12 @@ from ringplan.model.network import Link
 from ringplan.model.problems import Place, Problem, notice, warning
 from ringplan.sheets import schema
 from ringplan.sheets.cells import key
-from ringplan.sheets.parse.matrix import read_matrix, unequal_pairs
-from ringplan.sheets.parse.mirrored import merge_mirrored
-from ringplan.sheets.parse.names import NodeNames
-from ringplan.sheets.parse.network import split_list
-from ringplan.sheets.parse.remarks import clues_in, is_about
+from ringplan.sheets.parse.layout.matrix import read_matrix, unequal_pairs
+from ringplan.sheets.parse.sheets.mirrored import merge_mirrored
+from ringplan.sheets.parse.sheets.names import NodeNames
+from ringplan.sheets.parse.sheets.network import split_list
 from ringplan.sheets.parse.table import Row, Table
+from ringplan.sheets.parse.units.remarks import clues_in, is_about
 
 
 def read_links(table: Table, names: NodeNames, fibre_per_km: float) -> list[Link]:

@@ -6,9 +6,9 @@ from collections import defaultdict
 from ringplan.model.network import Demand, whole_volume
 from ringplan.model.problems import Place, Problem, listing, notice
 from ringplan.sheets import schema
-from ringplan.sheets.parse.forecasts import warn_of_unstated_units
-from ringplan.sheets.parse.matrix import Entry, read_matrix, unequal_pairs
-from ringplan.sheets.parse.names import NodeNames
+from ringplan.sheets.parse.layout.forecasts import warn_of_unstated_units
+from ringplan.sheets.parse.layout.matrix import Entry, read_matrix, unequal_pairs
+from ringplan.sheets.parse.sheets.names import NodeNames
 from ringplan.sheets.parse.table import Row, Table
 
 

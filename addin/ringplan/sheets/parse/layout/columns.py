@@ -8,10 +8,10 @@ from ringplan.model.network import MAX_RING_NODES
 from ringplan.model.problems import Problem, listing, notice, warning
 from ringplan.sheets import schema
 from ringplan.sheets.cells import Value, address, key, nearest
-from ringplan.sheets.parse.header import Header, Heading, recognise
-from ringplan.sheets.parse.remarks import Force, Remark, is_about
+from ringplan.sheets.parse.layout.header import Header, Heading, recognise
 from ringplan.sheets.parse.table import Table
-from ringplan.sheets.parse.units import read_unit
+from ringplan.sheets.parse.units.remarks import Force, Remark, is_about
+from ringplan.sheets.parse.units.scanner import read_unit
 from ringplan.sheets.parse.values import is_amount, is_void, name_key
 
 _REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "description"}

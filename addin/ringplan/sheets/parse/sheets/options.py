@@ -9,10 +9,10 @@ from ringplan.model.problems import Place, Problem, listing, notice
 from ringplan.model.traffic import VC4
 from ringplan.sheets import schema
 from ringplan.sheets.cells import key, nearest
-from ringplan.sheets.parse.find import Tables
-from ringplan.sheets.parse.forecasts import forecast_of
-from ringplan.sheets.parse.network import split_list
-from ringplan.sheets.parse.systems import Catalogue, named_systems, why_systems_are_needed
+from ringplan.sheets.parse.layout.find import Tables
+from ringplan.sheets.parse.layout.forecasts import forecast_of
+from ringplan.sheets.parse.sheets.network import split_list
+from ringplan.sheets.parse.sheets.systems import Catalogue, named_systems, why_systems_are_needed
 from ringplan.sheets.parse.table import Reading, Row, Table
 
 _RING_LIMITS = (schema.RING_SIZE, schema.RING_LENGTH, schema.RING_COUNT)

@@ -5,7 +5,7 @@ import re
 from ringplan.model.problems import Place, Problem, listing, notice, warning
 from ringplan.sheets import schema
 from ringplan.sheets.cells import PEEK_ROWS, Book, Grid, key, nearest
-from ringplan.sheets.parse.header import find_header
+from ringplan.sheets.parse.layout.header import find_header
 from ringplan.sheets.parse.values import name_key
 from ringplan.sheets.schema import Sheet
 

@@ -7,7 +7,7 @@ from enum import IntEnum
 
 from ringplan.model.problems import Place
 from ringplan.model.traffic import VC4, TrafficUnit
-from ringplan.sheets.parse.units import (
+from ringplan.sheets.parse.units.scanner import (
     TRAFFIC_QUANTITIES,
     YEAR,
     Unit,

@@ -9,8 +9,8 @@ from ringplan.model.network import MIN_RING_NODES, Link, bridges
 from ringplan.model.problems import Place, listing, warning
 from ringplan.model.systems import MAX_SYSTEM_NODES, Kind, Placement, System
 from ringplan.sheets.cells import key, nearest
-from ringplan.sheets.parse.names import NodeNames
-from ringplan.sheets.parse.systems import Catalogue
+from ringplan.sheets.parse.sheets.names import NodeNames
+from ringplan.sheets.parse.sheets.systems import Catalogue
 from ringplan.sheets.parse.table import Row, Table
 from ringplan.sheets.parse.values import name_key
 from ringplan.sheets.schema import INSTALLED_CARDS as CARDS

@@ -9,7 +9,7 @@ from ringplan.model.systems import Kind, System
 from ringplan.model.traffic import VC4
 from ringplan.sheets import schema
 from ringplan.sheets.cells import Value, key, nearest
-from ringplan.sheets.parse.network import split_list
+from ringplan.sheets.parse.sheets.network import split_list
 from ringplan.sheets.parse.table import Row, Table
 from ringplan.sheets.parse.values import as_choice
 

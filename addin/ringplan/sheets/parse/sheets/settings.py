@@ -8,7 +8,7 @@ from ringplan.model.traffic import VC4, TrafficUnit
 from ringplan.sheets import schema
 from ringplan.sheets.cells import key
 from ringplan.sheets.parse.table import Row, Table
-from ringplan.sheets.parse.units import traffic_unit_named
+from ringplan.sheets.parse.units.scanner import traffic_unit_named
 from ringplan.sheets.parse.values import as_choice, is_void, name_key
 
 _LONGEST_UNIT = 30  # it goes into headings

@@ -1,0 +1,1 @@
+"""Find the tables, and what each of their rows and columns is."""

@@ -1,0 +1,1 @@
+"""Turn each input sheet's rows into its part of the plan."""

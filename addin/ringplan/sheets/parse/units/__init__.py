@@ -1,0 +1,1 @@
+"""Read numbers and their units, and weigh the evidence for a unit."""
