@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.literal import candidate_rings, solve_literally
 from benchmarks.networks import instance_of, network, random_network
-from ringplan.architectures.ring.candidates import Candidates
+from ringplan.architectures.cycles.candidates import Candidates
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.graph import Graph
 from support import THOROUGH, seeds, solved, square, with_cell

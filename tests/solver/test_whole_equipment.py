@@ -4,8 +4,8 @@ from collections import Counter
 import pytest
 
 from benchmarks.networks import network, random_network
-from ringplan.architectures.mesh.plant import SWITCHED, cross_connect
 from ringplan.architectures.sizing import quantities
+from ringplan.architectures.switched.plant import SWITCHED, cross_connect
 from ringplan.model.prices import Prices
 from support import solved, square, with_cell
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 
-from ringplan.architectures.ring.sizing import ring_loads
+from ringplan.architectures.cycles.sizing import ring_loads
 from ringplan.model.design import Design
 from ringplan.model.instance import Instance
 from ringplan.model.network import Ring

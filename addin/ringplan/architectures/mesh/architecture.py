@@ -3,10 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from ringplan.architectures.mesh.bound import switched_cut_bound
-from ringplan.architectures.mesh.consolidate import consolidated
 from ringplan.architectures.mesh.failures import mesh_site_losses
-from ringplan.architectures.mesh.feasible import all_columns, feasible_mesh, fractional_design
+from ringplan.architectures.mesh.feasible import all_columns, feasible_mesh
 from ringplan.architectures.mesh.generation import MeshGeneration
 from ringplan.architectures.mesh.integer import MeshProgram
 from ringplan.architectures.mesh.model import MeshModel
@@ -17,6 +15,9 @@ from ringplan.architectures.mesh.routes import mesh_design
 from ringplan.architectures.mesh.service import mesh_service
 from ringplan.architectures.mesh.sizing import mesh_bill, mesh_usage
 from ringplan.architectures.protocol import Relaxation
+from ringplan.architectures.switched.bound import switched_cut_bound
+from ringplan.architectures.switched.consolidate import consolidated
+from ringplan.architectures.switched.feasible import fractional_design
 from ringplan.architectures.trimming import trimmed
 from ringplan.model.bill import Bill
 from ringplan.model.design import Design

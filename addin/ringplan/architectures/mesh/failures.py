@@ -3,8 +3,9 @@
 from collections import defaultdict, deque
 from collections.abc import Mapping, Sequence
 
-from ringplan.architectures.mesh.plant import plant_of
 from ringplan.architectures.protocol import Touching
+from ringplan.architectures.switched.failures import unavoidable_losses
+from ringplan.architectures.switched.plant import plant_of
 from ringplan.model.bill import Bill
 from ringplan.model.design import Route
 from ringplan.model.instance import Instance
@@ -21,18 +22,6 @@ def mesh_site_losses(instance: Instance, priced: Priced, touching: Touching) -> 
         for site, routes in touching.items()
     }
     return {site: _Rerouting(instance, bill, room, site).lost(touching[site]) for site in touching}
-
-
-def unavoidable_losses(instance: Instance, touching: Touching) -> dict[str, float]:
-    """Where the audit has shown that all is restored but what has no way round the site."""
-    return {
-        site: sum(
-            route.volume
-            for route in routes
-            if site in instance.cut_sites and site in instance.sites_between(*route.ends)
-        )
-        for site, routes in touching.items()
-    }
 
 
 class _Rerouting:

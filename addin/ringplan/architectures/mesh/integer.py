@@ -17,15 +17,15 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ringplan.architectures.mesh.equipping import SwitchedProgram
 from ringplan.architectures.mesh.master import Backup, Column, Working, failures_of
 from ringplan.architectures.mesh.model import MeshModel
 from ringplan.architectures.mesh.round_up import round_mesh_up
 from ringplan.architectures.mesh.routes import mesh_columns, mesh_design
+from ringplan.architectures.switched.equipping import SwitchedProgram
 from ringplan.model.design import Design
 from ringplan.optimise.flows import ROUGH_NOISE
 from ringplan.optimise.graph import Bools, Floats, Ints
-from ringplan.optimise.integer.program import Builder, Stage
+from ringplan.optimise.integer.program import Builder, Stage, incidence
 from ringplan.optimise.lazy_scipy import sparse
 
 
@@ -125,9 +125,3 @@ def _with_stand_ins(model: MeshModel, columns: list[Column]) -> list[Column]:
     covered = {column[:2] for column in paths if isinstance(column, Backup)}
     missing = ((d, f) for d in demands for f in broken_by[d] if (d, f) not in covered)
     return [*paths, *(Backup(*need, model.cheapest_path(*need)) for need in missing)]
-
-
-def incidence(lists: Sequence[Sequence[int]], width: int) -> sparse.csr_array:
-    indices = np.fromiter((item for items in lists for item in items), dtype=np.int32)
-    starts = np.cumsum([0, *map(len, lists)])
-    return sparse.csr_array((np.ones(len(indices)), indices, starts), shape=(len(lists), width))

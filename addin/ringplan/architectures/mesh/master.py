@@ -21,8 +21,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringplan.architectures.mesh.installed import FreeRows
 from ringplan.architectures.mesh.model import MeshModel
+from ringplan.architectures.switched.installed import FreeRows
 from ringplan.optimise.column_generation import Master
 from ringplan.optimise.first_order import FirstOrder
 from ringplan.optimise.graph import Floats, Path

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from ringplan.architectures.mesh.parameters import MeshParameters
-from ringplan.architectures.mesh.plant import plant_of
+from ringplan.architectures.switched.plant import plant_of
 from ringplan.model.design import Route
 from ringplan.model.instance import Instance
 from ringplan.optimise.distances import Distances

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ringplan.architectures.mesh.integer import incidence
 from ringplan.architectures.mesh.master import Backup, Column, Working, failures_of
 from ringplan.architectures.mesh.model import MeshModel
 from ringplan.optimise.compiled import compiled
 from ringplan.optimise.graph import Bools, Floats, Ints
+from ringplan.optimise.integer.program import incidence
 
 
 class Paths:

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ringplan.architectures.mesh.plant import plant_of
+from ringplan.architectures.switched.plant import plant_of
 from ringplan.model.design import Route
 from ringplan.model.instance import Instance
 from ringplan.model.outcome import Priced

@@ -4,9 +4,6 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 
-from ringplan.architectures.mesh.bound import switched_cut_bound
-from ringplan.architectures.mesh.consolidate import consolidated
-from ringplan.architectures.mesh.feasible import fractional_design
 from ringplan.architectures.no_design import cannot_stay
 from ringplan.architectures.one_plus_one.failures import paired_site_losses
 from ringplan.architectures.one_plus_one.integer import (
@@ -22,6 +19,9 @@ from ringplan.architectures.one_plus_one.routes import Volumes
 from ringplan.architectures.one_plus_one.service import paired_service
 from ringplan.architectures.one_plus_one.sizing import paired_bill, paired_usage
 from ringplan.architectures.protocol import Relaxation
+from ringplan.architectures.switched.bound import switched_cut_bound
+from ringplan.architectures.switched.consolidate import consolidated
+from ringplan.architectures.switched.feasible import fractional_design
 from ringplan.architectures.trimming import volumes_of
 from ringplan.model.bill import Bill
 from ringplan.model.design import Design

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 
-from ringplan.architectures.mesh.failures import unavoidable_losses
 from ringplan.architectures.protocol import Touching
+from ringplan.architectures.switched.failures import unavoidable_losses
 from ringplan.model.instance import Instance
 from ringplan.model.outcome import Priced
 

@@ -12,16 +12,16 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ringplan.architectures.mesh.equipping import SwitchedProgram
-from ringplan.architectures.mesh.integer import incidence
 from ringplan.architectures.one_plus_one.model import PairModel
 from ringplan.architectures.one_plus_one.pricing import are_disjoint
 from ringplan.architectures.one_plus_one.routes import Column, Volumes
+from ringplan.architectures.switched.equipping import SwitchedProgram
 from ringplan.model.design import Design
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.graph import Bools, Floats, Graph, Path
 from ringplan.optimise.integer.exact import MOST_COLUMNS, Matrices, UndecidedError, any_solution
 from ringplan.optimise.integer.parameters import SearchParameters
+from ringplan.optimise.integer.program import incidence
 from ringplan.optimise.path_pools import path_pools
 
 _STRETCHES_PER_STEP = 10  # of a neighbourhood's size: a stretch has few pairs to choose from

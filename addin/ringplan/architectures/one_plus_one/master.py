@@ -11,10 +11,10 @@ The rows for what is there already are a mesh's.
 
 import numpy as np
 
-from ringplan.architectures.mesh.installed import FreeRows
 from ringplan.architectures.one_plus_one.model import PairModel
 from ringplan.architectures.one_plus_one.pricing import cheapest_pair
 from ringplan.architectures.one_plus_one.routes import Column
+from ringplan.architectures.switched.installed import FreeRows
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.column_generation import ColumnGeneration, Master, Stopping
 from ringplan.optimise.graph import Floats

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ringplan.architectures.mesh.plant import plant_of
-from ringplan.architectures.mesh.sizing import loads
 from ringplan.architectures.one_plus_one.pairing import paired, switched
 from ringplan.architectures.one_plus_one.routes import Column, Volumes, paired_design
+from ringplan.architectures.switched.plant import plant_of
+from ringplan.architectures.switched.sizing import loads
 from ringplan.architectures.trimming import still_to_carry
 from ringplan.model.design import Design
 from ringplan.model.instance import Instance

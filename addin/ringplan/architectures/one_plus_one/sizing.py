@@ -4,8 +4,13 @@ import itertools
 from collections import defaultdict
 from collections.abc import Iterator
 
-from ringplan.architectures.mesh.sizing import demand_loads, loads, switched_bill, switched_usage
 from ringplan.architectures.protocol import Usage
+from ringplan.architectures.switched.sizing import (
+    demand_loads,
+    loads,
+    switched_bill,
+    switched_usage,
+)
 from ringplan.model.bill import Bill
 from ringplan.model.design import Design, Route
 from ringplan.model.instance import Instance

@@ -6,23 +6,24 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from ringplan.architectures.cycles.candidates import off_the_rings
+from ringplan.architectures.cycles.catalogue import cycle_of
+from ringplan.architectures.cycles.failures import ring_site_losses
+from ringplan.architectures.cycles.generation import RingGeneration
+from ringplan.architectures.cycles.parameters import RingParameters
+from ringplan.architectures.cycles.selection import within_ring_limit
+from ringplan.architectures.cycles.service import ring_service
+from ringplan.architectures.cycles.sizing import ring_usage
+from ringplan.architectures.cycles.spurs import Spurs
+from ringplan.architectures.cycles.unfold import ring_design, unfold
 from ringplan.architectures.protocol import Relaxation
 from ringplan.architectures.ring.bound import ring_cut_bound
-from ringplan.architectures.ring.candidates import off_the_rings
-from ringplan.architectures.ring.catalogue import cycle_of
-from ringplan.architectures.ring.failures import ring_site_losses
 from ringplan.architectures.ring.feasible import feasible_rings
 from ringplan.architectures.ring.few_rings import best_choices
-from ringplan.architectures.ring.generation import RingGeneration
 from ringplan.architectures.ring.hops import without_loops
 from ringplan.architectures.ring.integer import RingProgram
-from ringplan.architectures.ring.parameters import RingParameters
 from ringplan.architectures.ring.round_up import round_rings_up
-from ringplan.architectures.ring.selection import within_ring_limit
-from ringplan.architectures.ring.service import ring_service
-from ringplan.architectures.ring.sizing import ring_bill, ring_usage
-from ringplan.architectures.ring.spurs import Spurs
-from ringplan.architectures.ring.unfold import ring_design, unfold
+from ringplan.architectures.ring.sizing import ring_bill
 from ringplan.architectures.trimming import trimmed
 from ringplan.model.design import Design
 from ringplan.model.instance import Instance

@@ -12,11 +12,11 @@ import math
 
 import numpy as np
 
-from ringplan.architectures.ring.catalogue import Cycle
-from ringplan.architectures.ring.integer import likely_transfers
-from ringplan.architectures.ring.model import RingModel
-from ringplan.architectures.ring.shapes import span_of
-from ringplan.architectures.ring.sizing import CAPACITY_PER_CHANNEL, CHANNELS, PORTS, RING_CORES
+from ringplan.architectures.cycles.catalogue import Cycle
+from ringplan.architectures.cycles.model import RingModel
+from ringplan.architectures.cycles.pair_rows import likely_transfers
+from ringplan.architectures.cycles.shapes import span_of
+from ringplan.architectures.cycles.sizing import CAPACITY_PER_CHANNEL, CHANNELS, PORTS, RING_CORES
 from ringplan.architectures.sizing import cost_of, quantities
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.graph import Floats, all_distances

@@ -15,14 +15,14 @@ from dataclasses import dataclass
 import networkx as nx
 import numpy as np
 
-from ringplan.architectures.ring.catalogue import Catalogue
+from ringplan.architectures.cycles.catalogue import Catalogue
+from ringplan.architectures.cycles.model import RingModel
+from ringplan.architectures.cycles.parameters import RingParameters
+from ringplan.architectures.cycles.sizing import CAPACITY_PER_CHANNEL
+from ringplan.architectures.cycles.spurs import Spurs
+from ringplan.architectures.cycles.supply import RingSupply
+from ringplan.architectures.cycles.unfold import Arc, Chain, ring_design
 from ringplan.architectures.ring.hops import without_loops
-from ringplan.architectures.ring.model import RingModel
-from ringplan.architectures.ring.parameters import RingParameters
-from ringplan.architectures.ring.sizing import CAPACITY_PER_CHANNEL
-from ringplan.architectures.ring.spurs import Spurs
-from ringplan.architectures.ring.supply import RingSupply
-from ringplan.architectures.ring.unfold import Arc, Chain, ring_design
 from ringplan.model.design import Design
 from ringplan.model.instance import Instance
 from ringplan.optimise.clock import Clock

@@ -3,8 +3,8 @@
 import random
 from collections.abc import Sequence
 
-from ringplan.architectures.ring.redrawing import favourite, reshaped, split, tolerated_rise
-from ringplan.architectures.ring.shapes import bits
+from ringplan.architectures.cycles.redrawing import favourite, reshaped, split, tolerated_rise
+from ringplan.architectures.cycles.shapes import bits
 from ringplan.architectures.ring_systems.gate_insertion import GateInserter
 from ringplan.architectures.ring_systems.insertion import Inserter
 from ringplan.architectures.ring_systems.loaded import Circuit, Loaded

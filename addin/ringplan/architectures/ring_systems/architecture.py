@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from ringplan.architectures.cycles.catalogue import ring_of
+from ringplan.architectures.cycles.failures import ring_site_losses
+from ringplan.architectures.cycles.selection import on_chosen_rings, within_ring_limit
+from ringplan.architectures.cycles.service import ring_service
+from ringplan.architectures.cycles.sizing import ring_usage
 from ringplan.architectures.no_design import not_found
 from ringplan.architectures.protocol import Relaxation
-from ringplan.architectures.ring.catalogue import ring_of
-from ringplan.architectures.ring.failures import ring_site_losses
-from ringplan.architectures.ring.selection import on_chosen_rings, within_ring_limit
-from ringplan.architectures.ring.service import ring_service
-from ringplan.architectures.ring.sizing import ring_usage
 from ringplan.architectures.ring_systems.annealing import Rebuilder
 from ringplan.architectures.ring_systems.bound import systems_cut_bound
 from ringplan.architectures.ring_systems.designs import design_of, filled

@@ -10,7 +10,7 @@ Old rings add their free slots to their links, and may get nodes and cards at al
 
 import numpy as np
 
-from ringplan.architectures.ring.bound import add_border_rows, add_cycles, bound_with_flows
+from ringplan.architectures.cycles.cuts import add_border_rows, add_cycles, bound_with_flows
 from ringplan.architectures.ring_systems.installed import lacking_ports
 from ringplan.architectures.ring_systems.model import SystemModel
 from ringplan.optimise.clock import Clock

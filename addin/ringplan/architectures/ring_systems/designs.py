@@ -3,9 +3,9 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from ringplan.architectures.ring.catalogue import cycle_of, ring_of
-from ringplan.architectures.ring.shapes import bits
-from ringplan.architectures.ring.unfold import Arc, Chain
+from ringplan.architectures.cycles.catalogue import cycle_of, ring_of
+from ringplan.architectures.cycles.shapes import bits
+from ringplan.architectures.cycles.unfold import Arc, Chain
 from ringplan.architectures.ring_systems.gates import gated_legs
 from ringplan.architectures.ring_systems.loaded import Circuit, Loaded, Placed
 from ringplan.architectures.ring_systems.model import SystemModel

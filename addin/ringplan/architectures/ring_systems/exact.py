@@ -17,9 +17,9 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from ringplan.architectures.ring.catalogue import Cycle
-from ringplan.architectures.ring.shapes import Shape, span_of
-from ringplan.architectures.ring.unfold import Arc
+from ringplan.architectures.cycles.catalogue import Cycle
+from ringplan.architectures.cycles.shapes import Shape, span_of
+from ringplan.architectures.cycles.unfold import Arc
 from ringplan.architectures.ring_systems.bound import add_own_traffic
 from ringplan.architectures.ring_systems.exact_flows import GateFlows, PairFlows
 from ringplan.architectures.ring_systems.installed import OldRows, lacking_ports

@@ -17,11 +17,11 @@ from collections.abc import Iterator, Sequence
 import networkx as nx
 import numpy as np
 
-from ringplan.architectures.ring.catalogue import Cycle
-from ringplan.architectures.ring.integer import add_pair_rows, likely_transfers
-from ringplan.architectures.ring.master import Column, Transfer
-from ringplan.architectures.ring.shapes import Shape
-from ringplan.architectures.ring.unfold import Arc, Chain, unfold
+from ringplan.architectures.cycles.catalogue import Cycle
+from ringplan.architectures.cycles.master import Column, Transfer
+from ringplan.architectures.cycles.pair_rows import add_pair_rows, likely_transfers
+from ringplan.architectures.cycles.shapes import Shape
+from ringplan.architectures.cycles.unfold import Arc, Chain, unfold
 from ringplan.architectures.ring_systems.gates import Gate, stretches
 from ringplan.architectures.ring_systems.integer import Routing
 from ringplan.architectures.ring_systems.master import SystemGeneration, pattern_of

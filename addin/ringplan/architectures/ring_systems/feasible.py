@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ringplan.architectures.cycles.candidates import off_the_rings
+from ringplan.architectures.cycles.supply import RingSupply
 from ringplan.architectures.no_design import cannot_stay
-from ringplan.architectures.ring.candidates import off_the_rings
-from ringplan.architectures.ring.supply import RingSupply
 from ringplan.architectures.ring_systems.exact import EveryRing
 from ringplan.architectures.ring_systems.gates import MOST_RINGS_SEARCHED
 from ringplan.architectures.ring_systems.integer import Routing

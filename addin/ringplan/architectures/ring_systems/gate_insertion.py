@@ -5,7 +5,7 @@ import itertools
 import math
 from collections.abc import Iterator
 
-from ringplan.architectures.ring.shapes import bits
+from ringplan.architectures.cycles.shapes import bits
 from ringplan.architectures.ring_systems.gates import Gate
 from ringplan.architectures.ring_systems.insertion import Inserter, Step
 from ringplan.architectures.ring_systems.loaded import Loaded

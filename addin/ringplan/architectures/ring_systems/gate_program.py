@@ -14,8 +14,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ringplan.architectures.ring.shapes import Shape, span_of
-from ringplan.architectures.ring.unfold import Arc, Chain
+from ringplan.architectures.cycles.shapes import Shape, span_of
+from ringplan.architectures.cycles.unfold import Arc, Chain
 from ringplan.architectures.ring_systems.gates import Gate, stretches
 from ringplan.architectures.ring_systems.integer import PlanningProgram, Routing, shape_of
 from ringplan.architectures.ring_systems.master import SystemGeneration

@@ -4,9 +4,9 @@ import itertools
 from collections import defaultdict
 from collections.abc import Sequence
 
+from ringplan.architectures.cycles.shapes import Shape
+from ringplan.architectures.cycles.unfold import Arc, Chain, unfold
 from ringplan.architectures.no_design import not_found
-from ringplan.architectures.ring.shapes import Shape
-from ringplan.architectures.ring.unfold import Arc, Chain, unfold
 from ringplan.architectures.ring_systems.annealing import Rebuilder
 from ringplan.architectures.ring_systems.designs import routing_of
 from ringplan.architectures.ring_systems.gate_program import GateProgram

@@ -11,9 +11,9 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from ringplan.architectures.ring.catalogue import Cycle
-from ringplan.architectures.ring.shapes import Shape, Shapes
-from ringplan.architectures.ring.unfold import Arc, along, legs_of
+from ringplan.architectures.cycles.catalogue import Cycle
+from ringplan.architectures.cycles.shapes import Shape, Shapes
+from ringplan.architectures.cycles.unfold import Arc, along, legs_of
 from ringplan.model.design import Leg
 from ringplan.optimise.graph import Graph, all_distances
 

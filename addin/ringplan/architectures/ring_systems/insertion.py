@@ -6,7 +6,7 @@ import random
 from collections import deque
 from collections.abc import Iterable, Sequence
 
-from ringplan.architectures.ring.shapes import Shape
+from ringplan.architectures.cycles.shapes import Shape
 from ringplan.architectures.ring_systems.gates import Gate, stretches
 from ringplan.architectures.ring_systems.loaded import Circuit, Loaded, Placed
 from ringplan.architectures.ring_systems.network import Network

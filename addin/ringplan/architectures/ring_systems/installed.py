@@ -15,10 +15,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ringplan.architectures.ring.catalogue import Cycle, cycle_of
-from ringplan.architectures.ring.model import RingModel
-from ringplan.architectures.ring.shapes import Shape, span_of
-from ringplan.architectures.ring.unfold import Arc
+from ringplan.architectures.cycles.catalogue import Cycle, cycle_of
+from ringplan.architectures.cycles.model import RingModel
+from ringplan.architectures.cycles.shapes import Shape, span_of
+from ringplan.architectures.cycles.unfold import Arc
 from ringplan.model.design import Leg
 from ringplan.model.network import Ring
 from ringplan.model.systems import Kind, Placement

@@ -17,10 +17,10 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from ringplan.architectures.ring.integer import add_pair_rows, likely_transfers
-from ringplan.architectures.ring.master import Column, Transfer
-from ringplan.architectures.ring.shapes import Shape, span_of
-from ringplan.architectures.ring.unfold import Arc, Chain, unfold
+from ringplan.architectures.cycles.master import Column, Transfer
+from ringplan.architectures.cycles.pair_rows import add_pair_rows, likely_transfers
+from ringplan.architectures.cycles.shapes import Shape, span_of
+from ringplan.architectures.cycles.unfold import Arc, Chain, unfold
 from ringplan.architectures.ring_systems.installed import OldRows
 from ringplan.architectures.ring_systems.master import SystemGeneration, pattern_of
 from ringplan.architectures.ring_systems.old_legs import slots_and_ports

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from ringplan.architectures.ring.catalogue import Cycle
-from ringplan.architectures.ring.shapes import Shape, span_of
+from ringplan.architectures.cycles.catalogue import Cycle
+from ringplan.architectures.cycles.shapes import Shape, span_of
 from ringplan.architectures.ring_systems.gates import stretches
 from ringplan.architectures.ring_systems.shapes import SystemShapes
 from ringplan.model.systems import Kind

@@ -4,8 +4,8 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
-from ringplan.architectures.ring.shapes import Shape, bits, span_of
-from ringplan.architectures.ring.unfold import Arc, Chain
+from ringplan.architectures.cycles.shapes import Shape, bits, span_of
+from ringplan.architectures.cycles.unfold import Arc, Chain
 from ringplan.architectures.ring_systems.loaded import Circuit, Loaded, Placed
 from ringplan.architectures.ring_systems.network import Network
 from ringplan.model.systems import Kind

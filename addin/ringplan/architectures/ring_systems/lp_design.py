@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
-from ringplan.architectures.ring.catalogue import Cycle, ring_of
-from ringplan.architectures.ring.shapes import Shape
-from ringplan.architectures.ring.unfold import Arc, Chain
+from ringplan.architectures.cycles.catalogue import Cycle, ring_of
+from ringplan.architectures.cycles.shapes import Shape
+from ringplan.architectures.cycles.unfold import Arc, Chain
 from ringplan.architectures.ring_systems.designs import working_name
 from ringplan.architectures.ring_systems.gates import gated_legs
 from ringplan.architectures.ring_systems.installed import Limit

@@ -23,13 +23,13 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 
+from ringplan.architectures.cycles.generation import RingGeneration
+from ringplan.architectures.cycles.master import Column, RingMaster, Transfer
+from ringplan.architectures.cycles.model import Duals
+from ringplan.architectures.cycles.pricing import Pattern
+from ringplan.architectures.cycles.shapes import Shapes
+from ringplan.architectures.cycles.unfold import Arc, Chain
 from ringplan.architectures.no_design import not_found
-from ringplan.architectures.ring.generation import RingGeneration
-from ringplan.architectures.ring.master import Column, RingMaster, Transfer
-from ringplan.architectures.ring.model import Duals
-from ringplan.architectures.ring.pricing import Pattern
-from ringplan.architectures.ring.shapes import Shapes
-from ringplan.architectures.ring.unfold import Arc, Chain
 from ringplan.architectures.ring_systems.model import Channel, SystemModel
 from ringplan.architectures.ring_systems.old_legs import slots_and_ports
 from ringplan.architectures.ring_systems.pricing import SystemPricer

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringplan.architectures.ring.catalogue import Cycle
-from ringplan.architectures.ring.model import Duals, RingModel
-from ringplan.architectures.ring.parameters import RingParameters
-from ringplan.architectures.ring.unfold import Arc
+from ringplan.architectures.cycles.catalogue import Cycle
+from ringplan.architectures.cycles.model import Duals, RingModel
+from ringplan.architectures.cycles.parameters import RingParameters
+from ringplan.architectures.cycles.unfold import Arc
 from ringplan.architectures.ring_systems.installed import old_rings
 from ringplan.architectures.ring_systems.old_legs import OldLegs
 from ringplan.model.instance import Instance

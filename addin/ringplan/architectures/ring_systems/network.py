@@ -2,8 +2,8 @@
 
 from collections import Counter
 
-from ringplan.architectures.ring.catalogue import Cycle
-from ringplan.architectures.ring.shapes import Shape
+from ringplan.architectures.cycles.catalogue import Cycle
+from ringplan.architectures.cycles.shapes import Shape
 from ringplan.architectures.ring_systems.loaded import Circuit, Loaded
 from ringplan.architectures.ring_systems.shapes import SystemShapes
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ringplan.architectures.ring.model import RingModel
-from ringplan.architectures.ring.shapes import span_of
-from ringplan.architectures.ring.unfold import Arc
+from ringplan.architectures.cycles.model import RingModel
+from ringplan.architectures.cycles.shapes import span_of
+from ringplan.architectures.cycles.unfold import Arc
 from ringplan.architectures.ring_systems.installed import OldRing, OldRows
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.graph import Floats

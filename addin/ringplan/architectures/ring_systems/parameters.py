@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ringplan.architectures.ring.parameters import RingParameters
+from ringplan.architectures.cycles.parameters import RingParameters
 
 
 @dataclass(frozen=True)

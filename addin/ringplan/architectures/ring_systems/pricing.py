@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ringplan.architectures.ring.catalogue import Catalogue
-from ringplan.architectures.ring.model import Duals
-from ringplan.architectures.ring.pricing import (
+from ringplan.architectures.cycles.catalogue import Catalogue
+from ringplan.architectures.cycles.model import Duals
+from ringplan.architectures.cycles.pricing import (
     BATCH,
     WORTHWHILE,
     Pattern,

@@ -3,7 +3,7 @@
 import random
 from collections.abc import Callable, Mapping, Sequence
 
-from ringplan.architectures.ring.shapes import Shape, Shapes, span_of
+from ringplan.architectures.cycles.shapes import Shape, Shapes, span_of
 from ringplan.model.systems import Kind
 
 Waiting = Mapping[tuple[int, int], float]  # volumes, by their two sites

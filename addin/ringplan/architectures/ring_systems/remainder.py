@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import replace
 
-from ringplan.architectures.ring.spurs import Spurs
+from ringplan.architectures.cycles.spurs import Spurs
 from ringplan.architectures.trimming import still_to_carry
 from ringplan.model.design import UNPROTECTED, Design, Route
 from ringplan.model.instance import Instance

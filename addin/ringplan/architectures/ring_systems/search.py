@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ringplan.architectures.ring.shapes import Shape, span_of
-from ringplan.architectures.ring.unfold import Arc, Chain, unfold
+from ringplan.architectures.cycles.shapes import Shape, span_of
+from ringplan.architectures.cycles.unfold import Arc, Chain, unfold
 from ringplan.architectures.ring_systems.annealing import Rebuilder
 from ringplan.architectures.ring_systems.designs import routing_of
 from ringplan.architectures.ring_systems.integer import (

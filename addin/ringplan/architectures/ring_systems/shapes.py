@@ -2,9 +2,9 @@
 
 from functools import cached_property
 
-from ringplan.architectures.ring.catalogue import Cycle
-from ringplan.architectures.ring.shapes import Shape, Shapes
-from ringplan.architectures.ring.supply import RingSupply
+from ringplan.architectures.cycles.catalogue import Cycle
+from ringplan.architectures.cycles.shapes import Shape, Shapes
+from ringplan.architectures.cycles.supply import RingSupply
 from ringplan.architectures.ring_systems.gates import GateChains
 from ringplan.architectures.ring_systems.model import SystemModel
 

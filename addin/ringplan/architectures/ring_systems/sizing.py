@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from ringplan.architectures.ring.sizing import ring_loads
+from ringplan.architectures.cycles.sizing import ring_loads
 from ringplan.architectures.ring_systems.spur_lines import spur_lines
 from ringplan.architectures.sizing import cards_for, price_of, system_items
 from ringplan.model.bill import Bill, LinkSize, RingSize, Unused

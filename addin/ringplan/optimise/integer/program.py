@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import random
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -124,3 +125,9 @@ class IntegerProgram(ABC, Generic[Solution]):
     @abstractmethod
     def neighbourhood(self, values: Floats, size: int, draw: random.Random) -> Bools:
         """Related flow columns, ``size`` steps wide, that a search may change together."""
+
+
+def incidence(lists: Sequence[Sequence[int]], width: int) -> sparse.csr_array:
+    indices = np.fromiter((item for items in lists for item in items), dtype=np.int32)
+    starts = np.cumsum([0, *map(len, lists)])
+    return sparse.csr_array((np.ones(len(indices)), indices, starts), shape=(len(lists), width))

@@ -7,8 +7,8 @@ from functools import partial
 
 import networkx as nx
 
-from ringplan.architectures.ring.catalogue import Cycle
-from ringplan.architectures.ring.model import RingModel
+from ringplan.architectures.cycles.catalogue import Cycle
+from ringplan.architectures.cycles.model import RingModel
 
 Gap = Callable[[Cycle], bool]  # whether a ring helps to close it. Every cover has one that does
 

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ringplan.architectures.ring.catalogue import Catalogue, Cycle
-from ringplan.architectures.ring.model import Duals, RingModel
+from ringplan.architectures.cycles.catalogue import Catalogue, Cycle
+from ringplan.architectures.cycles.model import Duals, RingModel
 from ringplan.optimise.graph import Floats
 
 BATCH = 1024  # rings in one array: small enough to stay in the processor's cache

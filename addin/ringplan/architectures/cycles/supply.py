@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from ringplan.architectures.ring.catalogue import Catalogue, Cycle
-from ringplan.architectures.ring.model import Duals, RingModel
-from ringplan.architectures.ring.pricing import Pattern, Pricer, RingPricer
+from ringplan.architectures.cycles.catalogue import Catalogue, Cycle
+from ringplan.architectures.cycles.model import Duals, RingModel
+from ringplan.architectures.cycles.pricing import Pattern, Pricer, RingPricer
 from ringplan.optimise.clock import Clock
 
 

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ringplan.architectures.ring.candidates import Candidates, links_on_rings
-from ringplan.architectures.ring.catalogue import Catalogue, Cycle, cycle_of
-from ringplan.architectures.ring.parameters import RingParameters
-from ringplan.architectures.ring.shortest import ShortestPaths, shortest_paths
-from ringplan.architectures.ring.sizing import CAPACITY_PER_CHANNEL, RingEquipment
+from ringplan.architectures.cycles.candidates import Candidates, links_on_rings
+from ringplan.architectures.cycles.catalogue import Catalogue, Cycle, cycle_of
+from ringplan.architectures.cycles.parameters import RingParameters
+from ringplan.architectures.cycles.shortest import ShortestPaths, shortest_paths
+from ringplan.architectures.cycles.sizing import CAPACITY_PER_CHANNEL, RingEquipment
 from ringplan.model.instance import Instance
 from ringplan.model.systems import System
 from ringplan.optimise.graph import Bools, Floats, Graph, Ints, all_distances, close_distances

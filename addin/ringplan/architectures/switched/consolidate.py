@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ringplan.architectures.mesh.plant import Plant
 from ringplan.architectures.sizing import cost_of
+from ringplan.architectures.switched.plant import Plant
 from ringplan.model.bill import Bill
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.graph import Floats, Graph

@@ -14,8 +14,8 @@ from __future__ import annotations
 import numpy as np
 
 from ringplan.architectures.lines import cheapest_lines
-from ringplan.architectures.mesh.plant import SWITCHED, Plant
 from ringplan.architectures.sizing import quantities
+from ringplan.architectures.switched.plant import SWITCHED, Plant
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.graph import Floats, Graph, Ints
 from ringplan.optimise.integer.exact import Matrices, branch_and_bound

@@ -14,10 +14,10 @@ from typing import Generic, TypeVar
 import numpy as np
 from pyscipopt.scip import quicksum
 
+from ringplan.architectures.cycles.catalogue import Cycle, cycle_of, ring_of
+from ringplan.architectures.cycles.gaps import Gaps
+from ringplan.architectures.cycles.generation import RingGeneration
 from ringplan.architectures.no_design import NoDesignError, not_found
-from ringplan.architectures.ring.catalogue import Cycle, cycle_of, ring_of
-from ringplan.architectures.ring.gaps import Gaps
-from ringplan.architectures.ring.generation import RingGeneration
 from ringplan.model.instance import Instance
 from ringplan.model.outcome import Reason
 from ringplan.model.problems import Problem

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from ringplan.architectures.ring.catalogue import Cycle, ring_of
-from ringplan.architectures.ring.master import Column, Transfer
-from ringplan.architectures.ring.model import RingModel
+from ringplan.architectures.cycles.catalogue import Cycle, ring_of
+from ringplan.architectures.cycles.master import Column, Transfer
+from ringplan.architectures.cycles.model import RingModel
 from ringplan.model.design import Design, Leg, Route
 from ringplan.model.network import Ring
 from ringplan.optimise.flows import combined, scaled_to

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from ringplan.architectures.ring.catalogue import Catalogue, Cycle, canonical
+from ringplan.architectures.cycles.catalogue import Catalogue, Cycle, canonical
 from ringplan.model.instance import Instance
 from ringplan.model.network import LENGTH_SLACK, MAX_RING_NODES, MIN_RING_NODES, Demand, Link
 from ringplan.model.plan import Scenario

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringplan.architectures.ring.catalogue import Catalogue, Cycle
-from ringplan.architectures.ring.model import RingModel
-from ringplan.architectures.ring.supply import RingSupply
+from ringplan.architectures.cycles.catalogue import Catalogue, Cycle
+from ringplan.architectures.cycles.model import RingModel
+from ringplan.architectures.cycles.supply import RingSupply
 from ringplan.model.systems import Kind, System
 from ringplan.optimise.graph import Bools, Ints
 

@@ -16,8 +16,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ringplan.architectures.mesh.plant import plant_of
 from ringplan.architectures.protocol import Architecture, Relaxation
+from ringplan.architectures.switched.plant import plant_of
 from ringplan.model.instance import Instance
 from ringplan.model.systems import Kind
 from ringplan.optimise.clock import Clock

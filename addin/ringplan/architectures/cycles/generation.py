@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ringplan.architectures.ring.catalogue import Catalogue
-from ringplan.architectures.ring.master import Column, RingMaster, Transfer
-from ringplan.architectures.ring.model import Duals, RingModel
-from ringplan.architectures.ring.parameters import RingParameters
-from ringplan.architectures.ring.pricing import Pattern, Pricer, RingPricer
-from ringplan.architectures.ring.supply import RingSupply
+from ringplan.architectures.cycles.catalogue import Catalogue
+from ringplan.architectures.cycles.master import Column, RingMaster, Transfer
+from ringplan.architectures.cycles.model import Duals, RingModel
+from ringplan.architectures.cycles.parameters import RingParameters
+from ringplan.architectures.cycles.pricing import Pattern, Pricer, RingPricer
+from ringplan.architectures.cycles.supply import RingSupply
 from ringplan.model.instance import Instance
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.column_generation import ColumnGeneration

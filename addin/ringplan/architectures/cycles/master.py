@@ -20,9 +20,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringplan.architectures.ring.model import Duals, RingModel
-from ringplan.architectures.ring.pricing import Pattern
-from ringplan.architectures.ring.sizing import CAPACITY_PER_CHANNEL
+from ringplan.architectures.cycles.model import Duals, RingModel
+from ringplan.architectures.cycles.pricing import Pattern
+from ringplan.architectures.cycles.sizing import CAPACITY_PER_CHANNEL
 from ringplan.optimise.column_generation import Master
 from ringplan.optimise.first_order import FirstOrder
 from ringplan.optimise.graph import Ints

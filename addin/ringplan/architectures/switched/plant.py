@@ -7,7 +7,6 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from ringplan.architectures.lines import Line, cheapest_lines
-from ringplan.architectures.mesh.switches import Switches
 from ringplan.architectures.sizing import (
     Rule,
     add_equipment,
@@ -20,6 +19,7 @@ from ringplan.architectures.sizing import (
     shares,
     system_items,
 )
+from ringplan.architectures.switched.switches import Switches
 from ringplan.model.bill import Bill, Item, LinkSize, Unused
 from ringplan.model.instance import Instance
 from ringplan.model.network import Link

@@ -1,0 +1,16 @@
+"""What the loss of a site does to a design that was made to survive it."""
+
+from ringplan.architectures.protocol import Touching
+from ringplan.model.instance import Instance
+
+
+def unavoidable_losses(instance: Instance, touching: Touching) -> dict[str, float]:
+    """Where the audit has shown that all is restored but what has no way round the site."""
+    return {
+        site: sum(
+            route.volume
+            for route in routes
+            if site in instance.cut_sites and site in instance.sites_between(*route.ends)
+        )
+        for site, routes in touching.items()
+    }
