@@ -1,12 +1,15 @@
 """Scenarios on a pool of workers."""
 
 import contextlib
+import itertools
 import multiprocessing
 import os
 import re
 import signal
 import subprocess
 import sys
+import threading
+import time
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from functools import partial
@@ -18,9 +21,13 @@ import pytest
 import ringplan
 from benchmarks.networks import network, random_network
 from emulator import Excel
+from mishaps import after, die, die_once, exhaust_memory, only_in
 from ringplan.excel import buttons, stopping
 from ringplan.excel.build import build_button_workbook
+from ringplan.free_memory import free_memory
 from ringplan.sheets.starter import starter_grids
+from ringplan.study import runner
+from ringplan.study.crew import WORKER_BYTES, Task
 from ringplan.workers import crew_of
 from support import IS_WINE, save, square, summary, with_cell
 
@@ -76,15 +83,97 @@ def test_the_manuals_price_sweep_runs_on_a_dask_cluster(tmp_path):
     assert re.findall(r"\d+\.\d+", printed.stdout) == ["24.96", "28.96", "32.96"]
 
 
-def test_a_dead_worker_is_a_scenario_without_a_design(book):
+def test_what_a_callers_executor_loses_is_solved_without_it(book):
     class Dead(Executor):
         def submit(self, *_):
             future = Future()
             future.set_exception(BrokenProcessPool())
             return future
 
-    scenario = ringplan.solve(ringplan.read(book), executor=Dead()).to_dict()["scenarios"][0]
-    assert "A worker died" in scenario["problems"][0]["message"]
+    results = ringplan.solve(ringplan.read(book), executor=Dead())
+    assert list(results.summary["Total"]) == pytest.approx([24.96, 78.88])
+
+
+def with_mishaps(monkeypatch, mishap):
+    """Each scenario's solve meets ``mishap(name)`` first, in whatever process it runs."""
+
+    def task(solve, memory):
+        if solve.func is runner._solve:
+            solve = partial(after, partial(mishap, solve.args[0].instance.scenario.name), solve)
+        return Task(solve, memory)
+
+    monkeypatch.setattr(runner, "Task", task)
+
+
+def test_scenarios_lost_with_a_killed_worker_are_solved_again(command, tmp_path, monkeypatch):
+    books = [save(tmp_path / f"{number}.xlsx", square()) for number in range(3)]
+    with_mishaps(monkeypatch, partial(die_once, tmp_path / "died"))
+    assert command("solve", *books, "--jobs", 3, "--rounding", "up").status == 0
+    assert (tmp_path / "died").exists()
+    assert [summary(book)["ring"]["Total"] for book in books] == pytest.approx([24.96] * 3)
+
+
+@pytest.mark.parametrize("fail", [die, exhaust_memory])
+def test_a_scenario_that_fails_alone_too_takes_no_other_with_it(command, book, monkeypatch, fail):
+    with_mishaps(monkeypatch, partial(only_in, "ring", fail))
+    done = command("solve", book, "--jobs", 2, "--json", "-")
+    ring, mesh = done.json["scenarios"]
+    assert done.status == 1
+    assert "Close other programs" in ring["problems"][0]["message"]
+    assert "Close other programs" in done.err
+    assert mesh["cost"]["total"] == pytest.approx(78.88)
+
+
+def test_running_out_of_memory_without_workers_gets_the_same_advice(command, book, monkeypatch):
+    monkeypatch.setattr("ringplan.study.scenario._design", lambda *_: exhaust_memory())
+    assert "Close other programs" in command("solve", book).err
+
+
+@pytest.mark.parametrize(
+    ("free", "needs", "processes", "at_once"),
+    [
+        (9, [1, 1, 1], 3, 3),
+        (2.5, [1, 1, 1], 2, 2),
+        (5, [2, 1, 1], 2, 2),
+        (3, [1, 3, 9], 3, 1),  # as when a later workbook is larger
+        (0.5, [1, 1, 1], 1, 1),
+    ],
+)
+def test_no_more_is_solved_at_once_than_fits_in_memory(
+    monkeypatch, free, needs, processes, at_once
+):
+    sizes, running, crowds = [], [], []
+    tickets, gate = itertools.count(), threading.Barrier(at_once)
+
+    def threads_for_processes(workers, *_):
+        sizes.append(workers)
+        return ThreadPoolExecutor(workers)
+
+    def work():
+        running.append(1)
+        if next(tickets) < at_once:
+            gate.wait(30)
+        time.sleep(0.02)  # time for a task that should have waited to join in
+        crowds.append(len(running))
+        running.pop()
+
+    monkeypatch.setattr("concurrent.futures.ProcessPoolExecutor", threads_for_processes)
+    monkeypatch.setattr("ringplan.workers.free_memory", lambda: int(free * WORKER_BYTES))
+    with crew_of(3, lambda: False) as crew:
+        for future in [crew.executor.submit(Task(work, n * WORKER_BYTES)) for n in needs]:
+            future.result()
+    assert (sizes, max(crowds)) == ([processes], at_once)
+
+
+def test_a_containers_limit_counts_as_the_memory_that_there_is(tmp_path, monkeypatch):
+    limit = tmp_path / "memory.max"
+    monkeypatch.setattr("ringplan.free_memory._CONTAINER_LIMITS", [limit])
+    monkeypatch.setattr("psutil.virtual_memory", lambda: mock.Mock(available=10**12))
+    assert free_memory() == 10**12
+    limit.write_text("max\n")
+    assert free_memory() == 10**12
+    limit.write_text(f"{10**11}\n")
+    assert 9 * 10**10 < free_memory() < 10**11
 
 
 @contextlib.contextmanager

@@ -79,7 +79,7 @@ def solve_books(
         # Later workbooks are read ahead, so that the workers never run out of scenarios.
         pairs = zip(books, targets, strict=True)
         begun = (_Begun(*pair, request, crew) for pair in pairs)
-        ahead = deque(itertools.islice(begun, crew.cores - 1))
+        ahead = deque(itertools.islice(begun, crew.workers - 1))
         for book in books:
             ahead.extend(itertools.islice(begun, 1))
             terminal.say(str(book))

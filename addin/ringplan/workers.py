@@ -8,20 +8,30 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future
-from dataclasses import dataclass, replace
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
+from ringplan.free_memory import MemoryBudget, free_memory
 from ringplan.optimise.clock import usable_cpus
 from ringplan.optimise.lazy_scipy import load_sparse
 from ringplan.process import tune_process
-from ringplan.study.crew import Crew, NoWorkersError, ProgressLine
+from ringplan.study.crew import (
+    WORKER_BYTES,
+    Crew,
+    NoWorkersError,
+    ProgressLine,
+    Task,
+    WorkerDiedError,
+)
 from ringplan.terminal import log_stages
 
 _MOST_WORKERS = 61  # Windows' limit
 _LEAST_WORK = 150  # demands × links, over all scenarios. Less takes no longer than a worker's start
 _LINES, _LINE_BYTES = 1024, 80
 
+_log = logging.getLogger("ringplan")
 _shared: Any = None  # between this process and its workers: the lines, and last the Stop flag
 
 
@@ -29,21 +39,35 @@ _shared: Any = None  # between this process and its workers: the lines, and last
 def crew_of(
     jobs: int | None, stop_requested: Callable[[], bool], *, one_workbook: bool = True
 ) -> Iterator[Crew]:
-    """With no number of ``jobs``, every core is used where that pays. Workers start when needed."""
+    """With no number of ``jobs``, every core is used where that pays.
+
+    Workers start when needed, and no more of them than fit in the memory that is free.
+    """
     cores = jobs or usable_cpus()
     if cores == 1:
         yield Crew(None, stop_requested, cores=1)
         return
-    pool, numbers = _Pool(min(cores, _MOST_WORKERS)), itertools.count()
+    memory = free_memory()
+    workers = max(1, min(cores, _MOST_WORKERS, memory // WORKER_BYTES))
+    pool = _Pool(workers, MemoryBudget(memory))
+    numbers = itertools.count()
 
     def stop_and_relay() -> bool:
         if stopped := stop_requested():
             pool.stop()
         return stopped
 
-    crew = Crew(pool, stop_and_relay, _stop_relayed, lambda: _Line(next(numbers) % _LINES), cores)
     try:
-        yield replace(crew, keeps_a_lone_task=one_workbook, least_work=0 if jobs else _LEAST_WORK)
+        yield Crew(
+            pool,
+            stop_and_relay,
+            _stop_relayed,
+            new_line=lambda: _Line(next(numbers) % _LINES),
+            cores=cores,
+            keeps_a_lone_task=one_workbook,
+            least_work=0 if jobs else _LEAST_WORK,
+            workers=workers,
+        )
     finally:
         pool.stop()
         pool.shutdown(cancel_futures=True)
@@ -65,29 +89,73 @@ def interruptible() -> Iterator[Callable[[], bool]]:
 
 
 class _Pool(Executor):
-    """Its workers run this process's own interpreter in its own console, so no window opens."""
+    """Processes that share the free memory, and that are replaced when one of them dies.
 
-    def __init__(self, workers: int) -> None:
-        self._workers, self._is_stopped = workers, False
-        self._pool: Executor | None = None
+    A thread sees each task through: it waits for the task's memory, hands it to a process, and
+    tries again if it is lost. The processes run this one's own interpreter in its own console,
+    so no window opens.
+    """
 
-    def submit(self, task: Callable[..., Any], /, *arguments: Any, **named: Any) -> Future[Any]:
-        try:
-            self._pool = self._pool or self._start()
-            return self._pool.submit(task, *arguments, **named)
-        except Exception as error:  # a policy forbids new processes, or an earlier worker died
-            raise NoWorkersError from error
+    def __init__(self, workers: int, budget: MemoryBudget) -> None:
+        self._workers = workers
+        self._budget = budget
+        self._is_stopped = False
+        self._threads: Executor | None = None
+        self._processes: Executor | None = None
+        self._replacing = threading.Lock()
+
+    def submit(self, run: Callable[..., Any], /, *arguments: Any, **named: Any) -> Future[Any]:
+        memory = run.memory if isinstance(run, Task) else WORKER_BYTES
+        if not self._threads:
+            # An idle worker keeps much of its memory, so their number is limited too.
+            self._workers = max(1, min(self._workers, self._budget.total // memory))
+            self._processes = self._start_processes()  # before any thread, so that it may fork
+            self._threads = ThreadPoolExecutor(self._workers)
+        return self._threads.submit(self._see_through, partial(run, *arguments, **named), memory)
 
     def stop(self) -> None:
         self._is_stopped = True
-        if self._pool:
+        if self._threads:
             _shared[-1] = b"\1"
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        if self._pool:
-            self._pool.shutdown(wait, cancel_futures=cancel_futures)
+        if self._threads:
+            self._threads.shutdown(wait, cancel_futures=cancel_futures)
+        if self._processes:
+            self._processes.shutdown(wait)
 
-    def _start(self) -> Executor:
+    def _see_through(self, task: Callable[[], Any], memory: int) -> Any:
+        """One death loses every running task, and which of them caused it is not known.
+
+        So each is tried again with half as many beside it, and then alone.
+        """
+        everything = self._budget.total
+        doubled = 2 * max(memory, everything // self._workers)
+        tries = [memory, doubled, everything] if self._workers > 2 else [memory, everything]
+        for reservation in tries:
+            with self._budget.reserved(reservation):
+                try:
+                    return self._run_once(task)
+                except (BrokenExecutor, MemoryError):
+                    _log.info("A worker died or ran out of memory, and its work is lost.")
+        raise WorkerDiedError
+
+    def _run_once(self, task: Callable[[], Any]) -> Any:
+        processes = None
+        try:
+            with self._replacing:
+                processes = self._processes = self._processes or self._start_processes(wait=True)
+                future = _submitted(processes, task)
+            return future.result()
+        except (BrokenExecutor, MemoryError):
+            with self._replacing:
+                if processes and processes is self._processes:
+                    processes.shutdown(wait=False)
+                    self._processes = None
+            raise
+
+    def _start_processes(self, *, wait: bool = False) -> Executor:
+        """With ``wait``, workers that die as they start count as workers that cannot start."""
         import multiprocessing
         from concurrent.futures import ProcessPoolExecutor
 
@@ -97,10 +165,25 @@ class _Pool(Executor):
         context = multiprocessing.get_context("fork" if forks else "spawn")
         if forks:
             load_sparse()
-        _shared = context.RawArray("c", _LINES * _LINE_BYTES + 1)
-        _shared[-1] = bytes([self._is_stopped])
-        is_verbose = logging.getLogger("ringplan").isEnabledFor(logging.INFO)
-        return ProcessPoolExecutor(self._workers, context, _start_worker, (_shared, is_verbose))
+        try:
+            if not self._threads:
+                _shared = context.RawArray("c", _LINES * _LINE_BYTES + 1)
+                _shared[-1] = bytes([self._is_stopped])
+            settings = (_shared, _log.isEnabledFor(logging.INFO))
+            processes = ProcessPoolExecutor(self._workers, context, _start_worker, settings)
+            started = processes.submit(os.getpid)  # processes start with their first task
+            if wait:
+                started.result()
+        except Exception as error:  # a policy forbids new processes, or there is no memory for one
+            raise NoWorkersError from error
+        return processes
+
+
+def _submitted(processes: Executor, task: Callable[[], Any]) -> Future[Any]:
+    try:
+        return processes.submit(task)
+    except OSError as error:  # one more process was refused
+        raise BrokenExecutor from error
 
 
 @dataclass(frozen=True)

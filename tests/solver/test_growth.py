@@ -222,10 +222,9 @@ def test_separate_chains_are_solved_side_by_side():
     together, meeting = [], threading.Barrier(2, timeout=60)
 
     class Pairs(ThreadPoolExecutor):
-        def submit(self, task, prepared, *rest):
-            return super().submit(
-                lambda: (meeting.wait(), together.append(prepared), task(prepared, *rest))[-1]
-            )
+        def submit(self, task):
+            prepared = task.run.args[0]
+            return super().submit(lambda: (meeting.wait(), together.append(prepared), task())[-1])
 
     with Pairs(2) as pool, mock.patch.object(runner.Solving, "break_evens", return_value=[]):
         run = Job(plan_of(sheets), Request(), Crew(pool)).finish()

@@ -3,17 +3,42 @@
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import Generic, TypeVar
 
+from ringplan.model.instance import Instance
 from ringplan.optimise.clock import never, usable_cpus
 
 Result = TypeVar("Result")
 
 _SECONDS_BETWEEN_LOOKS = 0.1  # at the Stop key, and at a worker's progress
 
+# Together these lie above the peak of every solve in the benchmarks.
+WORKER_BYTES = 330_000_000
+_BYTES_PER_DEMAND_AND_LINK = 4_000
+
 
 class NoWorkersError(Exception):
     """This computer would not start them. The work is then done without."""
+
+
+class WorkerDiedError(Exception):
+    """The task killed its worker or ran out of memory, even with no other task beside it."""
+
+
+@dataclass(frozen=True)
+class Task(Generic[Result]):
+    """Work for any executor. ringplan's own pool starts it once ``memory`` bytes are free."""
+
+    run: Callable[[], Result]
+    memory: int
+
+    def __call__(self) -> Result:
+        return self.run()
+
+
+def memory_to_solve(instance: Instance) -> int:
+    """An estimate of a worker's peak, in bytes."""
+    return WORKER_BYTES + _BYTES_PER_DEMAND_AND_LINK * len(instance.demands) * len(instance.links)
 
 
 class ProgressLine:
@@ -41,6 +66,7 @@ class Crew:
     cores: int = field(default_factory=usable_cpus)
     keeps_a_lone_task: bool = False
     least_work: float = 0
+    workers: int = 1  # at most, in ringplan's own pool
 
     def executor_for(self, tasks: int, work: float) -> Executor | None:
         """None if this process should do them itself."""

@@ -5,6 +5,7 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor, Future
+from dataclasses import replace
 from functools import partial
 
 from ringplan.model.break_even import BreakEven
@@ -13,12 +14,25 @@ from ringplan.model.outcome import Outcome, Reason
 from ringplan.model.plan import Plan, Scenario, Settings
 from ringplan.model.problems import Problem
 from ringplan.optimise.clock import Clock, Journal
-from ringplan.study.comparisons import comparisons, seconds_to_spare
-from ringplan.study.crew import Crew, NoWorkersError, ProgressLine
+from ringplan.study.comparisons import Comparison, comparisons, seconds_to_spare
+from ringplan.study.crew import (
+    Crew,
+    NoWorkersError,
+    ProgressLine,
+    Task,
+    WorkerDiedError,
+    memory_to_solve,
+)
 from ringplan.study.preparing import Prepared, findings, prepare
 from ringplan.study.recall import recalled
 from ringplan.study.scenario import solve_scenario
 from ringplan.study.sharing import with_best_design
+
+_OUT_OF_MEMORY = (
+    "Solving this scenario was cut off, most likely for lack of memory. Close other programs and "
+    "solve again. If that does not help, merge small demands or leave out links, or use a computer "
+    "with more memory."
+)
 
 
 class Observer:
@@ -76,9 +90,10 @@ class Solving:
         if executor := crew.executor_for(len(tasks), sum(work.values())):
             threads = max(1, crew.cores // max(1, len(tasks)))
             for number in sorted(tasks, key=work.__getitem__, reverse=True):
-                line, task = crew.new_line(), (self._prepared[number], settings, threads)
+                each, line = self._prepared[number], crew.new_line()
+                solve = partial(_solve, each, settings, threads, crew.stop_relayed, line.tell)
                 try:
-                    future = executor.submit(_solve, *task, crew.stop_relayed, line.tell)
+                    future = executor.submit(Task(solve, memory_to_solve(each.instance)))
                 except (NoWorkersError, BrokenExecutor):
                     break
                 self._submitted[number], self._has_workers = (future, line), True
@@ -111,8 +126,10 @@ class Solving:
         tasks = [each for each, found in zip(asked, known, strict=True) if not found]
         solved: list[list[BreakEven]] = []
         if self._has_workers and (executor := crew.executor_for(len(tasks), math.inf)):
-            with contextlib.suppress(BrokenExecutor, NoWorkersError):  # the rest is then done here
-                for future in [executor.submit(t.solve, seconds, crew.stop_relayed) for t in tasks]:
+            # What the workers lose is done here.
+            with contextlib.suppress(BrokenExecutor, NoWorkersError, WorkerDiedError):
+                futures = [executor.submit(_comparing(each, seconds, crew)) for each in tasks]
+                for future in futures:
                     solved.append(crew.wait(future, partial(report, "solving")))
         clock = Clock(time.perf_counter() + seconds)
         solved += [
@@ -127,15 +144,17 @@ class Solving:
         each, crew = self._prepared[number], self._crew
         name, count = each.instance.scenario.name, len(self._scenarios)
         report = partial(observer.progressed, name, len(self._done) + number + 1, count)
-        if number not in self._submitted:
-            return _solve(each, self._settings, crew.cores, crew.stop_requested, report)
+        started = time.perf_counter()
         try:
-            return crew.wait(
-                self._submitted[number][0], lambda: self._while_waiting(observer, when_idle)
-            )
-        except BrokenExecutor:
-            text = "A worker died, perhaps out of memory. Use fewer jobs."
-            return _no_design(each.instance, Reason.FAULT, text)
+            if number in self._submitted:
+                future, _ = self._submitted[number]
+                # If there are no workers left, or a caller's executor broke, it is solved here.
+                with contextlib.suppress(BrokenExecutor, NoWorkersError):
+                    return crew.wait(future, lambda: self._while_waiting(observer, when_idle))
+            return _solve(each, self._settings, crew.cores, crew.stop_requested, report)
+        except (WorkerDiedError, MemoryError):
+            lost = _no_design(each.instance, Reason.FAULT, _OUT_OF_MEMORY)
+            return replace(lost, seconds=time.perf_counter() - started)
 
     def _while_waiting(self, observer: Observer, when_idle: Callable[[Outcome], None]) -> None:
         """Report on a scenario that is being solved, and hand over one that is done early."""
@@ -165,6 +184,11 @@ def _work(instance: Instance) -> float:
     scenario = instance.scenario
     size = len(instance.demands) * len(instance.links) * (8 if instance.systems else 1)
     return size / (1 + scenario.manual + scenario.prerouted)
+
+
+def _comparing(comparison: Comparison, seconds: float, crew: Crew) -> Task[list[BreakEven]]:
+    solve = partial(comparison.solve, seconds, crew.stop_relayed)
+    return Task(solve, memory_to_solve(comparison.mesh.instance))
 
 
 def _solve(

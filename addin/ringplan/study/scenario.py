@@ -46,6 +46,8 @@ def solve_scenario(
         return with_consequences(replace(outcome, seconds=time.perf_counter() - started))
     except NoDesignError as error:
         outcome = Outcome.without_design(instance, error.reason, error.problems)
+    except MemoryError:
+        raise  # the crew may try again with more
     except Exception as error:  # the other scenarios' designs must not be lost with this one
         text = f"{error}. This is a fault in ringplan, not in the workbook: please report it."
         text = text if isinstance(error, SolverError) else explain_crash(error)
