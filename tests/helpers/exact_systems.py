@@ -180,10 +180,19 @@ class _Lines:
             for product, count, had in there:
                 cards = self.variable(factor * product.card_price)
                 self.row([(count, product.max_cards or own + had), (cards, -1)], had)
-                ports += [(cards, product.card_ports), (count, had * product.card_ports)]
+                ports.append((in_use := self.variable(), 1))
+                self.holds(count, product.capacity, [in_use])
+                self.cards_hold(product, count, cards, had, in_use)
             self.row(ports, own)
             switches[node] = [(count, product.capacity) for product, count, _ in there]
         return switches
+
+    def cards_hold(self, product, count, cards, had, in_use):
+        """A card that would take its switch beyond Capacity brings only the rest."""
+        size = product.card_ports
+        self.row([(cards, size), (count, had * size), (in_use, -1)])
+        full, rest = divmod(product.capacity, size)
+        self.row([(cards, rest), (count, had * rest + full * (size - rest)), (in_use, -1)])
 
     def switch_at(self, switches, passing):
         self.row([*switches, *((flow, -1) for flow in passing)])

@@ -53,9 +53,12 @@ class MeshSystemsReplay(SystemsReplay, MeshReplay):
             own[demand.start] += demand.volume
             own[demand.end] += demand.volume
         for site, volume in own.items():
-            ports = sum(each.cards[0] * each.system.card_ports for each in self._switches[site])
+            ports = sum(  # a card is of no use beyond what its own switch can carry
+                min(each.cards[0] * each.system.card_ports, each.count * each.system.capacity)
+                for each in self._switches[site]
+            )
             if self.exceeds(volume, ports):
-                yield f"node {site} has too few cards"
+                yield f"node {site} has too few cards in switches that can carry their ports"
 
 
 class OnePlusOneSystemsReplay(MeshSystemsReplay, OnePlusOneReplay):

@@ -161,14 +161,8 @@ class SystemPlant(Plant):
     def add_site_columns(
         self, build: Builder, graph: Graph, switched: Ints, cost_unit: float
     ) -> tuple[list[Ints], float]:
-        """Cards are the same in every design. Beside old switches they are left out."""
+        """Cards hardly depend on the routes, so they are left out, at the least that they cost."""
         sites = [self._sites[site] for site in graph.node_names]
-        if not self.instance.base.systems:
-            rows = {
-                SWITCHED: switched,
-                OWN_TRAFFIC: build.rows(len(sites), [s.lacking for s in sites]),
-            }
-            return list(add_equipment(build, self.rules, rows, cost_unit).values()), 0.0
         switches = build.columns(len(sites), self._switch.node_price / cost_unit)
         build.put(switched, switches, self._switch.capacity)
         build.put(build.rows(len(sites), [own.fewest_new for own in sites]), switches, 1)
