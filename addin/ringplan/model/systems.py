@@ -68,6 +68,12 @@ class System:
         """How far it may run past sites. Below 0, even a link of no length ends at a node."""
         return -1.0 if self.reach is None else self.reach * LENGTH_SLACK
 
+    def nodes_needed_by(self, km: float) -> float:
+        """The share of a node that a link of this length uses up, round any ring."""
+        if km > self.unregenerated_km:
+            return 1.0
+        return km / self.unregenerated_km if km else 0.0
+
     @property
     def node(self) -> Equipment:
         """An add/drop node, one end of a line, or a switch."""

@@ -49,9 +49,7 @@ def systems_cut_bound(model: SystemModel, total: float, clock: Clock) -> float:
             build.covers(nodes, 1, through)
         else:
             build.put(row := build.rows(1), nodes, 1)
-            build.put(
-                row, on_link, -np.minimum(1, np.divide(model.lengths, product.unregenerated_km))
-            )
+            build.put(row, on_link, [-product.nodes_needed_by(km) for km in model.lengths])
         add_own_traffic(build, for_nodes, node_rows, nodes, product.most_ports)
         add_own_traffic(build, for_cards, card_rows, cards, product.card_ports)
     # A dedicated ring that crosses a border twice carries its Capacity over it, like a shared one.

@@ -79,11 +79,7 @@ class SystemModel(RingModel):
         prices, pairs = [], tuple(self.pair_ends.T)
         for product in self.products:
             fibre, stop = self.toll(product, self.plain), self.stop_cost(product)
-            needs = (
-                np.minimum(1, np.divide(self.lengths, product.unregenerated_km))
-                if product.reach
-                else 1
-            )
+            needs = np.array([product.nodes_needed_by(km) for km in self.lengths])
             one_way = np.maximum(
                 all_distances(self.graph, fibre)[pairs] + stop,
                 all_distances(self.graph, fibre + stop * needs)[pairs],
