@@ -31,7 +31,7 @@ class _Program:
         self.links = {e.name: e for e in plan.links if not groups or e.groups & groups}
         self.nodes = [node.name for node in plan.nodes]
         self.demands = [
-            (d.start, d.end, math.ceil(round(d.volume * scenario.demand_factor, 9)))
+            (d.start, d.end, math.ceil(round((d.stated or d.volume) * scenario.demand_factor, 9)))
             for d in plan.forecasts.get(scenario.demands, plan.demands)
         ]
         self.graph = self.graph_of(self.links)

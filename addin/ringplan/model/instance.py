@@ -18,7 +18,6 @@ from ringplan.model.network import (
     multigraph,
     parts_without_sites,
     sites_between,
-    whole_volume,
 )
 from ringplan.model.plan import Plan, Scenario
 from ringplan.model.prices import Equipment, Prices
@@ -151,7 +150,7 @@ def apply_scenario(plan: Plan, scenario: Scenario, earlier: Base | None = None) 
         nodes=tuple(node.name for node in plan.nodes),
         links=links,
         demands=tuple(
-            replace(demand, volume=whole_volume(demand.volume * scenario.demand_factor))
+            demand.times(scenario.demand_factor)
             for demand in plan.forecasts.get(scenario.demands, plan.demands)
         ),
         prices=plan.prices,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import networkx as nx
@@ -43,12 +43,32 @@ class Link:
 
 @dataclass(frozen=True)
 class Demand:
-    """Two-way traffic between a pair of nodes, in whole VC-4s."""
+    """Two-way traffic between a pair of nodes, in whole units.
+
+    ``stated`` is the volume as the planner gave it, before it was rounded up.
+    """
 
     start: str
     end: str
     volume: int
     place: Place = field(default=NOWHERE, compare=False)
+    stated: float | None = field(default=None, compare=False, repr=False)
+
+    @classmethod
+    def rounded_up(cls, start: str, end: str, stated: float, place: Place) -> "Demand":
+        return cls(start, end, whole_volume(stated), place, stated)
+
+    @property
+    def unrounded(self) -> float:
+        """A volume that was replaced since it was read counts as it is."""
+        if self.stated is None or whole_volume(self.stated) != self.volume:
+            return self.volume
+        return self.stated
+
+    def times(self, factor: float) -> "Demand":
+        """It is rounded once, after the factor."""
+        stated = self.unrounded * factor
+        return replace(self, volume=whole_volume(stated), stated=stated)
 
     @property
     def name(self) -> str:

@@ -53,10 +53,12 @@ def inputs_of(plan: Plan) -> Inputs:
         cells["Links", link.name, schema.GROUP.name] = ", ".join(sorted(link.groups)) or None
         cells["Links", link.name, schema.DUCT.name] = ", ".join(sorted(link.ducts)) or None
         cells["Links", link.name, schema.MAX_CAPACITY.name] = link.max_capacity
+    fractions_count = any(each.demand_factor != 1 for each in plan.scenarios)
     for heading, demands in plan.all_volumes().items():
         for demand in demands:
             pair = "–".join(sorted((demand.start, demand.end)))
-            cells["Demands", pair, heading or schema.VOLUME.name] = demand.volume
+            volume = demand.unrounded if fractions_count else demand.volume
+            cells["Demands", pair, heading or schema.VOLUME.name] = volume
     for ring in plan.rings:
         cells["Rings", ring.name, schema.RING_NODES.name] = ", ".join(ring.nodes)
     for scenario in plan.scenarios:

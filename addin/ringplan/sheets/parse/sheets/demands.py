@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 
-from ringplan.model.network import Demand, whole_volume
+from ringplan.model.network import Demand
 from ringplan.model.problems import Place, Problem, listing, notice
 from ringplan.sheets import schema
 from ringplan.sheets.parse.layout.forecasts import warn_of_unstated_units
@@ -50,7 +50,7 @@ def _of_column(
     for parts in pairs.values():
         start, end, _, row = parts[0]
         total = math.fsum(part.amount for part in parts)
-        demand = Demand(start, end, whole_volume(total), row.place(schema.FROM))
+        demand = Demand.rounded_up(start, end, total, row.place(schema.FROM))
         is_mirrored = len({part.start for part in parts if part.amount}) > 1
         if is_mirrored:
             both_ways.append(parts)
@@ -100,10 +100,10 @@ def _of_matrix(table: Table, pairs: list[list[Entry]]) -> list[Demand]:
         texts.append(f"Fractional volumes are rounded up to whole {table.reading.traffic.plural}.")
     table.problems.extend(notice(text, Place(table.name)) for text in texts)
     return [
-        Demand(
+        Demand.rounded_up(
             pair[0].start,
             pair[0].end,
-            whole_volume(max(entry.amount for entry in pair)),
+            max(entry.amount for entry in pair),
             pair[0].cell.place(schema.VOLUME),
         )
         for pair in pairs
