@@ -9,7 +9,7 @@ from ringplan.model.plan import Rounding
 from ringplan.optimise.clock import Journal
 from ringplan.optimise.flows import closed
 from ringplan.study.consequences import with_consequences
-from ringplan.study.rounding import AuditError, audited
+from ringplan.study.rounding import if_sound
 
 
 def recalled(instance: Instance, rounding: Rounding, previous: Previous | None) -> Outcome | None:
@@ -19,12 +19,10 @@ def recalled(instance: Instance, rounding: Rounding, previous: Previous | None) 
         return None
     if (previous.rounding, previous.fingerprint) != (rounding, instance.fingerprint()):
         return None
-    try:
-        lp = audited(instance, proof.lp, previous.ring_names, whole=False)
-        final = audited(
-            instance, previous.design, previous.ring_names, whole=rounding is not Rounding.NONE
-        )
-    except AuditError:  # the audit has grown stricter since
+    whole = rounding is not Rounding.NONE
+    lp = if_sound(instance, proof.lp, previous.ring_names, whole=False)
+    final = if_sound(instance, previous.design, previous.ring_names, whole=whole)
+    if not lp or not final:  # the audit has grown stricter since
         return None
     outcome = Outcome(
         instance,

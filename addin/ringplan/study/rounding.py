@@ -95,6 +95,16 @@ class Rounder:
         return audited(self.instance, design, self.ring_names, whole=whole)
 
 
+def if_sound(
+    instance: Instance, design: Design, ring_names: Mapping[frozenset[str], str], *, whole: bool
+) -> Priced | None:
+    """For a design from another solve or scenario, which today's inputs may well rule out."""
+    try:
+        return audited(instance, design, ring_names, whole=whole)
+    except AuditError:
+        return None
+
+
 def audited(
     instance: Instance, design: Design, ring_names: Mapping[frozenset[str], str], *, whole: bool
 ) -> Priced:

@@ -21,7 +21,7 @@ from ringplan.optimise.flows import OPTIMALITY_GAP, closed
 from ringplan.optimise.simplex import SolverError
 from ringplan.study.consequences import with_consequences
 from ringplan.study.obstacles import obstacles
-from ringplan.study.rounding import Rounder, audited
+from ringplan.study.rounding import Rounder, if_sound
 from ringplan.study.warm_start import Old, borrowed, old_design
 from ringplan.study.within_capacity import within_capacity
 
@@ -62,8 +62,10 @@ def _free_design(
     """Equipment that is nearly full is hard to load, but the design that it came from fits."""
     names = previous.ring_names if previous else {}
     for design in () if rounding is Rounding.NONE else hints:
-        if (final := borrowed(instance, design, names, math.inf)) and not final.total:
-            lp = audited(instance, final.design, names, whole=False)
+        final = borrowed(instance, design, names, math.inf)
+        if not final or final.total:
+            continue
+        if lp := if_sound(instance, final.design, names, whole=False):
             return Outcome(
                 instance, Status.OPTIMAL, final=final, lp=lp, lower_bound=0.0, lp_bound=0.0
             )

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from ringplan.architectures import architecture_of
+from ringplan.architectures.no_design import NoDesignError
 from ringplan.architectures.trimming import volumes_of, wanted_by
 from ringplan.model.design import Design, Route
 from ringplan.model.history import Previous
@@ -14,7 +15,7 @@ from ringplan.model.plan import ArchitectureName, Rounding
 from ringplan.optimise.flows import closed
 from ringplan.optimise.integer.parameters import SearchParameters
 from ringplan.study.adoption import on_old_rings
-from ringplan.study.rounding import AuditError, Rounder, audited
+from ringplan.study.rounding import AuditError, Rounder, if_sound
 
 Pair = frozenset[str]
 
@@ -44,9 +45,12 @@ def old_design(rounder: Rounder, previous: Previous | None, rounding: Rounding) 
         if priced.design.protection or has_fractions or instance.base.circuits.routes:
             return None
         design = _scaled(priced.design, {pair: wanted[pair] / carried[pair] for pair in wanted})
-        priced = rounder.audited(
-            rounder.relaxation.rounded_up(design) if whole else design, whole=whole
-        )
+        try:
+            priced = rounder.audited(
+                rounder.relaxation.rounded_up(design) if whole else design, whole=whole
+            )
+        except (AuditError, NoDesignError):  # the search does not depend on it
+            return None
     may_be_kept = rounding in (previous.rounding, Rounding.OPTIMISED)
     if rounder.shortfall(priced):
         return None
@@ -86,10 +90,7 @@ def allowed(
     """A ``usable`` design, if it passes the audit in all but the demands' volumes."""
     carried = volumes_of(design.routes)
     demands = (replace(d, volume=carried[frozenset((d.start, d.end))]) for d in instance.demands)
-    try:
-        return audited(replace(instance, demands=tuple(demands)), design, ring_names, whole=whole)
-    except AuditError:  # today's limits or ducts rule it out
-        return None
+    return if_sound(replace(instance, demands=tuple(demands)), design, ring_names, whole=whole)
 
 
 def trimmed(instance: Instance, design: Design) -> Design | None:
@@ -116,7 +117,7 @@ def borrowed(
     total = architecture_of(instance).bill(instance, found, whole=True).cost.total
     if math.isfinite(below) and closed(below, total):
         return None
-    priced = allowed(instance, found, ring_names, whole=True)
+    priced = if_sound(instance, found, ring_names, whole=True)
     return priced if priced and not priced.bill.shortfall(instance.links) else None
 
 
@@ -140,7 +141,10 @@ def _scaled(design: Design, factors: Mapping[Pair, float]) -> Design:
 def _can_be_priced(instance: Instance, design: Design, own: Design | None) -> bool:
     """Whether it has this architecture, systems and fixed paths, on links that are still there."""
     systems = {each.name for each in instance.systems} or {""}
-    if bool(design.routes[0].legs) != (instance.scenario.architecture is ArchitectureName.RING):
+    architecture = instance.scenario.architecture
+    if any(bool(r.legs) != (architecture is ArchitectureName.RING) for r in design.routes):
+        return False
+    if design.restoration and not design.protection and architecture is not ArchitectureName.MESH:
         return False
     if not systems.issuperset(
         r.system for r in design.rings if r.name not in instance.base.by_name
