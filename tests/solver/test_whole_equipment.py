@@ -71,7 +71,9 @@ def flows(design):
 
 
 @pytest.mark.parametrize("sheets", [network("polska"), *map(random_network, range(25))])
-def test_rounding_up_gives_whole_simple_routes_within_the_rounded_flows(sheets):
+def test_rounding_up_gives_whole_simple_routes_within_the_rounded_flows(monkeypatch, sheets):
+    # Afterwards a route may move to a shorter way, at the same cost.
+    monkeypatch.setattr("ringplan.study.scenario.shortened", lambda instance, priced, names: priced)
     for outcome in solved(sheets, rounding="up").values():
         if not outcome.final:
             assert outcome.seconds == 0, outcome.problems

@@ -69,5 +69,8 @@ class Architecture(Protocol):
     ) -> Iterable[tuple[Route, Service]]:
         """Of every route. Downtime counts the single and the double failures."""
 
+    def shortened(self, instance: Instance, priced: Priced) -> Design:
+        """The design with its traffic on shorter ways, where the same equipment carries that."""
+
     def trimmed(self, instance: Instance, design: Design, volumes: Volumes) -> Design:
         """A whole design's circuits, with no more than these volumes. The longest go first."""

@@ -1,12 +1,13 @@
 """Take units out of a whole design, and leave the others as they are."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from ringplan.architectures.protocol import Volumes
 from ringplan.model.design import Design, Route
 from ringplan.model.instance import Instance
+from ringplan.optimise.flows import EXACT_NOISE
 
 
 def trimmed(instance: Instance, design: Design, volumes: Volumes) -> Design:
@@ -40,6 +41,20 @@ def still_to_carry(instance: Instance) -> Instance:
         replace(d, volume=d.volume - kept[frozenset((d.start, d.end))]) for d in instance.demands
     )
     return replace(instance, demands=tuple(each for each in left if each.volume))
+
+
+def without_kept(routes: Iterable[Route], kept: Iterable[Route]) -> list[Route]:
+    """What is left of routes with no legs, once the volumes of the ``kept`` ones are taken off."""
+    to_take: dict[frozenset[str], float] = defaultdict(int)
+    for route in kept:
+        to_take[frozenset(route.links)] += route.volume
+    left = []
+    for route in routes:
+        taken = min(route.volume, to_take[frozenset(route.links)])
+        to_take[frozenset(route.links)] -= taken
+        if route.volume - taken > EXACT_NOISE:
+            left.append(replace(route, volume=route.volume - taken))
+    return left
 
 
 def kept_units(routes: Sequence[Route], volumes: Volumes) -> Iterator[tuple[int, int]]:

@@ -1,7 +1,7 @@
 """One scenario applied to a plan: the links, demands, prices and rings that it may use."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
@@ -11,6 +11,7 @@ from ringplan.model.base import INSTALLED, Base
 from ringplan.model.design import Route
 from ringplan.model.manual_rings import interchangeable_links, lay
 from ringplan.model.network import (
+    LENGTH_SLACK,
     Demand,
     Link,
     Ring,
@@ -25,6 +26,9 @@ from ringplan.model.problems import Problem, listing, notice
 from ringplan.model.service import FibreCuts
 from ringplan.model.systems import Kind, System
 from ringplan.model.traffic import VC4, TrafficUnit
+
+# Raised whenever the same inputs call for another design, so that no older result is recalled.
+_RULES = 2
 
 
 @dataclass(frozen=True)
@@ -66,6 +70,19 @@ class Instance:
     def km(self) -> dict[str, float]:
         """By link. One with no length counts as 0."""
         return {link.name: link.length or 0 for link in self.links}
+
+    def length_of(self, links: Iterable[str]) -> float:
+        return sum(self.km[link] for link in links)
+
+    def is_shorter(self, links: Sequence[str], than: Sequence[str]) -> bool:
+        """A way over a link with no length is neither shorter nor longer than another."""
+        if not self._unmeasured.isdisjoint((*links, *than)):
+            return False
+        return self.length_of(links) * LENGTH_SLACK < self.length_of(than)
+
+    @cached_property
+    def _unmeasured(self) -> frozenset[str]:
+        return frozenset(link.name for link in self.links if link.length is None)
 
     @property
     def systems(self) -> tuple[System, ...]:
@@ -111,6 +128,7 @@ class Instance:
             for link in self.links
         )
         parts = (
+            _RULES,
             options,
             self.equipment,
             sorted(links),

@@ -95,6 +95,17 @@ class Rounder:
         return audited(self.instance, design, self.ring_names, whole=whole)
 
 
+def shortened(
+    instance: Instance, priced: Priced, ring_names: Mapping[frozenset[str], str]
+) -> Priced:
+    """The same design, working over shorter ways where that costs nothing."""
+    design = architecture_of(instance).shortened(instance, priced)
+    if design == priced.design:
+        return priced
+    found = audited(instance, design, ring_names, whole=priced.bill.whole)
+    return found if closed(found.total, priced.total) else priced
+
+
 def if_sound(
     instance: Instance, design: Design, ring_names: Mapping[frozenset[str], str], *, whole: bool
 ) -> Priced | None:

@@ -21,7 +21,7 @@ from ringplan.optimise.flows import OPTIMALITY_GAP, closed
 from ringplan.optimise.simplex import SolverError
 from ringplan.study.consequences import with_consequences
 from ringplan.study.obstacles import obstacles
-from ringplan.study.rounding import Rounder, if_sound
+from ringplan.study.rounding import Rounder, if_sound, shortened
 from ringplan.study.warm_start import Old, borrowed, old_design
 from ringplan.study.within_capacity import within_capacity
 
@@ -65,6 +65,7 @@ def _free_design(
         final = borrowed(instance, design, names, math.inf)
         if not final or final.total:
             continue
+        final = shortened(instance, final, names)
         if lp := if_sound(instance, final.design, names, whole=False):
             return Outcome(
                 instance, Status.OPTIMAL, final=final, lp=lp, lower_bound=0.0, lp_bound=0.0
@@ -113,6 +114,13 @@ def _design(
             final, bound = _best(rounder, rounding, old, own)
         if may_fit and bound == 0 < final.total and not searching.expired():
             final = _fitted(rounder, final, rounding, searching)
+    found, final = final, shortened(instance, final, rounder.ring_names)
+    if found is up and rounding is Rounding.UP:
+        if not instance.systems and not closed(up.total, final.total):
+            final = up  # the paper's rounding is a yardstick, and keeps its cost
+        up = final
+    if found is lp:
+        lp = final
     if rounder.shortfall(lp) or final.total < lp.total * (1 - OPTIMALITY_GAP):
         lp = rounder.audited(final.design)  # the whole design has overtaken an unfinished LP
 

@@ -9,6 +9,7 @@ from ringplan.model.outcome import Outcome, Status
 from ringplan.model.plan import Rounding
 from ringplan.optimise.flows import closed
 from ringplan.study.consequences import with_consequences
+from ringplan.study.rounding import shortened
 from ringplan.study.warm_start import borrowed
 
 
@@ -24,6 +25,7 @@ def with_best_design(
     if not own or not lp or not is_searched or outcome.status is Status.OPTIMAL:
         return outcome
     best, source, architecture = own, "", architecture_of(instance)
+    names = previous.ring_names if previous else {}
     for other in others:
         if (
             not other.final
@@ -33,11 +35,11 @@ def with_best_design(
         mine, theirs = ((i.equipment, i.demands, i.base) for i in (instance, other.instance))
         if mine == theirs and other.final.total >= best.total:
             continue
-        names = previous.ring_names if previous else {}
         if priced := borrowed(instance, other.final.design, names, best.total, own.design):
             best, source = priced, other.name
     if not source:
         return outcome
+    best = shortened(instance, best, names)
     bound = min(best.total, outcome.lower_bound or 0)
     if best.total < lp.total:  # it has overtaken an unfinished LP
         lp = replace(best, bill=architecture.bill(instance, best.design, whole=False))

@@ -13,6 +13,7 @@ from ringplan.architectures.mesh.parameters import MeshParameters
 from ringplan.architectures.mesh.round_up import round_mesh_up
 from ringplan.architectures.mesh.routes import mesh_design
 from ringplan.architectures.mesh.service import mesh_service
+from ringplan.architectures.mesh.shortening import shortened_mesh
 from ringplan.architectures.mesh.sizing import mesh_bill, mesh_usage
 from ringplan.architectures.protocol import Relaxation
 from ringplan.architectures.switched.bound import switched_cut_bound
@@ -36,6 +37,7 @@ class Mesh:
     bill = staticmethod(mesh_bill)
     usage = staticmethod(mesh_usage)
     service = staticmethod(mesh_service)
+    shortened = staticmethod(shortened_mesh)
     trimmed = staticmethod(trimmed)
     site_losses = staticmethod(mesh_site_losses)
 

@@ -17,6 +17,7 @@ from ringplan.architectures.one_plus_one.pairing import paired, trimmed_pairs
 from ringplan.architectures.one_plus_one.pricing import cheapest_pair
 from ringplan.architectures.one_plus_one.routes import Volumes
 from ringplan.architectures.one_plus_one.service import paired_service
+from ringplan.architectures.one_plus_one.shortening import shortened_pairs
 from ringplan.architectures.one_plus_one.sizing import paired_bill, paired_usage
 from ringplan.architectures.protocol import Relaxation
 from ringplan.architectures.switched.bound import switched_cut_bound
@@ -40,6 +41,7 @@ class OnePlusOne:
     bill = staticmethod(paired_bill)
     usage = staticmethod(paired_usage)
     service = staticmethod(paired_service)
+    shortened = staticmethod(shortened_pairs)
     trimmed = staticmethod(trimmed_pairs)
     site_losses = staticmethod(paired_site_losses)
 

@@ -13,6 +13,7 @@ from ringplan.architectures.cycles.generation import RingGeneration
 from ringplan.architectures.cycles.parameters import RingParameters
 from ringplan.architectures.cycles.selection import within_ring_limit
 from ringplan.architectures.cycles.service import ring_service
+from ringplan.architectures.cycles.shortening import shortened_legs
 from ringplan.architectures.cycles.sizing import ring_usage
 from ringplan.architectures.cycles.spurs import Spurs
 from ringplan.architectures.cycles.unfold import ring_design, unfold
@@ -41,6 +42,7 @@ class Rings:
     bill = staticmethod(ring_bill)
     usage = staticmethod(ring_usage)
     service = staticmethod(ring_service)
+    shortened = staticmethod(shortened_legs)
     trimmed = staticmethod(trimmed)
     site_losses = staticmethod(ring_site_losses)
 

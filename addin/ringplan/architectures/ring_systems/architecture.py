@@ -9,6 +9,7 @@ from ringplan.architectures.cycles.catalogue import ring_of
 from ringplan.architectures.cycles.failures import ring_site_losses
 from ringplan.architectures.cycles.selection import on_chosen_rings, within_ring_limit
 from ringplan.architectures.cycles.service import ring_service
+from ringplan.architectures.cycles.shortening import shortened_legs
 from ringplan.architectures.cycles.sizing import ring_usage
 from ringplan.architectures.no_design import not_found
 from ringplan.architectures.protocol import Relaxation
@@ -46,6 +47,7 @@ class RingSystems:
     bill = staticmethod(systems_bill)
     usage = staticmethod(ring_usage)
     service = staticmethod(ring_service)
+    shortened = staticmethod(shortened_legs)
     trimmed = staticmethod(trimmed)
     site_losses = staticmethod(ring_site_losses)
 
