@@ -123,11 +123,13 @@ def solve(
     scenarios: str | Sequence[str] = (),
     rounding: str | None = None,
     time_limit: float | None = None,
+    effort: int | None = None,
+    seed: int | None = None,
     executor: Executor | None = None,
 ) -> Results:
-    """Solve the named scenarios, or all. ``rounding`` and ``time_limit`` win over Settings."""
+    """Solve the named scenarios, or all. The options that are given win over Settings."""
     request = Request(
-        [scenarios] if isinstance(scenarios, str) else scenarios, rounding, time_limit
+        [scenarios] if isinstance(scenarios, str) else scenarios, rounding, time_limit, effort, seed
     )
     run = Job(study._plan, request, Crew(executor)).finish()
     return Results(study._source, replace(run, atlas=atlas_of(study._source.data)))

@@ -62,6 +62,12 @@ def _parser() -> argparse.ArgumentParser:
         "--time-limit", type=float, metavar="S", help="seconds per scenario; wins over Settings"
     )
     solve.add_argument(
+        "--effort", type=int, metavar="N", help="search N times as hard; wins over Settings"
+    )
+    solve.add_argument(
+        "--seed", type=int, metavar="N", help="make other random choices; wins over Settings"
+    )
+    solve.add_argument(
         "--jobs", type=int, metavar="N", help="use this many cores; by default, all of them"
     )
     solve.add_argument(

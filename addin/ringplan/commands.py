@@ -16,7 +16,13 @@ def solve(arguments: argparse.Namespace, terminal: Terminal) -> Exit:
         raise InputError(f"--jobs is {arguments.jobs}. Give 1 or more.")
     if arguments.verbose:
         log_stages()
-    request = Request(arguments.scenario, arguments.rounding, arguments.time_limit)
+    request = Request(
+        arguments.scenario,
+        arguments.rounding,
+        arguments.time_limit,
+        arguments.effort,
+        arguments.seed,
+    )
     return solve_books(
         arguments.books, arguments.output, arguments.json, request, arguments.jobs, terminal
     )

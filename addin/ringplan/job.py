@@ -27,16 +27,27 @@ class Request:
     scenarios: Sequence[str] = ()
     rounding: str | None = None
     time_limit: float | None = None
+    effort: int | None = None
+    seed: int | None = None
 
     def __post_init__(self) -> None:
         if self.time_limit is not None and not 0 < self.time_limit < math.inf:
             raise InputError(f"The time limit is {self.time_limit:g}. Give seconds above 0.")
+        _check_whole(schema.EFFORT, self.effort)
+        _check_whole(schema.SEED, self.seed)
         if self.rounding is not None:
             assert isinstance(schema.ROUNDING.kind, schema.Choice)
             try:
                 object.__setattr__(self, "rounding", as_choice(self.rounding, schema.ROUNDING.kind))
             except Unreadable as reason:
                 raise InputError(f"Rounding {reason}") from None
+
+
+def _check_whole(setting: schema.Column, value: object) -> None:
+    kind = setting.kind
+    assert isinstance(kind, schema.Number)
+    if value is not None and value not in range(int(kind.least), int(kind.most) + 1):
+        raise InputError(f"{setting.name} is {value!r}. Give {kind.describe()}.")
 
 
 class Job:
@@ -52,6 +63,8 @@ class Job:
             plan.settings,
             rounding=Rounding(request.rounding or plan.settings.rounding),
             time_limit=request.time_limit or plan.settings.time_limit,
+            effort=int(request.effort or plan.settings.effort),
+            seed=int(plan.settings.seed if request.seed is None else request.seed),
         )
         self.plan = replace(plan, settings=settings)
         self._atlas = atlas

@@ -59,6 +59,8 @@ class Terminal(Observer):
         gap = "" if outcome.gap is None else f"gap {outcome.gap:.2%}"
         count = f"{rings} ring{'s' * (rings > 1)}" if rings else ""
         self.say(f"{line}  {outcome.status:<8}  {gap:<10}  {count:>9}  {outcome.seconds:5.1f} s")
+        if outcome.cut_short:
+            self.say("    Stopped or hurried by the time limit, so more time may pay.")
         if outcome.taken_from:
             self.say(f"    This cheaper design was found for '{outcome.taken_from}'.")
 

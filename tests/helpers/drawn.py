@@ -49,6 +49,8 @@ def drawn_plan(draw, most_sites=5):
             ["Setting", "Value"],
             ["Unprotectable links", "carry unprotected" if draw.random() < 0.9 else "refuse"],
             ["Rounding", draw.choice(["none", "up", "optimised", "optimised"])],
+            ["Effort", 2 if len(links) % 3 == 0 else 1],
+            ["Seed", total % 3],
         ],
     }
     if draw.random() < 0.15 and "Max ring length (km)" not in sheets["Scenarios"][0]:

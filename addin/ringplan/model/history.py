@@ -21,6 +21,18 @@ class Proof:
 
 
 @dataclass(frozen=True)
+class FullSearch:
+    """What the last full search was made for, and how far above the LP it ended.
+
+    Edits are measured from here, so that many small ones add up to a large one.
+    """
+
+    choices: str  # ``Instance.choices``
+    prices: tuple[float, ...]  # ``Instance.price_list``
+    above_lp: float  # as a share of the LP's cost
+
+
+@dataclass(frozen=True)
 class Previous:
     """A scenario's last design.
 
@@ -38,3 +50,6 @@ class Previous:
     fingerprint: str = ""  # of the instance that was solved
     proof: Proof | None = None  # the first release kept none
     break_evens: tuple[BreakEven, ...] = ()  # of a mesh
+    effort: int = 1
+    seed: int = 0
+    full_search: FullSearch | None = None  # that the design comes from, perhaps by quick ones

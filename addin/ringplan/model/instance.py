@@ -144,6 +144,23 @@ class Instance:
         )
         return hashlib.sha256(repr(parts).encode()).hexdigest()
 
+    def choices(self) -> str:
+        """A digest of what a design may be made of, whatever the prices and the volumes."""
+        parts = (
+            self.scenario.options(),
+            [replace(each, node_price=0, card_price=0) for each in self.systems],
+            [replace(each, price=0) for each in self.equipment],
+            sorted((link.name, sorted(link.ducts), link.max_capacity) for link in self.links),
+            sorted(sorted(ring.links) for ring in self.manual_rings),
+            sorted(self.base.names),
+        )
+        return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+    def price_list(self) -> tuple[float, ...]:
+        """Every price, in an order that is the same wherever ``choices`` is."""
+        links = sorted(self.links, key=lambda link: link.name)
+        return *(each.price for each in self.equipment), *(link.cost for link in links)
+
     def on_rings(self, rings: Iterable[Ring]) -> "Instance":
         """The same, with no other rings to choose from."""
         allowed = tuple(filter(self.allows_ring, rings))

@@ -7,6 +7,7 @@ from enum import StrEnum
 from ringplan.model.bill import Bill
 from ringplan.model.design import Design
 from ringplan.model.failures import Impact
+from ringplan.model.history import FullSearch
 from ringplan.model.instance import Instance
 from ringplan.model.problems import Problem
 from ringplan.model.service import Service
@@ -63,6 +64,7 @@ class Outcome:
     impacts: tuple[Impact, ...] = ()  # of each failure on ``final``, the worst first
     demand_costs: tuple[float, ...] = ()  # each demand's share of its cost
     service: tuple[Service, ...] = ()  # of each demand, unless a link in use has no length
+    full_search: FullSearch | None = None  # this solve's, or the one that it went on from
 
     @classmethod
     def without_design(

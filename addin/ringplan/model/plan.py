@@ -105,6 +105,8 @@ class Settings:
     time_limit: float = 60.0  # seconds for each scenario
     carry_unprotected: bool = False
     fibre_cuts: FibreCuts = field(default_factory=FibreCuts)
+    effort: int = 1  # rounds of the search
+    seed: int = 0  # of its random choices
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import contextlib
 import logging
 import math
 import os
+import random
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
@@ -48,12 +49,18 @@ class Journal:
 
 @dataclass(frozen=True)
 class Clock:
-    """Asking it changes nothing. ``deadline`` is on ``time.perf_counter``'s scale."""
+    """Asking it changes nothing. ``deadline`` is on ``time.perf_counter``'s scale.
+
+    Every random choice in the solver derives from ``seed``, which is below 2³¹. ``effort`` is the
+    number of rounds that ``improve`` runs.
+    """
 
     deadline: float = math.inf
     stop_requested: Callable[[], bool] = never
     journal: Journal = field(default_factory=Journal)
     threads: int = field(default_factory=usable_cpus)  # results do not depend on it
+    effort: int = 1
+    seed: int = 0
 
     @property
     def seconds_left(self) -> float:
@@ -72,6 +79,10 @@ class Clock:
     def share(self, fraction: float) -> contextlib.AbstractContextManager["Clock"]:
         """The same for a step that may take only part of the time that is left."""
         return self.within(fraction * self.seconds_left)
+
+    def reseeded(self, number: int) -> "Clock":
+        """With another seed for each number, unrelated to those that other seeds give."""
+        return replace(self, seed=random.Random(f"{self.seed}/{number}").getrandbits(31))
 
     def silent(self) -> "Clock":
         """For trial solves, whose progress would only confuse."""

@@ -10,7 +10,7 @@ from typing import Any
 from ringplan.model.bill import Cost
 from ringplan.model.break_even import BreakEven, Verdict
 from ringplan.model.design import Design, Leg, Restoration, Route
-from ringplan.model.history import Inputs, Previous, Proof
+from ringplan.model.history import FullSearch, Inputs, Previous, Proof
 from ringplan.model.network import Ring
 from ringplan.sheets.page import Block, Page, Style
 
@@ -41,6 +41,9 @@ def memory_page(history: Mapping[str, Previous]) -> Page:
             "capacities": dict(previous.capacities),
             "ring_names": {name: sorted(links) for links, name in previous.ring_names.items()},
             "break_evens": list(map(astuple, previous.break_evens)),
+            "effort": previous.effort,
+            "seed": previous.seed,
+            "full_search": previous.full_search and astuple(previous.full_search),
             **_packed_design(previous.design),
         }
         if proof := previous.proof:
@@ -84,7 +87,14 @@ def _previous(record: dict[str, Any], inputs: Sequence[Inputs]) -> Previous:
         str(record.get("fingerprint", "")),  # the first release kept none
         proof and Proof(_design(proof[0]), *proof[1:]),
         tuple(_break_even(*each) for each in record.get("break_evens", ())),
+        int(record.get("effort", 1)),
+        int(record.get("seed", 0)),
+        _full_search(*search) if (search := record.get("full_search")) else None,
     )
+
+
+def _full_search(choices: str, prices: list[float], above_lp: float) -> FullSearch:
+    return FullSearch(str(choices), tuple(map(float, prices)), float(above_lp))
 
 
 def _break_even(ring: str, mesh: str, ring_total: float, verdict: str, *rest: Any) -> BreakEven:

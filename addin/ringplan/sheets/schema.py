@@ -145,6 +145,21 @@ TIME_LIMIT = Column(
     "For each scenario. When it runs out, the best design so far is kept.",
     blank=f"{Settings().time_limit:g}",
 )
+EFFORT = Column(
+    "Effort",
+    Number(least=1, most=1000, whole=True),
+    "How hard optimised searches. 10 takes up to ten times as long as 1, and is never dearer. "
+    "Raise the time limit with it.",
+    blank=f"{Settings().effort}",
+    since=2,
+)
+SEED = Column(
+    "Seed",
+    Number(most=99_999, whole=True),
+    "Picks the search's random choices. Another seed may give another design.",
+    blank=f"{Settings().seed}",
+    since=2,
+)
 UNPROTECTABLE = Column(
     "Unprotectable links",
     Choice(("refuse", "carry unprotected")),
@@ -174,7 +189,16 @@ REPAIR_TIME = Column(
     blank=f"{FibreCuts().repair_hours:g}",
     since=2,
 )
-SETTING_ROWS = (ROUNDING, TIME_LIMIT, UNPROTECTABLE, TRAFFIC_UNIT, CUT_RATE, REPAIR_TIME)
+SETTING_ROWS = (
+    ROUNDING,
+    TIME_LIMIT,
+    UNPROTECTABLE,
+    TRAFFIC_UNIT,
+    CUT_RATE,
+    REPAIR_TIME,
+    EFFORT,
+    SEED,
+)
 
 NODE = Column(
     "Node",

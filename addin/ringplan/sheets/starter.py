@@ -62,6 +62,8 @@ def starter_grids(filled: Mapping[str, Grid]) -> dict[str, Grid]:
             [schema.TRAFFIC_UNIT.name, schema.TRAFFIC_UNIT.blank],
             [schema.CUT_RATE.name, Settings().fibre_cuts.per_1000_km_a_year],
             [schema.REPAIR_TIME.name, Settings().fibre_cuts.repair_hours],
+            [schema.EFFORT.name, Settings().effort],
+            [schema.SEED.name, Settings().seed],
         ],
     }
     grids: dict[str, Grid] = {}

@@ -21,6 +21,7 @@ class Comparison:
     relatives: list[Outcome]
     rings: list[Outcome]
     rounding: Rounding
+    seed: int
 
     def recalled(self, previous: Previous | None) -> list[BreakEven]:
         """The last solve's answers, if they rest on the same inputs and designs."""
@@ -35,7 +36,9 @@ class Comparison:
         threads: int = 1,
     ) -> list[BreakEven]:
         journal = Journal("break-even", report)
-        clock = Clock(stop_requested=stop_requested, journal=journal, threads=threads)
+        clock = Clock(
+            stop_requested=stop_requested, journal=journal, threads=threads, seed=self.seed
+        )
         with clock.within(seconds) as spare:
             curve = Curve(self.mesh, self.relatives, self.rounding, spare)
             found = list(map(curve.against, self.rings))
@@ -47,10 +50,12 @@ class Comparison:
             for each in (self.mesh, *self.relatives, *self.rings)
             for priced in filter(None, (each.final, each.lp))
         ]
-        return hashlib.sha256(repr((self.rounding, used)).encode()).hexdigest()
+        return hashlib.sha256(
+            repr((self.rounding, self.seed, used) if self.seed else (self.rounding, used)).encode()
+        ).hexdigest()
 
 
-def comparisons(outcomes: Sequence[Outcome], rounding: Rounding) -> list[Comparison]:
+def comparisons(outcomes: Sequence[Outcome], settings: Settings) -> list[Comparison]:
     """One for each mesh at the factor 1 that has free rings on the same network."""
     solved = [outcome for outcome in outcomes if outcome.final and outcome.instance.demands]
     solved = [each for each in solved if not each.instance.scenario.builds_on]
@@ -66,7 +71,7 @@ def comparisons(outcomes: Sequence[Outcome], rounding: Rounding) -> list[Compari
             if _alike(each.instance, mesh.instance) and _names(each) == _names(mesh)
         ]
         if rings := [each for each in alike if _is_free_ring(each.instance)]:
-            found.append(Comparison(mesh, relatives, rings, rounding))
+            found.append(Comparison(mesh, relatives, rings, settings.rounding, settings.seed))
     return found
 
 

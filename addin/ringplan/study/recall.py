@@ -5,19 +5,21 @@ import time
 from ringplan.model.history import Previous
 from ringplan.model.instance import Instance
 from ringplan.model.outcome import Outcome, Status
-from ringplan.model.plan import Rounding
+from ringplan.model.plan import Rounding, Settings
 from ringplan.optimise.clock import Journal
 from ringplan.optimise.flows import closed
 from ringplan.study.consequences import with_consequences
 from ringplan.study.rounding import if_sound
 
 
-def recalled(instance: Instance, rounding: Rounding, previous: Previous | None) -> Outcome | None:
+def recalled(instance: Instance, settings: Settings, previous: Previous | None) -> Outcome | None:
     """The last outcome, priced and audited again."""
     started = time.perf_counter()
     if not previous or not (proof := previous.proof) or previous.cut_short:
         return None
-    if (previous.rounding, previous.fingerprint) != (rounding, instance.fingerprint()):
+    rounding = settings.rounding
+    asked = rounding, settings.effort, settings.seed, instance.fingerprint()
+    if asked != (previous.rounding, previous.effort, previous.seed, previous.fingerprint):
         return None
     whole = rounding is not Rounding.NONE
     lp = if_sound(instance, proof.lp, previous.ring_names, whole=False)
@@ -34,6 +36,7 @@ def recalled(instance: Instance, rounding: Rounding, previous: Previous | None) 
         up_cost=proof.up_cost,
         old_design_cost=final.total,
         lp_bound=proof.lp_bound,
+        full_search=previous.full_search,
     )
     Journal(outcome.name).end_stage("recalled, audited", final.total, outcome.lower_bound)
     return with_consequences(outcome)

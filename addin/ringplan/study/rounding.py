@@ -1,9 +1,9 @@
 """From an LP solution to audited designs."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from ringplan.architectures import architecture_of
 from ringplan.architectures.protocol import Relaxation
@@ -14,10 +14,12 @@ from ringplan.model.network import Link
 from ringplan.model.outcome import Priced
 from ringplan.model.problems import listing
 from ringplan.optimise.clock import Clock
-from ringplan.optimise.flows import closed
-from ringplan.optimise.integer.parameters import SearchParameters
+from ringplan.optimise.flows import OPTIMALITY_GAP, closed
+from ringplan.optimise.improve import Incumbent, Score, Stage, When, improve
 from ringplan.optimise.simplex import SolverError
 from ringplan.study.arrange import arrange
+
+_EXACT_SHARE_OF_TIME = 0.4
 
 
 class AuditError(SolverError):
@@ -44,35 +46,59 @@ class Rounder:
         return self.audited(self.relaxation.rounded_up(), whole=True)
 
     def improved(self, start: Priced, clock: Clock, *, quick: bool = False) -> Priced:
-        """``start``, unless a search from it finds a better design."""
-        near_enough = start.total <= self.lp.total * (1 + SearchParameters.worthwhile)
-        if clock.expired() or (near_enough and not self.shortfall(start)):
-            return start
-        return self._best_of(start, self.relaxation.improved(start.design, clock, quick=quick))
+        """``start``, unless one search from it finds a better design."""
+        stage = Stage("search", partial(self._search, quick=quick))
+        incumbent = Incumbent(start, self.score, self.lp.total)
+        return improve([stage], incumbent, replace(clock, effort=1))
 
     def exactly(self, start: Priced, clock: Clock) -> tuple[Priced, float]:
         """What the exact program makes of a tiny network, or else ``start`` and the LP's bound."""
-        bound = self.relaxation.lower_bound
-        if closed(start.total, bound):
-            return start, bound
-        with clock.share(0.4) as proving:
-            proved, found = self.relaxation.solved_exactly(start.total, proving)
-            return self._best_of(start, found), max(bound, proved)
+        incumbent = Incumbent(start, self.score, self.relaxation.lower_bound)
+        stage = Stage("exact program", self._solve_exactly, When(gap_above=OPTIMALITY_GAP))
+        with clock.share(_EXACT_SHARE_OF_TIME) as proving:
+            return improve([stage], incumbent, proving), incumbent.floor
 
     def optimised(
-        self, start: Priced, clock: Clock, *, quick: bool = False
+        self, start: Priced, clock: Clock, *, quick: bool = False, old: Priced | None = None
     ) -> tuple[Priced, float]:
-        """The best design found from one within the limits, and the best bound on whole designs."""
-        start, bound = self.exactly(start, clock)
-        if closed(start.total, bound):
-            return start, bound
-        # So far above the bound, the cuts may tell more than the search's last tries would save.
-        with clock.share(0.85 if start.total > 1.2 * bound else 1) as searching:
-            best = self.improved(start, searching, quick=quick)
-        if best.total > bound * (1 + SearchParameters.wide_gap) and not clock.expired():
-            bound = max(bound, self.relaxation.cut_bound(best.total, clock))
-            clock.journal.end_stage("bound with cuts", best.total, bound)
-        return best, bound
+        """The best design found from one within the limits, and the best bound on whole designs.
+
+        The search first ignores the ``old`` design, so that a second solve does as well as a first.
+        """
+        best = Incumbent(start, self.score, self.relaxation.lower_bound)
+
+        def old_is_better() -> bool:
+            return old is not None and self.cheapest([best.design, old]) is old
+
+        def search_from_old(_: Incumbent[Priced], clock: Clock) -> Iterator[Priced | None]:
+            yield old and self.improved(old, clock, quick=True)
+
+        schedule: list[Stage[Priced]] = [
+            Stage(
+                "exact program",
+                self._solve_exactly,
+                When(gap_above=OPTIMALITY_GAP, only_once=True),
+                share=_EXACT_SHARE_OF_TIME,
+            ),
+            Stage("search", partial(self._search, quick=quick), share=0.9),
+            Stage("old design", search_from_old, When(only_once=True, only_if=old_is_better)),
+            Stage("bound with cuts", self._bound_with_cuts, When(gap_above=0.04, only_once=True)),
+        ]
+        return improve(schedule, best, clock), best.floor
+
+    def _search(self, best: Incumbent[Priced], clock: Clock, *, quick: bool) -> Iterator[Priced]:
+        found = self.relaxation.improved(best.design.design, clock, quick=quick)
+        yield self._best_of(best.design, found)
+
+    def _solve_exactly(self, best: Incumbent[Priced], clock: Clock) -> Iterator[Priced]:
+        proved, found = self.relaxation.solved_exactly(best.design.total, clock)
+        best.floor = max(best.floor, proved)
+        yield self._best_of(best.design, found)
+
+    def _bound_with_cuts(self, best: Incumbent[Priced], clock: Clock) -> Iterator[None]:
+        best.floor = max(best.floor, self.relaxation.cut_bound(best.design.total, clock))
+        clock.journal.end_stage("bound with cuts", best.design.total, best.floor)
+        yield None
 
     def _best_of(self, start: Priced, found: Iterable[Design]) -> Priced:
         # Mixing the rings of the LP with those of a design from elsewhere could exceed Max rings.
@@ -83,6 +109,9 @@ class Rounder:
 
     def shortfall(self, priced: Priced) -> dict[Link, float]:
         return priced.bill.shortfall(self.instance.links)
+
+    def score(self, priced: Priced) -> Score:
+        return Score(sum(self.shortfall(priced).values()), priced.total)
 
     def cheapest(self, designs: Sequence[Priced]) -> Priced:
         """Of those that lack the least capacity, and the first of those that tie."""

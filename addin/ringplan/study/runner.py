@@ -121,7 +121,7 @@ class Solving:
     def break_evens(self, outcomes: Sequence[Outcome], observer: Observer) -> list[BreakEven]:
         report = partial(observer.progressed, "break-even", len(outcomes), len(outcomes))
         crew, seconds = self._crew, seconds_to_spare(outcomes, self._settings)
-        asked = comparisons(outcomes, self._settings.rounding)
+        asked = comparisons(outcomes, self._settings)
         known = [each.recalled(self._plan.previous(each.mesh.instance.scenario)) for each in asked]
         tasks = [each for each, found in zip(asked, known, strict=True) if not found]
         solved: list[list[BreakEven]] = []
@@ -176,7 +176,7 @@ class Solving:
 def _without_solving(prepared: Prepared, settings: Settings) -> Outcome | None:
     if prepared.obstacles:
         return Outcome.without_design(prepared.instance, prepared.reason, prepared.obstacles)
-    return recalled(prepared.instance, settings.rounding, prepared.previous)
+    return recalled(prepared.instance, settings, prepared.previous)
 
 
 def _work(instance: Instance) -> float:

@@ -22,7 +22,7 @@ from ringplan.optimise.simplex import SolverError
 from ringplan.study.consequences import with_consequences
 from ringplan.study.obstacles import obstacles
 from ringplan.study.rounding import Rounder, if_sound, shortened
-from ringplan.study.warm_start import Old, borrowed, old_design
+from ringplan.study.warm_start import Old, borrowed, full_search_of, old_design
 from ringplan.study.within_capacity import within_capacity
 
 # The same for both whole roundings, so that they start from the same LP solution.
@@ -39,6 +39,7 @@ def solve_scenario(
 ) -> Outcome:
     """The instance must be free of ``obstacles``."""
     started = time.perf_counter()
+    clock = replace(clock, effort=settings.effort, seed=settings.seed)
     try:
         with clock.within(settings.time_limit) as limited:
             outcome = _free_design(instance, settings.rounding, previous, hints)
@@ -77,13 +78,22 @@ def _fitted(rounder: Rounder, best: Priced, rounding: Rounding, clock: Clock) ->
     """Further tries where the bound says that the equipment may be enough."""
     if rounding is Rounding.UP:
         with clock.share(0.4) as searching:
-            if not (found := rounder.optimised(best, searching, quick=True)[0]).total:
+            if not (
+                found := rounder.optimised(best, replace(searching, effort=1), quick=True)[0]
+            ).total:
                 return found
-    # It may have been designed as if nothing were there. Then that design fits.
+    # The installed equipment may be a pasted result. Solve from nothing, and lay that design on it.
     bare = replace(rounder.instance, base=Base())
+    if obstacles(bare):
+        return best
     with contextlib.suppress(NoDesignError):
-        if not obstacles(bare) and (afresh := _design(bare, rounding, clock, None).final):
-            return borrowed(rounder.instance, afresh.design, rounder.ring_names, best.total) or best
+        for effort in sorted({1, clock.effort}):  # it may have been found at either
+            afresh = _design(bare, rounding, replace(clock, effort=effort), None).final
+            if afresh:
+                laid = borrowed(rounder.instance, afresh.design, rounder.ring_names, best.total)
+                best = laid or best
+            if not best.total:
+                break
     return best
 
 
@@ -104,7 +114,7 @@ def _design(
     if refusal := too_many(instance, sum(each.count for each in lp.bill.systems)):
         raise refusal
     up = None if rounding is Rounding.NONE else rounder.up
-    old = old_design(rounder, previous, rounding)
+    old = old_design(rounder, previous, rounding, clock)
     clock.journal.end_stage("first design, audited", (up or lp).total, relaxation.lower_bound)
     # Reading back and auditing a search's result will take about as long as this just did.
     with clock.within(clock.seconds_left - (time.perf_counter() - lp_done)) as searching:
@@ -127,6 +137,10 @@ def _design(
     lp_bound = _checked_bound(relaxation.lower_bound, min(lp.total, final.total))
     bound = _checked_bound(bound, final.total)
     clock.journal.end_stage("final design, audited", final.total, bound)
+    cut_short = clock.journal.cut_short and not (may_fit and final.total == 0)
+    full_search = None
+    if rounding is Rounding.OPTIMISED and not cut_short:
+        full_search = (old and old.full_search) or full_search_of(instance, final, lp)
     return Outcome(
         instance,
         Status.OPTIMAL if closed(final.total, bound) else Status.FEASIBLE,
@@ -137,21 +151,18 @@ def _design(
         lp_seconds=lp_done - started,
         up_cost=up.total if up and not rounder.shortfall(up) else None,
         old_design_cost=old.priced.total if old and old.same_volumes else None,
-        cut_short=clock.journal.cut_short and not (may_fit and final.total == 0),
+        cut_short=cut_short,
+        full_search=full_search,
     )
 
 
 def _best(
     rounder: Rounder, rounding: Rounding, old: Old | None, clock: Clock
 ) -> tuple[Priced, float]:
-    """The design and its bound.
-
-    The search first ignores the old design, so that a second solve does as well as a first. Only
-    where the old one is still close to the LP does it stand in for the search's slow last part.
-    """
+    """The design and its bound."""
     bound = rounder.relaxation.lower_bound
     kept = old.priced if old and old.may_be_kept else None
-    whole, searching = rounding is not Rounding.NONE, rounding is Rounding.OPTIMISED
+    whole = rounding is not Rounding.NONE
     best = rounder.up if whole else rounder.lp
     if rounder.shortfall(best):
         try:
@@ -160,17 +171,11 @@ def _best(
             if not kept:
                 raise
             best = kept
-    quick = bool(old and old.is_as_good)
-    if searching:
-        best, bound = rounder.optimised(best, clock, quick=quick)
-    if (
-        kept
-        and searching
-        and not quick
-        and rounder.cheapest([best, kept]) is kept
-        and not closed(kept.total, bound)
-    ):
-        return rounder.improved(kept, clock, quick=True), bound
+    if rounding is Rounding.OPTIMISED:
+        if old and old.full_search:
+            best, bound = rounder.optimised(rounder.cheapest([old.priced, best]), clock, quick=True)
+        else:
+            best, bound = rounder.optimised(best, clock, old=kept)
     return rounder.cheapest([kept, best]) if kept else best, bound
 
 

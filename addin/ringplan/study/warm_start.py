@@ -8,16 +8,22 @@ from ringplan.architectures import architecture_of
 from ringplan.architectures.no_design import NoDesignError
 from ringplan.architectures.trimming import volumes_of, wanted_by
 from ringplan.model.design import Design, Route
-from ringplan.model.history import Previous
+from ringplan.model.history import FullSearch, Previous
 from ringplan.model.instance import Instance
 from ringplan.model.outcome import Priced
 from ringplan.model.plan import ArchitectureName, Rounding
+from ringplan.optimise.clock import Clock
 from ringplan.optimise.flows import closed
-from ringplan.optimise.integer.parameters import SearchParameters
 from ringplan.study.adoption import on_old_rings
 from ringplan.study.rounding import AuditError, Rounder, if_sound
 
 Pair = frozenset[str]
+
+# When a quick search from the old design will do. Drift is the change in its gap to the LP.
+_NEAR_THE_LP = 0.01  # no search can save more than this, whatever was edited
+_LEAST_DRIFT = 1e-3  # is always tolerated
+_MOST_DRIFT = 0.1  # of the old gap
+_MOST_PRICE_CHANGE = 0.15  # of any one price
 
 
 @dataclass(frozen=True)
@@ -27,10 +33,12 @@ class Old:
     priced: Priced
     same_volumes: bool  # it needed no scaling
     may_be_kept: bool  # a design from one rounding must not pass for the result of a plainer one
-    is_as_good: bool  # it lies about as near to the LP as a full search had brought it
+    full_search: FullSearch | None  # if that still holds, so that a quick one will do
 
 
-def old_design(rounder: Rounder, previous: Previous | None, rounding: Rounding) -> Old | None:
+def old_design(
+    rounder: Rounder, previous: Previous | None, rounding: Rounding, clock: Clock
+) -> Old | None:
     instance, whole = rounder.instance, rounding is not Rounding.NONE
     if not previous or (previous.rounding != Rounding.NONE) != whole:
         return None
@@ -54,15 +62,31 @@ def old_design(rounder: Rounder, previous: Previous | None, rounding: Rounding) 
     may_be_kept = rounding in (previous.rounding, Rounding.OPTIMISED)
     if rounder.shortfall(priced):
         return None
-    return Old(priced, wanted == carried, may_be_kept, _is_as_good(rounder, priced, previous))
+    holds = _still_holds(rounder, priced, previous, clock)
+    return Old(priced, wanted == carried, may_be_kept, previous.full_search if holds else None)
 
 
-def _is_as_good(rounder: Rounder, priced: Priced, previous: Previous) -> bool:
-    if previous.rounding != Rounding.OPTIMISED or previous.cut_short or not previous.lp_total:
+def full_search_of(instance: Instance, final: Priced, lp: Priced) -> FullSearch | None:
+    if not lp.total:
+        return None
+    return FullSearch(instance.choices(), instance.price_list(), final.total / lp.total - 1)
+
+
+def _still_holds(rounder: Rounder, old: Priced, previous: Previous, clock: Clock) -> bool:
+    """Whether so little has changed since the last full search that another would not pay."""
+    then, now = previous.full_search, full_search_of(rounder.instance, old, rounder.lp)
+    if not then or not now or clock.seed != previous.seed or clock.effort > previous.effort:
         return False
-    then = previous.total / previous.lp_total
-    near = 1 + SearchParameters.near_enough
-    return priced.total <= rounder.lp.total * min(near, then + SearchParameters.tolerated_drift)
+    drift = now.above_lp - then.above_lp
+    if now.above_lp <= _NEAR_THE_LP:
+        return drift <= _LEAST_DRIFT
+    # Far above the LP, a much better design may exist. So the edits themselves must be small.
+    if now.choices != then.choices:
+        return False
+    for price, before in zip(now.prices, then.prices, strict=True):
+        if abs(price - before) > _MOST_PRICE_CHANGE * before:
+            return False
+    return abs(drift) <= _LEAST_DRIFT + _MOST_DRIFT * then.above_lp
 
 
 def usable(instance: Instance, design: Design, own: Design | None) -> Design | None:

@@ -149,7 +149,7 @@ class _Selection(Generic[Generation]):
 
     def reshaped(self, choice: Choice, most: int, spare: list[Cycle]) -> Choice:
         """Take the first change that saves something, until none does."""
-        draw, tried = random.Random(0), 0
+        draw, tried = random.Random(self._clock.seed), 0
         while True:
             options = sorted(set(self._neighbours(choice, most, spare)), key=sorted)
             draw.shuffle(options)
@@ -187,7 +187,8 @@ class _Selection(Generic[Generation]):
         holds = np.zeros((len(rings), parts.max(initial=max(needed)) + 2), dtype=np.float32)
         holds[np.arange(len(rings))[:, None], parts] = 1
         holds = np.ascontiguousarray(holds[:, needed])
-        weight, draw = np.ones(len(needed), dtype=np.float32), np.random.default_rng(0)
+        weight = np.ones(len(needed), dtype=np.float32)
+        draw = np.random.default_rng(self._clock.seed)
         chosen: list[int] = []
         for _ in range(self._parameters.most_cover_swaps if len(rings) else 0):
             if len(chosen) == most:

@@ -41,7 +41,7 @@ class RingSupply:
         )
         self.sides = [frozenset(links) for _, links in dict.fromkeys([*cover, *small])]
         if not self.complete:
-            self._draw = random.Random(0)
+            self._draw = random.Random(clock.seed)
             kept = rings.select(np.arange(min(len(rings), self._parameters.most_kept_of_a_part)))
             rings = Catalogue.joined([Catalogue.of(cover), kept])
         self._listed = self._shortlist = self._pricer(rings)
@@ -68,7 +68,7 @@ class RingSupply:
         found = pricer.patterns(point, excess, most)
         return found, float(excess.max()) if found else 0.0
 
-    def near(self, cycles: Sequence[Cycle]) -> list[Cycle]:
+    def near(self, cycles: Sequence[Cycle], seed: int) -> list[Cycle]:
         """Rings that might replace some of these: two merged into one, or one reshaped."""
         if len(self.rings) <= self._parameters.most_near:
             return [self.rings.cycle(ring) for ring in range(len(self.rings))]
@@ -77,7 +77,7 @@ class RingSupply:
         for sides in (own, self.sides):
             rings = (self._model.candidates.ring_of(a ^ b) for a in own for b in sides if a & b)
             new = sorted(set(filter(None, rings)))
-            random.Random(0).shuffle(new)
+            random.Random(seed).shuffle(new)
             found.update(dict.fromkeys(new))
         return list(found)[: self._parameters.most_near]
 

@@ -28,7 +28,7 @@ def negotiated(
     model: MeshModel, pool: Iterable[Column], lp: Design, clock: Clock, *, quick: bool = False
 ) -> list[Design]:
     """The best design of some dives, or of one if ``quick``. It is not for line systems."""
-    tuning, draw = model.parameters.negotiation, random.Random(0)
+    tuning, draw = model.parameters.negotiation, random.Random(clock.seed)
     compile_sweep()
     program = MeshProgram(model, pool, [lp])
     program.parameters, program.stages = tuning.diving, program.stages[:-1]
@@ -75,7 +75,7 @@ class _Negotiation:
 
     def flows(self, clock: Clock) -> Floats:
         """The program's values for the cheapest flows that it came upon."""
-        tuning, draw = self._tuning, np.random.default_rng(0)
+        tuning, draw = self._tuning, np.random.default_rng(clock.seed)
         unit = self._model.cost + 0.1 * self._model.cost.mean() + 1e-9
         base = tuning.thrift * unit / self._excess.shape[1]
         history = np.ones(self._excess.shape)  # [resource, state]: rises with each overload

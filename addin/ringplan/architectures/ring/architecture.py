@@ -116,7 +116,9 @@ class _RingRelaxation:
                 best = program.design(values)
         yield self._stitched(best)
         if not clock.expired() and not self._inner.scenario.max_rings:
-            near = self._free.supply.near([cycle_of(model.graph, ring) for ring in best.rings])
+            near = self._free.supply.near(
+                [cycle_of(model.graph, ring) for ring in best.rings], clock.seed
+            )
             near += itertools.chain(*list(choices)[: self._parameters.few_rings_mixed])
             found = search(
                 RingProgram(model, [self._lp, best], near), self._lp, best, clock, quick=False

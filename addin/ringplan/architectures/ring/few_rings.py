@@ -57,7 +57,10 @@ class _ChoiceSearch:
     def __init__(self, lp: RingGeneration, start: Choice, clock: Clock) -> None:
         model, self._clock = lp.model, clock
         self._parameters = parameters = model.parameters
-        self._moves, self._draw = _Moves(lp, random.Random(0)), random.Random(1)
+        self._moves, self._draw = (
+            _Moves(lp, random.Random(clock.seed)),
+            random.Random(clock.seed + 1),
+        )
         self._pricer = ChoicePricer(model, clock)
         self._tried_below: dict[Choice, float] = {}
         self._heat = parameters.few_rings_heat * self._pricer.site_cost(1, 0, 1)

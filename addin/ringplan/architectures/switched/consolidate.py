@@ -29,7 +29,7 @@ def consolidated(
     clock: Clock,
 ) -> Iterator[Solution]:
     """Ever cheaper solutions. ``solve`` takes a price for each link and then for each site."""
-    draw, best, failures = random.Random(0), first, -1
+    draw, best, failures = random.Random(clock.seed), first, -1
 
     def rank(bill: Bill) -> tuple[float, float]:
         return sum(bill.shortfall(graph.links).values()), bill.cost.total * (

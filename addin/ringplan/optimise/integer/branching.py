@@ -31,7 +31,7 @@ class Brancher:
         for level, stage in enumerate(program.stages):
             self._level[np.searchsorted(columns, stage.columns)] = level
         self._bounds: dict[int, Bounds] = {}
-        self._draw = np.random.default_rng(0)
+        self._draw = np.random.default_rng(clock.seed)
 
     def dive(self, incumbent: Floats, *, afresh: bool = False) -> Floats | None:
         """Whole values that cost no more, if it finds some. ``afresh`` holds nothing."""

@@ -29,13 +29,11 @@ class SearchParameters:
     branchings_without_saving: int = 12  # most end after a few LPs
     near_enough: float = 0.01  # within this of the LP, more dives seldom save
     near_enough_for_mips: float = 0.01  # nor do they
-    tolerated_drift: float = 1e-3  # an edit that widens an old design's gap by less spares it MIPs
 
     # Exact programs.
     most_exact_columns: int = 1500  # SCIP seldom finishes a larger one
     always_exact_columns: int = 300  # so few take it no longer than a search does
     exact_pivots: int = 20_000  # a few seconds
-    wide_gap: float = 0.04  # beyond it, a bound with cuts is worth its time
     most_cuts: int = 300  # sets of nodes, the smallest first: large ones seldom bind
     cut_pivots: int = 15_000  # its bound hardly moves after that
 

@@ -36,7 +36,7 @@ class _Search(Generic[Solution]):
         self, program: IntegerProgram[Solution], lp: Solution, start: Solution, clock: Clock
     ) -> None:
         self._program, self._parameters, self._clock = program, program.parameters, clock
-        self._draw = random.Random(0)
+        self._draw = random.Random(clock.seed)
         self.is_small = len(program.least) <= program.parameters.most_rows
         self._relaxed = Relaxed(program, program.equipped(program.flows(lp), whole=False))
         self._lp_cost = self._cost(self._relaxed.values)

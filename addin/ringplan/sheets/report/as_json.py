@@ -27,6 +27,8 @@ def run_as_json(run: Run) -> Json:
     return {
         "format": JSON_FORMAT,
         "rounding": str(run.plan.settings.rounding),
+        "effort": run.plan.settings.effort,
+        "seed": run.plan.settings.seed,
         "scenarios": [_scenario(outcome) for outcome in run.outcomes],
         "break_even": [_break_even(each) for each in run.break_even],
         "problems": _problems(run.notices),

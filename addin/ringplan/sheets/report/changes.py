@@ -8,7 +8,7 @@ from ringplan.model.bill import Bill
 from ringplan.model.history import Inputs, Previous, Proof
 from ringplan.model.network import Ring
 from ringplan.model.outcome import Outcome
-from ringplan.model.plan import Plan
+from ringplan.model.plan import Plan, Settings
 from ringplan.model.service import FibreCuts
 from ringplan.model.traffic import VC4
 from ringplan.sheets import schema
@@ -22,11 +22,15 @@ Rows = Iterator[list[Content]]
 
 _TRAFFIC_UNIT = ("Settings", "Traffic unit", "")
 _CUT_RATE, _REPAIR_TIME = (("Settings", s.name, "") for s in (schema.CUT_RATE, schema.REPAIR_TIME))
+_EFFORT = ("Settings", schema.EFFORT.name, "")
+_SEED = ("Settings", schema.SEED.name, "")
 # What a memory from before these settings stands for.
 _IMPLIED: Inputs = {
     _TRAFFIC_UNIT: VC4.name,
     _CUT_RATE: FibreCuts().per_1000_km_a_year,
     _REPAIR_TIME: FibreCuts().repair_hours,
+    _EFFORT: Settings().effort,
+    _SEED: Settings().seed,
 }
 
 
@@ -69,6 +73,8 @@ def inputs_of(plan: Plan) -> Inputs:
     cells["Settings", schema.UNPROTECTABLE.name, ""] = carry
     cells[_TRAFFIC_UNIT] = plan.traffic_unit.name
     cells[_CUT_RATE], cells[_REPAIR_TIME] = astuple(plan.settings.fibre_cuts)
+    cells[_EFFORT] = plan.settings.effort
+    cells[_SEED] = plan.settings.seed
     return {where: value for where, value in cells.items() if value is not None}
 
 
@@ -102,6 +108,9 @@ def history_after(run: Run) -> dict[str, Previous]:
                     outcome.up_cost,
                 ),
                 tuple(each for each in run.break_even if each.mesh == outcome.name),
+                run.plan.settings.effort,
+                run.plan.settings.seed,
+                outcome.full_search,
             )
     return history
 

@@ -26,6 +26,10 @@ def read_settings(table: Table | None) -> Settings:
         cell = Row(row.table, row.number, row.index(schema.VALUE))
         if setting is schema.TIME_LIMIT:
             settings = replace(settings, time_limit=cell.amount(setting) or settings.time_limit)
+        elif setting is schema.EFFORT and (effort := cell.amount(setting)):
+            settings = replace(settings, effort=int(effort))
+        elif setting is schema.SEED and (seed := cell.amount(setting)):
+            settings = replace(settings, seed=int(seed))
         elif setting is schema.ROUNDING and (choice := cell.choice(setting)):
             settings = replace(settings, rounding=Rounding(choice))
         elif setting is schema.UNPROTECTABLE and (choice := cell.choice(setting)):
