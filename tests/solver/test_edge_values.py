@@ -2,6 +2,8 @@
 
 import pytest
 
+from ringplan.sheets.report.headlines import headlines
+from ringplan.sheets.report.orders import orders_of
 from small_plans import LINE, SQUARE, SWITCH, TRIANGLE, run_of, scenario, small_plan
 from support import solved, with_cell
 
@@ -53,3 +55,50 @@ def test_a_remembered_mesh_does_not_bring_down_one_plus_one(rounding):
     first = run_of(sheets, rounding=rounding)
     second = run_of(with_cell(sheets, "Systems", 3, "Node price", 21), first, rounding=rounding)
     assert [run.outcomes[0].final.total for run in (first, second)] == [51, 53]
+
+
+def on_two_rings(card_price, volume=2):
+    """Each ring has the cards for one of the two demands."""
+    cards = {"East": [2, 0, 2, 0], "West": [0, 2, 0, 2]}
+    return small_plan(
+        SQUARE,
+        {"AC": volume, "BD": 2},
+        [["Ring", "shared ring", 16, 10, card_price, 1, None, 1]],
+        scenario("now", "ring", "Ring", "installed"),
+        installed=[
+            [name, "Ring", *at]
+            for name, own in cards.items()
+            for at in zip("ABCD", own, strict=True)
+        ],
+    )
+
+
+@pytest.mark.parametrize("rounding", ["none", "up", "optimised"])
+@pytest.mark.parametrize("card_price", [None, 0])
+def test_cards_with_no_price_are_not_ordered_beside_old_ones(card_price, rounding):
+    outcome = solved(on_two_rings(card_price), rounding=rounding)["now"]
+    assert (orders_of(outcome), outcome.final.bill.unused, outcome.status) == ([], (), "optimal")
+
+
+def test_cards_with_no_price_are_ordered_where_they_are_needed():
+    run = run_of(on_two_rings(None, volume=3))
+    orders = [(each.site, each.placed.name, each.quantity) for each in orders_of(run.outcomes[0])]
+    assert orders == [("A", "East", 1), ("C", "East", 1)]
+    assert list(headlines(run)) == ["'now' adds only things with no price to what is installed."]
+
+
+@pytest.mark.parametrize("architecture", ["mesh", "1+1"])
+@pytest.mark.parametrize("rounding", ["none", "up", "optimised"])
+def test_lines_with_no_price_are_not_ordered_beside_old_ones(architecture, rounding):
+    sheets = small_plan(
+        SQUARE | {"AC": 10},
+        {"AC": 2},
+        [["Line", "line", 16, 0, None, None, None, 1], SWITCH],
+        scenario("now", architecture, "Line, Switch", "installed"),
+        installed=[
+            *([f"L{ends}", "Line", site] for ends in SQUARE for site in ends),
+            *([f"S{site}", "Switch", site, 2] for site in "ABCD"),
+        ],
+    )
+    outcome = solved(with_cell(sheets, "Links", 6, "Cost", 0), rounding=rounding)["now"]
+    assert orders_of(outcome) == []

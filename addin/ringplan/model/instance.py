@@ -1,7 +1,7 @@
 """One scenario applied to a plan: the links, demands, prices and rings that it may use."""
 
 import hashlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
@@ -90,11 +90,14 @@ class Instance:
 
     def with_mesh_factor(self, factor: float) -> "Instance":
         """The same, with every price at a mesh's sites multiplied by ``factor``."""
-        systems = tuple(each.with_mesh_factor(factor) for each in self.systems)
-        scenario = replace(self.scenario, systems=systems)
-        old = (replace(p, system=p.system.with_mesh_factor(factor)) for p in self.base.systems)
-        base, prices = replace(self.base, systems=tuple(old)), self.prices.with_mesh_factor(factor)
-        return replace(self, scenario=scenario, prices=prices, base=base)
+        instance = self.with_products(lambda product: product.with_mesh_factor(factor))
+        return replace(instance, prices=self.prices.with_mesh_factor(factor))
+
+    def with_products(self, change: Callable[[System], System]) -> "Instance":
+        """The same, with each product changed, whether it is on offer or installed."""
+        scenario = replace(self.scenario, systems=tuple(map(change, self.systems)))
+        old = (replace(each, system=change(each.system)) for each in self.base.systems)
+        return replace(self, scenario=scenario, base=replace(self.base, systems=tuple(old)))
 
     def separated(self, links: Iterable[Link]) -> list[Demand]:
         """The demands whose ends these links do not join."""

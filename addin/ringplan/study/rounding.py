@@ -11,7 +11,7 @@ from ringplan.audit import audit
 from ringplan.model.design import Design
 from ringplan.model.instance import Instance
 from ringplan.model.network import Link
-from ringplan.model.outcome import Priced
+from ringplan.model.outcome import Outcome, Priced, Status
 from ringplan.model.problems import listing
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.flows import OPTIMALITY_GAP, closed
@@ -133,6 +133,20 @@ def shortened(
         return priced
     found = audited(instance, design, ring_names, whole=priced.bill.whole)
     return found if closed(found.total, priced.total) else priced
+
+
+def with_design(outcome: Outcome, better: Priced) -> Outcome:
+    """The outcome, with another design that costs no more."""
+    instance, lp = outcome.instance, outcome.lp
+    assert lp
+    if not better.bill.whole:
+        lp = better
+    elif better.total < lp.total:  # it has overtaken an unfinished LP
+        bill = architecture_of(instance).bill(instance, better.design, whole=False)
+        lp = replace(better, bill=bill)
+    bound = min(better.total, outcome.lower_bound or 0)
+    status = Status.OPTIMAL if closed(better.total, bound) else Status.FEASIBLE
+    return replace(outcome, final=better, lp=lp, lower_bound=bound, status=status)
 
 
 def if_sound(

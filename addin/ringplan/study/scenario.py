@@ -20,8 +20,9 @@ from ringplan.optimise.clock import Clock
 from ringplan.optimise.flows import OPTIMALITY_GAP, closed
 from ringplan.optimise.simplex import SolverError
 from ringplan.study.consequences import with_consequences
+from ringplan.study.free_items import at_nominal_prices, free_items_bought
 from ringplan.study.obstacles import obstacles
-from ringplan.study.rounding import Rounder, if_sound, shortened
+from ringplan.study.rounding import Rounder, audited, if_sound, shortened, with_design
 from ringplan.study.warm_start import Old, borrowed, full_search_of, old_design
 from ringplan.study.within_capacity import within_capacity
 
@@ -44,6 +45,7 @@ def solve_scenario(
         with clock.within(settings.time_limit) as limited:
             outcome = _free_design(instance, settings.rounding, previous, hints)
             outcome = outcome or _design(instance, settings.rounding, limited, previous)
+            outcome = _without_needless_orders(outcome, settings.rounding, limited, previous, hints)
         return with_consequences(replace(outcome, seconds=time.perf_counter() - started))
     except NoDesignError as error:
         outcome = Outcome.without_design(instance, error.reason, error.problems)
@@ -55,6 +57,33 @@ def solve_scenario(
         problem = Problem(text, instance.scenario.place)
         outcome = Outcome.without_design(instance, Reason.FAULT, [problem])
     return replace(outcome, seconds=time.perf_counter() - started)
+
+
+def _without_needless_orders(
+    outcome: Outcome,
+    rounding: Rounding,
+    clock: Clock,
+    previous: Previous | None,
+    hints: Sequence[Design],
+) -> Outcome:
+    """The outcome, or one that costs no more and buys fewer things that have no price."""
+    instance, final = outcome.instance, outcome.final
+    if not final or not instance.base.systems or not free_items_bought(final.bill):
+        return outcome
+    if clock.expired():
+        return replace(outcome, cut_short=True)
+    nominal, names = at_nominal_prices(instance), previous.ring_names if previous else {}
+    start = Previous({}, rounding, final.design, final.total, 0, ring_names=names)
+    with contextlib.suppress(NoDesignError):
+        again = _free_design(nominal, rounding, start, hints)
+        again = again or _design(nominal, rounding, clock.silent(), start)
+        assert again.final
+        found = audited(instance, again.final.design, names, whole=final.bill.whole)
+        buys_less = free_items_bought(found.bill) < free_items_bought(final.bill)
+        if buys_less and closed(found.total, final.total):
+            outcome = with_design(outcome, found)
+        return replace(outcome, cut_short=outcome.cut_short or again.cut_short)
+    return replace(outcome, cut_short=outcome.cut_short or clock.expired())
 
 
 def _free_design(

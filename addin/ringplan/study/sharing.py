@@ -3,13 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ringplan.architectures import architecture_of
 from ringplan.model.history import Previous
 from ringplan.model.outcome import Outcome, Status
 from ringplan.model.plan import Rounding
-from ringplan.optimise.flows import closed
 from ringplan.study.consequences import with_consequences
-from ringplan.study.rounding import shortened
+from ringplan.study.rounding import shortened, with_design
 from ringplan.study.warm_start import borrowed
 
 
@@ -20,11 +18,11 @@ def with_best_design(
 
     The paper's own rounding up stays as it is, since it is there to be compared with.
     """
-    instance, own, lp = outcome.instance, outcome.final, outcome.lp
+    instance, own = outcome.instance, outcome.final
     is_searched = rounding is Rounding.OPTIMISED or (rounding is Rounding.UP and instance.systems)
-    if not own or not lp or not is_searched or outcome.status is Status.OPTIMAL:
+    if not own or not is_searched or outcome.status is Status.OPTIMAL:
         return outcome
-    best, source, architecture = own, "", architecture_of(instance)
+    best, source = own, ""
     names = previous.ring_names if previous else {}
     for other in others:
         if (
@@ -39,11 +37,5 @@ def with_best_design(
             best, source = priced, other.name
     if not source:
         return outcome
-    best = shortened(instance, best, names)
-    bound = min(best.total, outcome.lower_bound or 0)
-    if best.total < lp.total:  # it has overtaken an unfinished LP
-        lp = replace(best, bill=architecture.bill(instance, best.design, whole=False))
-    status = Status.OPTIMAL if closed(best.total, bound) else Status.FEASIBLE
-    return with_consequences(
-        replace(outcome, final=best, lp=lp, lower_bound=bound, status=status, taken_from=source)
-    )
+    outcome = with_design(outcome, shortened(instance, best, names))
+    return with_consequences(replace(outcome, taken_from=source))

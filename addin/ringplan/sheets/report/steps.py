@@ -7,7 +7,7 @@ from dataclasses import astuple, replace
 from ringplan.model.outcome import Outcome
 from ringplan.model.problems import listing
 from ringplan.sheets.page import HEADING, Chart, Content, Page, Style
-from ringplan.sheets.report.orders import steps_among
+from ringplan.sheets.report.orders import orders_of, steps_among
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.table import TEXT, Table, add_table, money_format
 from ringplan.sheets.report.wording import amount, difference
@@ -26,8 +26,7 @@ def step_sentences(run: Run) -> Iterator[str]:
             continue
         total = sum(totals[name] for name in names)
         if len(chain) == 1:
-            spend = amount(total) if total else "nothing"
-            yield f"'{last.name}' adds {spend} to what is installed."
+            yield f"'{last.name}' adds {_additions(run, last.name)} to what is installed."
             continue
         sentence = f"The steps {listing(map(repr, names), 6)} cost {amount(total)} in all."
         wanted = replace(last, name="", builds_on=chain[0].builds_on)
@@ -39,6 +38,13 @@ def step_sentences(run: Run) -> Iterator[str]:
             how = _against(total, totals[at_once])
             sentence += f" That is {how} '{at_once}', which builds the last step at once."
         yield sentence
+
+
+def _additions(run: Run, name: str) -> str:
+    (outcome,) = (each for each in run.outcomes if each.name == name)
+    if outcome.final and outcome.final.total:
+        return amount(outcome.final.total)
+    return "only things with no price" if orders_of(outcome) else "nothing"
 
 
 def _against(total: float, other: float) -> str:
