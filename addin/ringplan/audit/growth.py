@@ -27,6 +27,9 @@ def removed_equipment(replay: Replay) -> Faults:
                 yield f"an installed {what} of {old.name} is gone from {site}"
         if (now.old_nodes, now.old_cards) != (old.nodes, old.cards):
             yield f"the bill misstates what {old.name} had before"
+    for old in replay.instance.base.set_aside:
+        if replay.links.keys() >= set(old.links):
+            yield f"the installed system {old.name} is set aside, though its links are allowed"
     for new in placements.values():
         if new.old_nodes or new.old_cards:
             yield f"system {new.name} is billed as installed, but is not"

@@ -12,11 +12,23 @@ INSTALLED = "installed"  # in place of a scenario's name, for the Installed shee
 
 @dataclass(frozen=True)
 class Base:
-    """``left_out`` is there too, but the scenario's architecture or links have no use for it."""
+    """The scenario may use ``systems``.
+
+    Those ``set_aside`` are on links that it leaves out, and wait for a later step. The ``retired``
+    ones are of no use to its architecture.
+    """
 
     systems: tuple[Placement, ...] = ()
     circuits: Design = field(default_factory=lambda: Design(()))
-    left_out: tuple[Placement, ...] = ()
+    set_aside: tuple[Placement, ...] = ()
+    retired: tuple[Placement, ...] = ()
+
+    @property
+    def left_out(self) -> tuple[Placement, ...]:
+        return *self.set_aside, *self.retired
+
+    def capacity_set_aside(self, link: str) -> int:
+        return sum(each.system.capacity for each in self.set_aside if link in each.links)
 
     @cached_property
     def by_name(self) -> dict[str, Placement]:

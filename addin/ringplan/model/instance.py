@@ -202,15 +202,9 @@ def apply_scenario(plan: Plan, scenario: Scenario, earlier: Base | None = None) 
             instance = replace(instance, cut_sites=frozenset(parts_without_sites(links)))
     base = Base(plan.installed) if scenario.builds_on == INSTALLED else earlier or Base()
     instance = replace(instance, base=_usable(base, instance, plan.systems))
-    instance = instance.with_mesh_factor(scenario.mesh_price_factor)
-    notices: list[Problem] = []
-    if left_out := instance.base.left_out[len(base.left_out) :]:
-        text = (
-            f"'{scenario.name}' plans as if these were retired: "
-            f"{listing((each.name for each in left_out), 6)}. They are of another architecture, on "
-            "links that it leaves out, or lines of a ring design on a link that is no spur."
-        )
-        notices.append(notice(text, scenario.place))
+    links = tuple(_with_room_left(link, instance.base) for link in links)
+    instance = replace(instance, links=links).with_mesh_factor(scenario.mesh_price_factor)
+    notices = list(_left_out_notices(instance, base))
     if scenario.prerouted and not instance.routes_by_length:
         text = f"'{scenario.name}' is prerouted by link cost, because some links have no length."
         notices.append(notice(text, scenario.place))
@@ -234,11 +228,41 @@ def _usable(base: Base, instance: Instance, catalogue: Iterable[System]) -> Base
     products = {each.name: each for each in (*catalogue, *instance.systems)}
     links = {link.name for link in instance.links}
     has_rings = any(each.kind.is_ring for each in instance.systems)
-    usable, left_out = [], list(base.left_out)
-    for placed in base.systems:
-        allowed = instance.spurs if has_rings and not placed.is_ring else links
-        if placed.system.kind.is_ring == has_rings and allowed >= set(placed.links):
-            usable.append(replace(placed.standing(), system=products[placed.system.name]))
+    usable, set_aside, retired = [], [], list(base.retired)
+    for old in (*base.systems, *base.set_aside):
+        placed = replace(old.standing(), system=products[old.system.name])
+        if placed.system.kind.is_ring != has_rings:
+            retired.append(placed)
+        elif not links.issuperset(placed.links):
+            set_aside.append(placed)
+        elif has_rings and not placed.is_ring and not instance.spurs.issuperset(placed.links):
+            retired.append(placed)
         else:
-            left_out.append(placed.standing())
-    return Base(tuple(usable), base.circuits, tuple(left_out))
+            usable.append(placed)
+    return Base(tuple(usable), base.circuits, tuple(set_aside), tuple(retired))
+
+
+def _with_room_left(link: Link, base: Base) -> Link:
+    """A ring that is set aside still takes its part of Max capacity."""
+    if link.max_capacity is None:
+        return link
+    return replace(link, max_capacity=link.max_capacity - base.capacity_set_aside(link.name))
+
+
+def _left_out_notices(instance: Instance, before: Base) -> Iterator[Problem]:
+    """Each system is named in the first step that leaves it out."""
+    scenario, base = instance.scenario, instance.base
+    if retired := base.retired[len(before.retired) :]:
+        yield notice(
+            f"'{scenario.name}' plans as if these were retired: "
+            f"{listing((each.name for each in retired), 6)}. They are of another architecture, or "
+            "lines of a ring design on a link that is no spur.",
+            scenario.place,
+        )
+    if base.set_aside and not before.set_aside:
+        yield notice(
+            f"'{scenario.name}' cannot use these, because it leaves out some of their links: "
+            f"{listing((each.name for each in base.set_aside), 6)}. They stay in place, and a "
+            "later step that allows their links can use them.",
+            scenario.place,
+        )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from ringplan.architectures import architecture_of
 from ringplan.architectures.no_design import NoDesignError
 from ringplan.architectures.trimming import wanted_by
-from ringplan.model.base import INSTALLED, Base
+from ringplan.model.base import INSTALLED
 from ringplan.model.design import Design
 from ringplan.model.history import Previous
 from ringplan.model.instance import Instance, apply_scenario
@@ -67,7 +67,9 @@ def _prepared(plan: Plan, scenario: Scenario, base: Outcome | None) -> Prepared:
     else:
         earlier = base.instance
         circuits = architecture_of(earlier).trimmed(earlier, base.final.design, wanted_by(instance))
-        left = Base(base.final.bill.systems, replace(circuits, rings=()), earlier.base.left_out)
+        left = replace(
+            earlier.base, systems=base.final.bill.systems, circuits=replace(circuits, rings=())
+        )
         refusal, hints = obstacles(instance := apply_scenario(plan, scenario, left)), (circuits,)
     why = (refusal.problems, refusal.reason) if refusal else ((), Reason.IMPOSSIBLE)
     return Prepared(instance, *why, plan.previous(scenario), hints)

@@ -75,6 +75,7 @@ def _lacking(instance: Instance, nearest: Priced) -> NoDesignError:
     problems = []
     for link, short in nearest.bill.shortfall(instance.links).items():
         enough = math.ceil(nearest.bill.links[link.name].capacity - 1e-6)
+        enough += instance.base.capacity_set_aside(link.name)
         text = (
             f"Max capacity cannot be met: in the nearest design, link '{link.name}' is short by "
             f"{instance.unit.amount(short, of_capacity=True)}. Raise it to {enough}, or add links."

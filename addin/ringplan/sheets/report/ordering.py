@@ -15,7 +15,7 @@ _PARTS = {Part.CORE: "Core", Part.TRANSIT: "Transit", Part.IO: "I/O", Part.LINK:
 
 def system_rows(outcome: Outcome, final: Priced) -> Iterator[list[Content]]:
     """Give a row for each site of each system, with the link to its next site."""
-    for placed in final.bill.systems:
+    for placed in (*final.bill.systems, *outcome.instance.base.set_aside):
         stops = itertools.zip_longest(placed.sites, placed.nodes, placed.cards, placed.links)
         for site, nodes, cards, link in stops:
             yield [placed.name, placed.system.name, site, cards if nodes else None, link]
