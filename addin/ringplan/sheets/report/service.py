@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+from ringplan.model.network import MAX_RING_NODES
 from ringplan.model.outcome import Outcome
 from ringplan.model.problems import Problem, listing, notice
 from ringplan.model.service import LONGEST_QUICK_RING, FibreCuts, weighted_downtime
+from ringplan.model.systems import Kind
 from ringplan.model.traffic import VC4
 from ringplan.sheets.page import Content
 from ringplan.sheets.report.table import TEXT, Table
@@ -66,7 +68,7 @@ def service_legend(cuts: FibreCuts) -> str:
 
 
 def service_notices(outcomes: Sequence[Outcome]) -> Iterator[Problem]:
-    """Tell of missing lengths, and of shared rings that are too long to switch quickly."""
+    """Tell of missing lengths, and of shared rings that are too long or have too many nodes."""
     blank = {o.name: o.final.bill.unmeasured(o.instance.links) for o in outcomes if o.final}
     if links := list(dict.fromkeys(link for own in blank.values() for link in own)):
         names = listing((f"'{name}'" for name, own in blank.items() if own), 4)
@@ -82,6 +84,23 @@ def service_notices(outcomes: Sequence[Outcome]) -> Iterator[Problem]:
             f"A shared ring switches within 50 ms only up to {LONGEST_QUICK_RING:,} km. These are "
             f"longer: {'; '.join(named)}. Max ring length (km) on Scenarios limits new rings."
         )
+    crowded = {each.name: rings for each in outcomes if (rings := list(_crowded_rings(each)))}
+    if crowded:
+        named = (f"{listing(rings, 3)} in '{name}'" for name, rings in crowded.items())
+        yield notice(
+            f"A shared ring with fixed slots and more than {MAX_RING_NODES} nodes cannot be "
+            f"MS-SPRing or BLSR. These have more: {'; '.join(named)}. Check that the product "
+            f"allows it, or set its Max nodes on Systems to {MAX_RING_NODES}."
+        )
+
+
+def _crowded_rings(outcome: Outcome) -> Iterator[str]:
+    """Sites that the fibre only passes do not count."""
+    for placed in outcome.final.bill.systems if outcome.final else ():
+        product, nodes = placed.system, sum(placed.nodes) / placed.count
+        has_fixed_slots = product.kind is Kind.SHARED_RING and not product.slot_interchange
+        if has_fixed_slots and round(nodes, 6) > MAX_RING_NODES:
+            yield f"{placed.name} ({nodes:.3g} nodes)"
 
 
 def _slow_rings(outcome: Outcome) -> Iterator[str]:
