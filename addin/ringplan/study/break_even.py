@@ -58,7 +58,7 @@ class Curve:
         reached = self._design_factor(ring.final.total)
 
         verdict = Verdict.BELOW
-        if mesh.final.total < ring.final.total:
+        if not closed(ring.final.total, mesh.final.total):
             verdict = Verdict.ALREADY
         elif self._least_with_free_nodes() >= ring.final.total * (1 - OPTIMALITY_GAP):
             verdict = Verdict.NEVER

@@ -24,9 +24,9 @@ def headlines(run: Run) -> Iterator[str]:
         yield "The designs are not compared, because their prices are on two scales."
         return
     # What a step adds cannot be set beside a whole network, nor beside another chain's step.
-    steps = {each.name for each in steps_among(run.outcomes)}
-    if alone := [each for each in solved if each[0].name not in steps]:
-        yield from _cheapest(run, alone, " from nothing" * bool(steps))
+    start = " from nothing" if steps_among(run.outcomes) else ""
+    if from_nothing := [each for each in solved if not each[0].builds_on]:
+        yield from _cheapest(run, from_nothing, start)
     yield from _cost_of_protection(run)
     yield from step_sentences(run)
 
@@ -42,7 +42,7 @@ def _cheapest(run: Run, solved: Sequence[tuple[Scenario, float]], start: str) ->
         )
         yield from _comparison(run, pooled, "Its cheapest design")
     else:
-        yield from _comparison(run, solved, f"The cheapest design{start}")
+        yield from _comparison(run, solved, f"The cheapest design{start}", may_be_silent=True)
 
 
 def _cost_of_protection(run: Run) -> Iterator[str]:
@@ -77,19 +77,30 @@ def _cost_of_protection(run: Run) -> Iterator[str]:
         )
 
 
-def _comparison(run: Run, solved: Sequence[tuple[Scenario, float]], subject: str) -> Iterator[str]:
+def _comparison(
+    run: Run, solved: Sequence[tuple[Scenario, float]], subject: str, *, may_be_silent: bool = False
+) -> Iterator[str]:
     """Scenarios with other demands, protection or mesh prices are what-ifs, and no rivals."""
-    first = min((s for s, _ in solved), key=lambda each: _what_if(each) != (1, 1))
-    rivals = [
-        (scenario, total)
-        for scenario, total in solved
-        if _task(scenario) == _task(first)
-        and scenario.mesh_price_factor in (1, first.mesh_price_factor)
-    ]
+    steps = {each.name for each in steps_among(run.outcomes)}
+
+    def rivals_of(first: Scenario) -> list[tuple[Scenario, float]]:
+        return [
+            (scenario, total)
+            for scenario, total in solved
+            if _task(scenario) == _task(first)
+            and scenario.mesh_price_factor in (1, first.mesh_price_factor)
+        ]
+
+    def least_telling(scenario: Scenario) -> tuple[bool, bool]:
+        is_lone_step = scenario.name in steps and len(rivals_of(scenario)) == 1
+        return is_lone_step, _what_if(scenario) != (1, 1)
+
+    first = min((scenario for scenario, _ in solved), key=least_telling)
+    rivals = rivals_of(first)
     rivals.sort(key=lambda rival: (float(f"{rival[1]:.12g}"), rival[0].manual, rival[0].prerouted))
     best, least = rivals[0]
     apart = [each[0] for each in solved if each not in rivals]
-    if len(rivals) == 1 and any(each.builds_on for each in run.plan.scenarios):
+    if len(rivals) == 1 and steps and may_be_silent:
         return  # the steps have a sentence of their own
     others = {
         "other price or demand factors": any(_what_if(s) != _what_if(first) for s in apart),

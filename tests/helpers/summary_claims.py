@@ -1,0 +1,230 @@
+"""Check each of Summary's findings against the tables under it. An unknown sentence fails."""
+
+import itertools
+import math
+import re
+
+import pytest
+
+from ringplan.sheets.page import Page
+from ringplan.sheets.report.summary import summary_page
+from ringplan.sheets.report.watch import Watch
+
+NUMBER = r"([\d,.]+(?:e-\d+)?)"
+DIFFERENCE = rf"(no more|the same|{NUMBER}(?: \({NUMBER}%\))? (more|less))"
+_FINDINGS_ROW = 4
+_CHECKS = {}
+
+
+def check_summary(run):
+    sheet = _Summary(run)
+    for sentence in sheet.findings:
+        found = [
+            (m, check) for form, check in _CHECKS.items() if (m := re.fullmatch(form, sentence))
+        ]
+        assert len(found) == 1, f"no check for: {sentence}"
+        ((match, check),) = found
+        check(sheet, *match.groups())
+    _check_that_nothing_is_left_unsaid(sheet)
+    _check_the_rows(sheet)
+
+
+class _Summary:
+    def __init__(self, run):
+        blocks = summary_page(run, run.notices, Watch(Page("inputs"), 1)).blocks
+        self.lines = [str(block.rows[0][0]) for block in blocks if len(block.rows[0]) == 1]
+        (findings,) = (block.rows[0][0] for block in blocks if block.top == _FINDINGS_ROW)
+        self.findings = findings.splitlines()
+        tables = {}
+        for head, body in itertools.pairwise(blocks):
+            if head.rows[0][0] in ("Scenario", "Step") and len(head.rows[0]) > 1:
+                rows = {row[0]: dict(zip(head.rows[0], row, strict=True)) for row in body.rows}
+                tables.setdefault(head.rows[0][0], rows)
+        self.rows, self.steps = tables["Scenario"], tables.get("Step", {})
+        self.totals = {n: row["Total"] for n, row in self.rows.items() if row["Total"] is not None}
+        self.cheapest = None  # the design that the last sentence named
+
+    def options(self, name):
+        return (self.rows[name]["Options"] or "").split(", ")
+
+    def option(self, name, start):
+        """What follows the words ``start`` among its options, or None."""
+        return next((o[len(start) :] for o in self.options(name) if o.startswith(start)), None)
+
+    def chain(self, name):
+        base = self.option(name, "on ")
+        return [*self.chain(base), name] if base in self.rows else [name]
+
+    def spend(self, name):
+        return sum(self.totals[step] for step in self.chain(name))
+
+    def from_nothing_like(self, name):
+        """With products if it has them, and otherwise with the built-in equipment."""
+        return [
+            other
+            for other in self.totals
+            if not self.option(other, "on ")
+            and bool(self.option(other, "with ")) == bool(self.option(name, "with "))
+        ]
+
+    def differences(self, one, other):
+        """In the words by which a sentence leaves a scenario aside."""
+        starts = {
+            "demand × ": "other price or demand factors",
+            "node prices × ": "other price or demand factors",
+            "demands ": "other demands",
+            "survives ": "another Survive",
+        }
+        return {why for s, why in starts.items() if self.option(one, s) != self.option(other, s)}
+
+    def is_kind(self, name, kind):
+        return kind in (self.rows[name]["Architecture"], *self.options(name))
+
+
+def _checks(form):
+    return lambda check: _CHECKS.setdefault(form, check)
+
+
+def _shows(text, value):
+    """Whether the text is the value, to the digits that it has."""
+    return float(text.replace(",", "")) == pytest.approx(
+        value, rel=5.1e-4, abs=0.0051 * (value >= 10)
+    )
+
+
+def _check_difference(total, other, how, saving, share, way):
+    if not saving:
+        assert total == pytest.approx(other), how
+        return
+    assert _shows(saving, abs(total - other))
+    assert way == ("more" if total > other else "less")
+    if share:
+        assert float(share) == pytest.approx(100 * abs(total / other - 1), abs=0.051)
+
+
+@_checks(r"No scenario has a design\.")
+def _no_design(sheet):
+    assert not sheet.totals
+
+
+@_checks(r"The designs are not compared, because .*|The paper's equipment pools cards .*")
+def _two_kinds_of_equipment(sheet):
+    assert len({bool(sheet.option(name, "with ")) for name in sheet.rows}) == 2
+
+
+@_checks(
+    rf"(The|Its) cheapest design( of systems)?( from nothing)? is '(.+)', at {NUMBER}"
+    r"(?:, leaving aside those with (.+))?\."
+)
+def _cheapest(sheet, whose, of_systems, from_nothing, name, total, aside):
+    sheet.cheapest = name
+    assert _shows(total, sheet.totals[name])
+    assert not sheet.option(name, "on ")
+    assert from_nothing or whose == "Its" or not sheet.steps
+    if of_systems or whose == "Its":
+        assert bool(sheet.option(name, "with ")) == bool(of_systems)
+    for other in sheet.from_nothing_like(name):
+        if sheet.totals[other] < sheet.totals[name] * (1 - 1e-9):
+            assert any(why in (aside or "") for why in sheet.differences(name, other)), other
+
+
+@_checks(rf"It costs {DIFFERENCE} (?:as|than) the best (\S+) design, '(.+)'\.")
+def _against_the_best_of_a_kind(sheet, how, saving, share, way, kind, name):
+    _check_difference(sheet.totals[sheet.cheapest], sheet.totals[name], how, saving, share, way)
+    assert sheet.is_kind(name, kind) and not sheet.is_kind(sheet.cheapest, kind)
+    for other in sheet.from_nothing_like(name):
+        if sheet.is_kind(other, kind) and not sheet.differences(name, other):
+            assert sheet.totals[other] >= sheet.totals[name] * (1 - 1e-9), other
+
+
+@_checks(r"'(.+)' is already cheaper than '(.+)'(?:, and stays so up to about (\d+)% of .*)?\.")
+def _mesh_is_cheaper(sheet, mesh, ring, percent):
+    assert sheet.totals[mesh] < sheet.totals[ring] * (1 - 1e-9)
+    assert int(percent or 100) >= 100
+
+
+@_checks(r"'(.+)' is never cheaper than '(.+)', not even with free nodes\.")
+@_checks(r"The links of '(.+)' alone cost about as much as '(.+)', or more\.")
+def _links_alone_cost_more(sheet, mesh, ring):
+    assert sheet.rows[mesh]["Link"] >= sheet.totals[ring] * (1 - 1e-6)
+
+
+@_checks(r"'(.+)' would match '(.+)' at about (\d+)% of its node prices\.")
+def _break_even(sheet, mesh, ring, percent):
+    """Another mesh design may match at a higher factor than the one in the table."""
+    row = sheet.rows[mesh]
+    assert sheet.totals[mesh] >= sheet.totals[ring] * (1 - 1e-6)
+    at_that_factor = row["Link"] + (int(percent) + 0.51) / 100 * (row["Total"] - row["Link"])
+    assert at_that_factor >= sheet.totals[ring] * (1 - 1e-6)
+
+
+@_checks(
+    rf"Surviving the loss of a site costs {DIFFERENCE} in (?:the steps up to )?'(.+)' "
+    r"than in (?:the steps up to )?'(.+)'\."
+)
+def _price_of_protection(sheet, how, saving, share, way, name, plain):
+    _check_difference(sheet.spend(name), sheet.spend(plain), how, saving, share, way)
+    assert sheet.differences(name, plain) == {"another Survive"}
+    assert all(sheet.rows[name][c] == sheet.rows[plain][c] for c in ("Architecture", "Links"))
+
+
+@_checks(r"To see what surviving the loss of a site costs in (.+), solve the same scenario .*")
+def _no_plain_twin(sheet, names):
+    assert all(sheet.option(name, "survives ") for name in re.findall(r"'(.+?)'", names))
+
+
+@_checks(rf"'(.+)' adds (nothing|only things with no price|{NUMBER}) to what is installed\.")
+def _additions(sheet, name, _, total):
+    assert sheet.option(name, "on ") == "installed"
+    assert _shows(total or "0", sheet.totals[name])
+
+
+@_checks(
+    rf"The steps (.+) cost {NUMBER} in all\."
+    rf"(?: That is {DIFFERENCE} (?:as|than) '(.+)', which builds the last step at once\.)?"
+)
+def _steps(sheet, names, total, how, saving, share, way, at_once):
+    names = re.findall(r"'(.+?)'", names)
+    assert names == sheet.chain(names[-1])
+    assert _shows(total, sheet.spend(names[-1]))
+    if at_once:
+        _check_difference(sheet.spend(names[-1]), sheet.totals[at_once], how, saving, share, way)
+        assert not sheet.differences(at_once, names[-1])
+        assert sheet.option(at_once, "on ") == sheet.option(names[0], "on ")
+
+
+def _check_that_nothing_is_left_unsaid(sheet):
+    """Two designs from nothing for the same task are compared."""
+    has_rivals = any(
+        other != name and not sheet.differences(name, other)
+        for name in sheet.totals
+        if not sheet.option(name, "on ")
+        for other in sheet.from_nothing_like(name)
+    )
+    is_excused = any(each.startswith("The designs are not compared") for each in sheet.findings)
+    assert sheet.cheapest or is_excused or not has_rivals
+
+
+def _check_the_rows(sheet):
+    """Their own figures, and the notes that name them."""
+    for name, row in sheet.rows.items():
+        assert (row["Status"] == "no design") == (name not in sheet.totals)
+        if name not in sheet.totals:
+            continue
+        assert row["Total"] == pytest.approx(
+            sum(row[p] for p in ("Link", "Transit", "I/O", "Core"))
+        )
+        assert row["Bound"] <= row["Total"]
+        assert (row["Saved over up"] or 0) >= -1e-6 * row["Total"]
+        is_met = math.isclose(row["Bound"], row["Total"], rel_tol=1e-7)
+        assert (row["Status"] == "optimal") == is_met
+        if row["Bound"]:
+            assert row["Gap"] == pytest.approx(row["Total"] / row["Bound"] - 1, abs=2e-7)
+        if name in sheet.steps:
+            assert sheet.steps[name]["Spend"] == row["Total"]
+            assert sheet.steps[name]["So far"] == pytest.approx(sheet.spend(name))
+    for line in sheet.lines:
+        if match := re.match(r"No design for '(.+?)' \(", line):
+            assert match[1] not in sheet.totals
+        if match := re.match(r"'(.+)' has the design that was found for '(.+)', which", line):
+            assert len({sheet.rows[name]["Architecture"] for name in match.groups()}) == 1
