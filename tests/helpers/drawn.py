@@ -167,6 +167,100 @@ def edited_with_systems(sheets, draw):
     return sheets
 
 
+def with_zeros(sheets, draw):
+    """A copy in which some prices, lengths and reaches are 0, and some card prices blank."""
+    sheets = copy.deepcopy(sheets)
+    odds = draw.choice([0.15, 0.4, 0.8])
+    zeros = [
+        ("Links", "Length (km)", 0),
+        ("Links", "Cost", 0),
+        ("Prices", "Price", 0),
+        ("Systems", "Node price", 0),
+        ("Systems", "Card price", draw.choice([0, None])),
+        ("Systems", "Reach (km)", 0),
+    ]
+    if "Routing" in sheets["Scenarios"][0]:  # the exact programs break a tie only by cost
+        zeros.remove(("Links", "Cost", 0))
+    for name, heading, zero in zeros:
+        headings, *rows = sheets.get(name, [[heading]])
+        for row in rows:
+            if row[headings.index(heading)] is not None and draw.random() < odds:
+                row[headings.index(heading)] = zero
+    return sheets
+
+
+def with_old_switches(sheets, draw):
+    """A mesh or 1+1 on small old switches, of the product on offer and of another."""
+    sheets = copy.deepcopy(sheets)
+    products = sheets["Systems"]
+    products[-1][2] = draw.choice([4, 7, 32])
+    cards = [draw.uniform(0, 0.3), draw.randint(1, 4), draw.choice([None, None, 3])]
+    products.append(["old switch", "switch", draw.randint(2, 6), 1, *cards, *[None] * 4])
+    sheets["Installed"] = [["Name", "System", "Site", "Cards"]]
+    for number in range(draw.randint(2, 6)):
+        product = draw.choice(["old switch", "old switch", "switch"])
+        site = draw.choice(draw.choice(sheets["Demands"][1:])[:2])
+        sheets["Installed"].append([f"Old {number}", product, site, draw.randint(0, 2)])
+    architecture = draw.choice(["mesh", "1+1"])
+    sheets["Scenarios"] = [
+        ["Scenario", "Architecture", "Systems", "Builds on"],
+        ["only", architecture, "switch, thin, thick", "installed"],
+    ]
+    return sheets
+
+
+def with_every_architecture(sheets, draw):
+    """A copy with a scenario of each, and then further ones: twins, what-ifs and later steps."""
+    systems = {"ring": draw.choice(["small", "large", "dedicated"])}
+    systems["mesh"] = systems["1+1"] = "switch, thick"
+    rows = [
+        {"Scenario": name, "Architecture": name, "Systems": systems[name]}
+        for name in draw.sample(list(systems), 3)
+    ]
+    for row in rows:
+        if "Installed" in sheets and draw.random() < 0.4:
+            row["Builds on"] = "installed"
+    for number in range(draw.randint(1, 3)):
+        model = draw.choice(rows)
+        changes = [
+            {"Builds on": model["Scenario"], "Demand factor": 1.5, "Links": None},
+            {"Demand factor": draw.choice([0.5, 1.5])},
+            {"Links": "old", "Builds on": None},
+            {"Survive": "nodes"},
+        ]
+        if model["Architecture"] != "ring":
+            changes.append({"Mesh price factor": draw.choice([0, 0.5])})
+        rows.append(model | draw.choice(changes) | {"Scenario": f"further {number}"})
+    headings = list(dict.fromkeys(heading for row in rows for heading in row))
+    scenarios = [headings, *([row.get(name) for name in headings] for row in rows)]
+    return copy.deepcopy(sheets) | {"Scenarios": scenarios}
+
+
+def repriced(sheets, draw):
+    """A copy with one price, length or volume edited, and the same scenarios."""
+    sheet, heading, value = draw.choice(
+        [
+            ("Systems", "Node price", draw.choice([0, draw.uniform(0, 9)])),
+            ("Links", "Cost", draw.choice([0, draw.uniform(0, 2)])),
+            ("Links", "Length (km)", draw.choice([0, 5])),
+            ("Demands", VOLUME, draw.randint(1, 7)),
+        ]
+    )
+    row = draw.randint(2, len(sheets[sheet]))
+    return with_cell(copy.deepcopy(sheets), sheet, row, heading, value)
+
+
+def with_new_links(sheets, draw):
+    """A site beside the others, which only links of the group 'new' reach, and a demand to it."""
+    link = draw.choice([row for row in sheets["Links"][1:] if row[4] == "old"])
+    sheets["Nodes"].append(["N"])
+    for site in link[:2]:
+        sheets["Links"].append([site, "N", draw.uniform(10, 90), draw.uniform(0.01, 0.5), "new"])
+    sheets["Demands"].append([link[0], "N", draw.randint(1, 4)])
+    sheets["Rings"].append(["MN", f"{link[0]}, {link[1]}, N"])
+    return sheets
+
+
 def grown(sheets, draw):
     """A copy with other volumes, perhaps a new demand, and perhaps other products to buy."""
     sheets = copy.deepcopy(sheets)

@@ -239,7 +239,9 @@ class RingProgram(_Program):
         usable = self.graph_of(self.spurs.union(*(links for _, links in rings)))
         shortest = min(
             (links for _, links in self.paths(start, end, usable)),
-            key=lambda links: sum(getattr(self.links[e], measure) for e in links),
+            key=lambda links: [
+                sum(getattr(self.links[e], each) for e in links) for each in (measure, "cost")
+            ],
             default=[],
         )
         return {e for e in self.links if alike[e] in map(alike.__getitem__, shortest)}

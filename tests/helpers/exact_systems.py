@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections import defaultdict
+from dataclasses import replace
 
 from exact import MeshProgram, OnePlusOneProgram, RingProgram
 
@@ -13,13 +14,29 @@ def copies_tried(scenario):
 
 
 def systems_optimum(plan, scenario, copies=None, old=(), kept=None):
-    """The least cost of a whole design, or None if there is none."""
+    """The least cost of a whole design, or None if there is none.
+
+    ``old`` is all that is there, whether or not the scenario can use it.
+    """
     program = {"ring": _RingSystems, "mesh": _Mesh, "1+1": _OnePlusOne}[scenario.architecture]
-    program = program(plan, scenario, True, old, kept)
+    groups, has_rings = set(scenario.groups), scenario.architecture == "ring"
+    allowed = {link.name for link in plan.links if not groups or link.groups & groups}
+    old = [each for each in old if each.system.kind.is_ring == has_rings]
+    idle = [each for each in old if not allowed.issuperset(each.links)]
+    plan = replace(plan, links=tuple(_beside(idle, link) for link in plan.links))
+    program = program(plan, scenario, True, [each for each in old if each not in idle], kept)
     program.copies = copies or copies_tried(scenario)
     for column in program.capacity.values():  # the systems pay for the fibre
         program.highs.changeColCost(column, 0)
     return program.solve()
+
+
+def _beside(idle, link):
+    """The link, with the Max capacity that these systems leave."""
+    if link.max_capacity is None:
+        return link
+    taken = sum(each.system.capacity for each in idle if link.name in each.links)
+    return replace(link, max_capacity=link.max_capacity - taken)
 
 
 class _RingSystems(RingProgram):

@@ -3,6 +3,7 @@
 Set RINGPLAN_SEEDS to a range such as 1000-3000 to look further.
 """
 
+import copy
 import itertools
 import math
 import os
@@ -19,9 +20,14 @@ from drawn import (
     edited_with_systems,
     grown,
     in_two_steps,
+    repriced,
     surviving_sites,
     with_a_cut_site,
+    with_every_architecture,
+    with_new_links,
+    with_old_switches,
     with_systems,
+    with_zeros,
 )
 from exact import optimum
 from exact_systems import copies_tried, systems_optimum
@@ -29,10 +35,11 @@ from failure_states import enumerated_downtimes
 from ringplan.architectures.ring_systems.parameters import Annealing
 from ringplan.audit import audit
 from ringplan.job import Job, Request
-from ringplan.sheets.memory import memory_page, recall
 from ringplan.sheets.report.as_json import run_as_json
-from ringplan.sheets.report.changes import history_after
+from ringplan.sheets.report.orders import orders_of
 from ringplan.study.crew import Crew
+from small_plans import remembered
+from summary_claims import check_summary
 from support import THOROUGH, hurry, pasted, tune, with_cell
 
 CHOSEN = os.environ.get("RINGPLAN_SEEDS", "0-80" if THOROUGH else "")
@@ -52,15 +59,15 @@ def solve(plan, looks=None):
     return Job(plan, Request(time_limit=600), crew).finish()
 
 
-def remembered(run):
-    return recall([cell for (cell,) in memory_page(history_after(run)).blocks[0].rows])
-
-
-def check_claims(run, best, *, hurried=False):
-    outcome, result = run.outcomes[-1], run_as_json(run)["scenarios"][-1]
+def check_claims(run, best, *, hurried=False, number=-1):
+    """Of the last scenario, unless another's ``number`` is given."""
+    outcome, result = run.outcomes[number], run_as_json(run)["scenarios"][number]
+    if outcome is run.outcomes[-1]:
+        check_summary(run)
     if not outcome.final:
         assert outcome.problems
         allowed = ["stopped"] * hurried + ["proved impossible"] * (best is None)
+        allowed += ["nothing to build on"] * any(not each.final for each in run.outcomes[:number])
         allowed += ["options conflict"] * bool(outcome.instance.base.systems)
         assert result["no_design_reason"] in allowed, outcome.problems
         return
@@ -80,6 +87,42 @@ def check_claims(run, best, *, hurried=False):
     if outcome.service:
         downtimes = [each.downtime_minutes for each in outcome.service]
         assert downtimes == pytest.approx(enumerated_downtimes(outcome), rel=1e-5)
+    check_that_the_shorter_way_works(outcome)
+
+
+def check_that_the_shorter_way_works(outcome):
+    """Where both ways are paid for anyway, no demand's worst route is longer than its other way."""
+    instance, design = outcome.instance, outcome.final.design
+    if not outcome.service or instance.base.circuits.routes or instance.scenario.prerouted:
+        return
+    for route in design.routes:
+        others = [each for each in design.protection if {*each.ends} == {*route.ends}]
+        if others and not instance.spurs:
+            longest = max(instance.length_of(each.links) for each in others)
+            assert instance.length_of(route.links) <= longest * CLOSE
+        if len(route.legs) == 1 and route.legs[0].ring in outcome.final.bill.dedicated_rings:
+            (ring,) = (each for each in design.rings if each.name == route.legs[0].ring)
+            assert 2 * instance.length_of(route.links) <= instance.length_of(ring.links) * CLOSE
+
+
+def check_every_scenario(run):
+    for number in range(len(run.outcomes)):
+        check_claims(run, exact_in(run, number), number=number)
+
+
+def exact_in(run, number):
+    """What is there comes from Installed and the earlier steps' bills, not from the instance."""
+    plan, outcome = run.plan, run.outcomes[number]
+    *earlier, scenario = chain = plan.chain_to(plan.scenarios[number])
+    there = {each.name: each for each in plan.installed if chain[0].builds_on}
+    for step in earlier:
+        (final,) = (each.final for each in run.outcomes if each.name == step.name)
+        if not final:
+            return None
+        there |= {each.name: each for each in final.bill.systems}
+    products = {each.name: each for each in plan.systems}
+    old = [replace(each, system=products[each.system.name]) for each in there.values()]
+    return systems_optimum(plan, scenario, old=old, kept=outcome.instance.base.circuits)
 
 
 def is_in_the_exact_program(outcome):
@@ -171,11 +214,7 @@ def test_claims_hold_when_building_on_something(monkeypatch, seed):
     plan = plan_of(with_cell(sheets, "Settings", 3, "Value", draw.choice(roundings)))
     run = solve(plan)
     base = run.outcomes[-1].instance.base
-    old = [
-        replace(p, system=next(s for s in plan.systems if s.name == p.system.name))
-        for p in base.systems
-    ]
-    best = systems_optimum(plan, plan.scenarios[-1], old=old, kept=base.circuits)
+    best = exact_in(run, -1)
     check_claims(run, best)
     stopped = solve(plan, looks=draw.choice([1, 3, 8, 21, 55]))
     if not seed % 2:
@@ -187,6 +226,69 @@ def test_claims_hold_when_building_on_something(monkeypatch, seed):
     assert (total(solve(replace(plan, history=remembered(run)))) or 0) == pytest.approx(
         total(run) or 0
     )
+
+
+@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 4])
+def test_claims_hold_with_zero_prices_and_lengths(monkeypatch, seed):
+    hurry(monkeypatch)
+    tune(monkeypatch, "ring systems", exploring=Annealing(40, 1e5, 0.8))
+    draw = random.Random(seed)
+    sheets = drawn_plan(draw, most_sites=4)
+    sheets = with_zeros(with_systems(sheets, draw) if seed % 3 else sheets, draw)
+    plan = plan_of(sheets)
+    first = solve(plan)
+    check_claims(first, exact(plan))
+    (outcome,) = first.outcomes
+    if outcome.final and outcome.final.bill.systems and outcome.final.bill.whole:
+        on_it = with_cell(pasted(sheets, outcome), "Scenarios", 2, "Builds on", "installed")
+        assert orders_of(solve(plan_of(on_it)).outcomes[0]) == []
+        run = solve(plan_of(grown(on_it, draw)))
+        check_claims(run, exact_in(run, 0))
+
+
+@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 4])
+def test_claims_hold_with_old_and_new_switches(monkeypatch, seed):
+    hurry(monkeypatch)
+    draw = random.Random(seed)
+    sheets = with_old_switches(with_systems(drawn_plan(draw, most_sites=4), draw), draw)
+    if sheets["Settings"][2][1] != "none" and seed % 2:
+        sheets = in_two_steps(sheets, grown(sheets, draw))
+    check_every_scenario(solve(plan_of(sheets)))
+
+
+@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 6])
+def test_claims_hold_when_a_step_allows_more_links(monkeypatch, seed):
+    hurry(monkeypatch)
+    tune(monkeypatch, "ring systems", exploring=Annealing(40, 1e5, 0.8))
+    draw, before = random.Random(seed), None
+    while not before or not before.final:
+        early = with_systems(drawn_plan(draw, most_sites=4), draw)
+        with_cell(early, "Settings", 3, "Value", draw.choice(["up", "optimised"]))
+        late = with_cell(with_new_links(copy.deepcopy(early), draw), "Scenarios", 2, "Links", None)
+        (before,) = solve(plan_of(late)).outcomes
+    with_cell(early, "Scenarios", 2, "Links", "old")
+    with_cell(early, "Scenarios", 2, "Builds on", "installed")
+    check_every_scenario(solve(plan_of(in_two_steps(early, pasted(late, before)))))
+
+
+@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 8])
+def test_claims_hold_for_several_architectures_solved_twice(monkeypatch, seed):
+    hurry(monkeypatch)
+    tune(monkeypatch, "ring systems", exploring=Annealing(40, 1e5, 0.8))
+    draw = random.Random(seed)
+    sheets = with_systems(drawn_plan(draw, most_sites=4), draw)
+    with_cell(sheets, "Settings", 3, "Value", draw.choice(["up", "optimised"]))
+    sheets = with_old_switches(sheets, draw) if seed % 2 else sheets
+    sheets = with_every_architecture(with_zeros(sheets, draw) if seed % 3 == 0 else sheets, draw)
+    first = solve(plan_of(sheets))
+    check_summary(first)
+
+    plan = plan_of(repriced(sheets, draw))
+    second = solve(replace(plan, history=remembered(first)))
+    check_every_scenario(second)
+    for again, fresh in zip(second.outcomes, solve(plan).outcomes, strict=True):
+        if fresh.final and again.instance.base == fresh.instance.base:
+            assert again.final.total <= fresh.final.total * CLOSE
 
 
 def check_stopped_and_solved_again(first, best, edited_sheets, draw):
