@@ -10,6 +10,23 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
 _log = logging.getLogger("ringplan")
+_seconds_off = 0.0
+
+
+def now() -> float:
+    """In seconds, without those that this process has spent ``off_the_clock``."""
+    return time.perf_counter() - _seconds_off
+
+
+@contextlib.contextmanager
+def off_the_clock() -> Iterator[None]:
+    """For compiling, which must neither use up a time limit nor change a design."""
+    global _seconds_off
+    started = time.perf_counter()
+    try:
+        yield
+    finally:
+        _seconds_off += time.perf_counter() - started
 
 
 def never() -> bool:
@@ -34,12 +51,12 @@ class Journal:
     scenario: str = ""
     report: Callable[[str], None] = tell_nobody
     cut_short: bool = False  # some step was hurried, so another run may end differently
-    _last_stage_at: float = field(default_factory=time.perf_counter)
+    _last_stage_at: float = field(default_factory=now)
 
     def end_stage(self, stage: str, value: float, bound: float | None = None) -> None:
         """Log a stage, with the time since the one before it."""
-        now = time.perf_counter()
-        seconds, self._last_stage_at = now - self._last_stage_at, now
+        seconds = now() - self._last_stage_at
+        self._last_stage_at += seconds
         proved = "" if bound is None else f", bound {bound:,.4f}"
         if self.scenario:
             _log.info(
@@ -49,7 +66,7 @@ class Journal:
 
 @dataclass(frozen=True)
 class Clock:
-    """Asking it changes nothing. ``deadline`` is on ``time.perf_counter``'s scale.
+    """Asking it changes nothing. ``deadline`` is on the scale of ``now``.
 
     Every random choice in the solver derives from ``seed``, which is below 2³¹. ``effort`` is the
     number of rounds that ``improve`` runs.
@@ -64,7 +81,7 @@ class Clock:
 
     @property
     def seconds_left(self) -> float:
-        return self.deadline - time.perf_counter()
+        return self.deadline - now()
 
     def expired(self) -> bool:
         return self.seconds_left <= 0 or self.stop_requested()
@@ -72,7 +89,7 @@ class Clock:
     @contextlib.contextmanager
     def within(self, seconds: float) -> Iterator["Clock"]:
         """The clock for one step. A step that ends after its time marks the journal cut short."""
-        step = replace(self, deadline=time.perf_counter() + seconds)
+        step = replace(self, deadline=now() + seconds)
         yield step
         self.journal.cut_short |= step.expired()
 

@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor, Future
 from dataclasses import replace
@@ -13,7 +12,7 @@ from ringplan.model.instance import Instance
 from ringplan.model.outcome import Outcome, Reason
 from ringplan.model.plan import Plan, Scenario, Settings
 from ringplan.model.problems import Problem
-from ringplan.optimise.clock import Clock, Journal
+from ringplan.optimise.clock import Clock, Journal, now
 from ringplan.study.comparisons import Comparison, comparisons, seconds_to_spare
 from ringplan.study.crew import (
     Crew,
@@ -131,7 +130,7 @@ class Solving:
                 futures = [executor.submit(_comparing(each, seconds, crew)) for each in tasks]
                 for future in futures:
                     solved.append(crew.wait(future, partial(report, "solving")))
-        clock = Clock(time.perf_counter() + seconds)
+        clock = Clock(now() + seconds)
         solved += [
             each.solve(clock.seconds_left, crew.stop_requested, report, crew.cores)
             for each in tasks[len(solved) :]
@@ -144,7 +143,7 @@ class Solving:
         each, crew = self._prepared[number], self._crew
         name, count = each.instance.scenario.name, len(self._scenarios)
         report = partial(observer.progressed, name, len(self._done) + number + 1, count)
-        started = time.perf_counter()
+        started = now()
         try:
             if number in self._submitted:
                 future, _ = self._submitted[number]
@@ -154,7 +153,7 @@ class Solving:
             return _solve(each, self._settings, crew.cores, crew.stop_requested, report)
         except (WorkerDiedError, MemoryError):
             lost = _no_design(each.instance, Reason.FAULT, _OUT_OF_MEMORY)
-            return replace(lost, seconds=time.perf_counter() - started)
+            return replace(lost, seconds=now() - started)
 
     def _while_waiting(self, observer: Observer, when_idle: Callable[[Outcome], None]) -> None:
         """Report on a scenario that is being solved, and hand over one that is done early."""

@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-import time
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -16,7 +15,8 @@ from ringplan.model.instance import Instance
 from ringplan.model.outcome import Outcome, Priced, Reason, Status
 from ringplan.model.plan import ArchitectureName, Rounding, Settings
 from ringplan.model.problems import Problem
-from ringplan.optimise.clock import Clock
+from ringplan.optimise.clock import Clock, now
+from ringplan.optimise.compiled import telling_of_compiling
 from ringplan.optimise.flows import OPTIMALITY_GAP, closed
 from ringplan.optimise.simplex import SolverError
 from ringplan.study.consequences import with_consequences
@@ -39,14 +39,17 @@ def solve_scenario(
     hints: Sequence[Design] = (),
 ) -> Outcome:
     """The instance must be free of ``obstacles``."""
-    started = time.perf_counter()
+    started = now()
     clock = replace(clock, effort=settings.effort, seed=settings.seed)
     try:
-        with clock.within(settings.time_limit) as limited:
+        with (
+            telling_of_compiling(clock.journal.report),
+            clock.within(settings.time_limit) as limited,
+        ):
             outcome = _free_design(instance, settings.rounding, previous, hints)
             outcome = outcome or _design(instance, settings.rounding, limited, previous)
             outcome = _without_needless_orders(outcome, settings.rounding, limited, previous, hints)
-        return with_consequences(replace(outcome, seconds=time.perf_counter() - started))
+        return with_consequences(replace(outcome, seconds=now() - started))
     except NoDesignError as error:
         outcome = Outcome.without_design(instance, error.reason, error.problems)
     except MemoryError:
@@ -56,7 +59,7 @@ def solve_scenario(
         text = text if isinstance(error, SolverError) else explain_crash(error)
         problem = Problem(text, instance.scenario.place)
         outcome = Outcome.without_design(instance, Reason.FAULT, [problem])
-    return replace(outcome, seconds=time.perf_counter() - started)
+    return replace(outcome, seconds=now() - started)
 
 
 def _without_needless_orders(
@@ -129,14 +132,14 @@ def _fitted(rounder: Rounder, best: Priced, rounding: Rounding, clock: Clock) ->
 def _design(
     instance: Instance, rounding: Rounding, clock: Clock, previous: Previous | None
 ) -> Outcome:
-    started = time.perf_counter()
+    started = now()
     spendable = max(clock.seconds_left - _seconds_to_read_back(instance), clock.seconds_left / 2)
     share = _LP_SHARE_OF_TIME[rounding]
     if instance.scenario.architecture is ArchitectureName.MESH and not instance.systems:
         share = max(share, _MESH_LP_SHARE_OF_TIME)
     with clock.within(spendable * share) as relaxing:
         relaxation = architecture_of(instance).relax(instance, relaxing)
-    lp_done = time.perf_counter()
+    lp_done = now()
 
     rounder = Rounder(instance, relaxation, previous.ring_names if previous else {})
     lp = rounder.lp
@@ -146,7 +149,7 @@ def _design(
     old = old_design(rounder, previous, rounding, clock)
     clock.journal.end_stage("first design, audited", (up or lp).total, relaxation.lower_bound)
     # Reading back and auditing a search's result will take about as long as this just did.
-    with clock.within(clock.seconds_left - (time.perf_counter() - lp_done)) as searching:
+    with clock.within(clock.seconds_left - (now() - lp_done)) as searching:
         may_fit = bool(up and instance.base.systems and not instance.base.circuits.routes)
         may_fit &= relaxation.lower_bound == 0
         with searching.share(0.4 if may_fit else 1) as own:
