@@ -25,6 +25,9 @@ def systems_optimum(plan, scenario, copies=None, old=(), kept=None):
     idle = [each for each in old if not allowed.issuperset(each.links)]
     plan = replace(plan, links=tuple(_beside(idle, link) for link in plan.links))
     program = program(plan, scenario, True, [each for each in old if each not in idle], kept)
+    legs = (leg for route in program.kept.routes for leg in route.legs)
+    if any(not leg.ring and not program.spurs.issuperset(leg.links) for leg in legs):
+        return None  # a kept circuit is unprotected on a link that is a spur no longer
     program.copies = copies or copies_tried(scenario)
     for column in program.capacity.values():  # the systems pay for the fibre
         program.highs.changeColCost(column, 0)

@@ -2,6 +2,7 @@
 
 import pytest
 
+from ringplan.sheets.report.changes import changes_table
 from ringplan.sheets.report.headlines import headlines
 from ringplan.sheets.report.orders import orders_of
 from small_plans import LINE, SQUARE, SWITCH, TRIANGLE, run_of, scenario, small_plan
@@ -40,6 +41,14 @@ def test_a_volume_is_rounded_once_after_its_factor(demands):
     sheets["Settings"] = [["Setting", "Value"], ["Traffic unit", "10 Gbit/s"]]
     outcome = solved(sheets)["x5"]
     assert (outcome.instance.demands[0].volume, outcome.final.total) == (1, 46)
+
+
+def test_an_edit_that_only_the_factor_brings_out_is_a_change():
+    sheets = small_plan(SQUARE, {"AC": 0.2}, [], scenario("x5", "1+1", Demand_factor=5))
+    first = run_of(sheets)
+    second = run_of(with_cell(sheets, "Demands", 2, "Volume", 0.4), first)
+    assert second.outcomes[0].final.total > first.outcomes[0].final.total
+    assert any({0.2, 0.4} <= set(row) for row in changes_table(second).rows)
 
 
 @pytest.mark.parametrize("rounding", ["up", "optimised"])

@@ -81,7 +81,7 @@ def _comparison(
     run: Run, solved: Sequence[tuple[Scenario, float]], subject: str, *, may_be_silent: bool = False
 ) -> Iterator[str]:
     """Scenarios with other demands, protection or mesh prices are what-ifs, and no rivals."""
-    steps = {each.name for each in steps_among(run.outcomes)}
+    has_steps = bool(steps_among(run.outcomes))
 
     def rivals_of(first: Scenario) -> list[tuple[Scenario, float]]:
         return [
@@ -92,15 +92,14 @@ def _comparison(
         ]
 
     def least_telling(scenario: Scenario) -> tuple[bool, bool]:
-        is_lone_step = scenario.name in steps and len(rivals_of(scenario)) == 1
-        return is_lone_step, _what_if(scenario) != (1, 1)
+        return has_steps and len(rivals_of(scenario)) == 1, _what_if(scenario) != (1, 1)
 
     first = min((scenario for scenario, _ in solved), key=least_telling)
     rivals = rivals_of(first)
     rivals.sort(key=lambda rival: (float(f"{rival[1]:.12g}"), rival[0].manual, rival[0].prerouted))
     best, least = rivals[0]
     apart = [each[0] for each in solved if each not in rivals]
-    if len(rivals) == 1 and steps and may_be_silent:
+    if len(rivals) == 1 and has_steps and may_be_silent:
         return  # the steps have a sentence of their own
     others = {
         "other price or demand factors": any(_what_if(s) != _what_if(first) for s in apart),
