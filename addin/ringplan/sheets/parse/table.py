@@ -45,11 +45,17 @@ class Reading:
     format_needed: int = 1  # the oldest that has all that was read
     needs_volume_column: bool = True  # unless every scenario names another
     expects_new_columns: bool = True  # so that a heading much like one is a misspelling
+    # By the names of sheet and column: those with a cell that could not be read.
+    faulty: set[tuple[str, str]] = field(default_factory=set)
     _marks: dict[tuple[str | None, int | None], str | None] = field(default_factory=dict)
 
     def allows(self, entry: Column | Sheet) -> bool:
         """Say whether the workbook's format has this sheet, column or setting."""
         return self.format_version is None or entry.since <= self.format_version
+
+    def is_faulty(self, sheet: Sheet, *columns: Column) -> bool:
+        """Say whether an error there may be why another sheet finds something missing."""
+        return any((sheet.name, column.name) in self.faulty for column in columns)
 
     def how_to_upgrade(self, entry: Column) -> str:
         """Word the mend for something that the workbook's format does not have."""
@@ -206,8 +212,19 @@ class Row:
         )
 
     def error(self, column: Column, message: str, topic: str = "") -> None:
-        self.sound = False
+        self._fail(column)
         self.table.problems.append(Problem(message, self.place(column), topic=topic))
+
+    def lacks(self, column: Column, message: str, sheet: Sheet, *sources: Column) -> None:
+        """Report that something is not in those columns, unless an error there explains it."""
+        if self.table.reading.is_faulty(sheet, *sources):
+            self._fail(column)
+        else:
+            self.error(column, message)
+
+    def _fail(self, column: Column) -> None:
+        self.sound = False
+        self.table.reading.faulty.add((self.table.sheet.name, column.name))
 
     def notice(self, column: Column, message: str, topic: str = "") -> None:
         self.table.problems.append(Problem(message, self.place(column), "notice", topic))
@@ -240,9 +257,10 @@ class Row:
         """Note the name in ``seen``, or report that it is there already."""
         first = seen.setdefault(key(name), self.place(column))
         if first != self.place(column):
-            self.error(
-                column,
-                f"{column.name} '{name}' is already in {first.cell}. Rename or delete one of them.",
+            text = f"{column.name} '{name}' is already in {first.cell}."
+            self.sound = False  # but the name is known, so the column is not faulty
+            self.table.problems.append(
+                Problem(f"{text} Rename or delete one of them.", self.place(column))
             )
         return first == self.place(column)
 
@@ -259,7 +277,7 @@ class Row:
         except Unreadable as reason:
             self.error(column, f"{self._title(column)} {reason}")
         except Reported:
-            self.sound = False
+            self._fail(column)
         return None
 
     def _title(self, column: Column) -> str:

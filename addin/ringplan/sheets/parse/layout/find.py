@@ -84,12 +84,9 @@ def find_tables(book: Book, reading: Reading) -> Tables:
         if table.name in book.hidden_rows:
             text = "Some rows are hidden or filtered out. They count all the same."
             reading.problems.append(notice(text, Place(table.name)))
+    links_name_nodes = not links.is_matrix if links else names[schema.LINKS] is not None
     for sheet, name in names.items():
-        if (
-            name is None
-            and sheet.required
-            and not (sheet.without and links and not links.is_matrix)
-        ):
+        if name is None and sheet.required and not (sheet.without and links_name_nodes):
             report_absent(book, sheet, reading.problems)
         else:
             report_lookalikes(book, sheet, name, found[sheet] is not None, reading.problems)
@@ -147,6 +144,7 @@ def _table(
     if place_columns(table, header):
         return table
     report_missing(table, header)
+    reading.faulty |= {(sheet.name, column.name) for column in sheet.columns}
     return None
 
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from ringplan.model.network import MIN_RING_NODES, Link, bridges
 from ringplan.model.problems import Place, listing, warning
 from ringplan.model.systems import MAX_SYSTEM_NODES, Kind, Placement, System
+from ringplan.sheets import schema
 from ringplan.sheets.cells import key, nearest
 from ringplan.sheets.parse.sheets.names import NodeNames
 from ringplan.sheets.parse.sheets.systems import Catalogue
@@ -91,28 +92,24 @@ class _Reader:
                 break
         if name and key(name) not in self._products:
             hint = f"The nearest is '{nearest(name, self._catalogue)}'. " * bool(self._catalogue)
-            rows[0].error(
-                SYSTEM, f"There is no system '{name}'. {hint}List it on the Systems sheet."
-            )
+            text = f"There is no system '{name}'. {hint}List it on the Systems sheet."
+            rows[0].lacks(SYSTEM, text, schema.SYSTEMS, schema.SYSTEM)
         return self._products.get(key(name or ""))
 
     def _link(self, name: str, system: System, row: Row, here: str, there: str) -> Link | None:
         parallel, named = self._between[frozenset((here, there))], row.text(LINK)
         if not parallel:
-            row.error(
-                SITE,
-                f"'{name}' goes from {here} to {there}, but no link joins them. Add the link, or "
-                "list every site that the fibre passes, in order.",
+            text = (
+                f"'{name}' goes from {here} to {there}, but no link joins them. List every site "
+                "that the fibre passes, in order, or add the link if it is missing."
             )
+            row.lacks(SITE, text, schema.LINKS, schema.FROM, schema.TO)
             return None
         choices = [link for link in parallel if not named or key(link.name) == key(named)]
         if not choices:
             names = listing(f"'{link.name}'" for link in parallel)
-            row.error(
-                LINK,
-                f"'{named}' is no link from {here} to {there}. Choose from {names}, or clear "
-                "the cell.",
-            )
+            text = f"'{named}' is no link from {here} to {there}. Choose from {names}."
+            row.lacks(LINK, text, schema.LINKS, schema.FROM, schema.TO, schema.LINK)
             return None
 
         def lack(link: Link) -> float:
@@ -209,7 +206,7 @@ def _check_reach(
             text = (
                 f"To pass this site, '{name}' needs lengths. Enter them at {listing(unmeasured)}."
             )
-            passed.error(CARDS, text)
+            passed.lacks(CARDS, text, schema.LINKS, schema.LENGTH)
         elif (km := sum(link.length or 0 for link in stretch)) > system.unregenerated_km:
             passed.error(
                 CARDS,

@@ -97,7 +97,9 @@ class NodeNames:
         def look_up(value: Value) -> str | None:
             value = value if part is None else part
             name = self.find(value) if self._by_key else as_text(value)
-            if name is None:
+            if name is None and row.table.reading.is_faulty(schema.NODES, schema.NODE):
+                row.lacks(column, self._unknown(as_text(value)), schema.NODES, schema.NODE)
+            elif name is None:
                 row.error(column, self._unknown(as_text(value)), "unknown node")
             return name
 

@@ -102,11 +102,11 @@ def read_rings(
         elif joined:
             for start, end in round_the_ring(nodes):
                 if {start, end} not in joined:
-                    row.error(
-                        column,
+                    text = (
                         f"The ring goes from {start} to {end}, but no link joins them. "
-                        "Add the link, or check the order of the nodes.",
+                        "Add the link, or check the order of the nodes."
                     )
+                    row.lacks(column, text, schema.LINKS, schema.FROM, schema.TO)
         rings.append(ManualRing(name or "", nodes, row.place(column)))
     return rings
 

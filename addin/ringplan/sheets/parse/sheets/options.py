@@ -72,7 +72,7 @@ def read_scenarios(
     table, manual = tables[schema.SCENARIOS], tables[schema.RINGS]
     rows, has_rings = list(table.rows()) if table else [], bool(manual and manual.data_rows)
     if not rows:
-        if reading.traffic != VC4:
+        if reading.traffic != VC4 and not reading.is_faulty(schema.SCENARIOS, schema.SCENARIO):
             text = (
                 f"{why_systems_are_needed(reading.traffic.name)} List your scenarios on a sheet "
                 "'Scenarios', with the columns Scenario, Architecture and Systems."
@@ -114,7 +114,7 @@ def _scenario(
             _check_drop_and_continue(row, prerouted=prerouted)
         if manual and not has_rings and row.value(schema.BUILDS_ON) is None:
             text = "There are no manual rings. List them on the Rings sheet, or choose 'auto'."
-            row.error(schema.RING_CHOICE, text)
+            row.lacks(schema.RING_CHOICE, text, schema.RINGS, schema.RING)
         if mesh_factor not in (None, 1):
             row.notice(schema.MESH_FACTOR, "Mesh price factor has no effect on rings.")
         mesh_factor = None
@@ -128,7 +128,7 @@ def _scenario(
             )
         if ring_length and (unmeasured := [link.place for link in usable if link.length is None]):
             text = f"This limit needs every link's Length (km). Enter it at {listing(unmeasured)}."
-            row.error(schema.RING_LENGTH, text)
+            row.lacks(schema.RING_LENGTH, text, schema.LINKS, schema.LENGTH)
     elif architecture:
         for column, chosen_here in ((schema.RING_CHOICE, manual), (schema.ROUTING, prerouted)):
             if chosen_here:
@@ -182,9 +182,9 @@ def _groups(row: Row, groups: list[str] | None) -> tuple[str, ...]:
     for group in chosen:
         if group not in groups:
             hint = f"The nearest is '{nearest(group, groups)}'. " if groups else ""
-            row.error(
-                schema.LINK_GROUPS,
+            text = (
                 f"No link is in the group '{group}'. {hint}"
-                "Fill in Group on the Links sheet, or clear this cell to allow all links.",
+                "Fill in Group on the Links sheet, or clear this cell to allow all links."
             )
+            row.lacks(schema.LINK_GROUPS, text, schema.LINKS, schema.GROUP, schema.FROM, schema.TO)
     return chosen

@@ -7,6 +7,7 @@ from ringplan.model.base import INSTALLED
 from ringplan.model.network import Link
 from ringplan.model.plan import Scenario
 from ringplan.model.problems import Place, listing, warning
+from ringplan.model.traffic import VC4
 from ringplan.sheets import schema
 from ringplan.sheets.cells import key, nearest
 from ringplan.sheets.parse.layout.find import Tables
@@ -57,10 +58,9 @@ def _base_of(
     if not (text := row.text(BUILDS_ON)):
         return ""
     if row.value(schema.SCENARIO_SYSTEMS) is None:
-        row.error(
-            BUILDS_ON,
-            "Builds on needs Systems. Name the products to buy in this row, or clear the cell.",
-        )
+        if not _has_systems_error(row):
+            text = "Builds on needs Systems. Name the products to buy in this row."
+            row.error(BUILDS_ON, text)
     elif key(text) == INSTALLED:
         if INSTALLED in known:
             row.error(
@@ -68,24 +68,31 @@ def _base_of(
                 f"A scenario is called '{text}' too. Rename it, at {known[INSTALLED].place}.",
             )
         elif not has_installed:
-            row.error(
-                BUILDS_ON,
+            text = (
                 "Nothing is installed. List the equipment on a sheet 'Installed', with Name, "
-                "System, Site and Cards, or clear this cell.",
+                "System, Site and Cards. To build from nothing, clear this cell."
             )
+            row.lacks(BUILDS_ON, text, schema.INSTALLED, schema.INSTALLED_NAME)
         return INSTALLED
     elif not (base := known.get(key(text))):
         others = [INSTALLED, *(each.name for each in known.values() if each is not scenario)]
-        row.error(
-            BUILDS_ON,
+        text = (
             f"There is no scenario '{text}'. The nearest name is '{nearest(text, others)}'. Enter "
-            "a scenario's name, or 'installed'.",
+            "a scenario's name, or 'installed'."
         )
+        row.lacks(BUILDS_ON, text, schema.SCENARIOS, schema.SCENARIO, schema.ARCHITECTURE)
+    elif not base.systems and _has_systems_error(Row(row.table, base.place.row - 1)):
+        return base.name
     elif objection := _objection(scenario, base, links):
-        row.error(BUILDS_ON, objection)
+        row.lacks(BUILDS_ON, objection, schema.SCENARIOS, schema.LINK_GROUPS)
     else:
         return base.name
     return ""
+
+
+def _has_systems_error(row: Row) -> bool:
+    """For a scenario with no systems: they are named or needed, so an error has been given."""
+    return row.value(schema.SCENARIO_SYSTEMS) is not None or row.table.reading.traffic != VC4
 
 
 def _objection(scenario: Scenario, base: Scenario, links: Sequence[Link]) -> str | None:

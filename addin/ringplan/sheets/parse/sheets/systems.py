@@ -123,9 +123,11 @@ def named_systems(
         mend = "List it on a sheet 'Systems', with System, Kind, Capacity and Node price"
         if catalogue:
             mend = f"The nearest is '{nearest(name, catalogue)}'. Use a name from the Systems sheet"
-        row.error(column, f"There is no system '{name}'. {mend}, or clear this cell.")
+        row.lacks(column, f"There is no system '{name}'. {mend}.", schema.SYSTEMS, schema.SYSTEM)
     if not names:
-        row.error(column, "This names no system. Name some, or clear the cell.")
+        row.error(
+            column, "This names no system. Name some, or clear it for the built-in equipment."
+        )
     systems = [system for spelt in sorted(names) if (system := by_key.get(spelt))]
     if not architecture or not systems or len(systems) < len(names):
         return []
@@ -157,11 +159,11 @@ def _check_for_rings(row: Row, systems: Sequence[System], links: Sequence[Link])
         )
     reaching = next((each for each in systems if each.reach is not None), None)
     if reaching and (unmeasured := [link.place for link in links if link.length is None]):
-        row.error(
-            column,
+        text = (
             f"'{reaching.name}' has a Reach, which needs every link's Length (km). "
-            f"Enter it at {listing(unmeasured)}, or clear the Reach.",
+            f"Enter it at {listing(unmeasured)}, or clear the Reach."
         )
+        row.lacks(column, text, schema.LINKS, schema.LENGTH)
 
 
 def _check_for_mesh(row: Row, systems: Sequence[System], architecture: str) -> None:
