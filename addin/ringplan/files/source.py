@@ -84,6 +84,11 @@ def _reader_for(data: bytes) -> Reader:
                 "Copy the input sheets into a workbook of their own."
             )
         names = archive.namelist()
+    if any(name.lower().endswith(".kml") for name in names):
+        raise InputError(
+            "This is a KMZ map, which is not supported. List its sites and spans on the sheets "
+            "Nodes and Links of a workbook: 'ringplan new' makes one."
+        )
     if "mimetype" in names:
         return read_ods
     if "xl/workbook.bin" in names:

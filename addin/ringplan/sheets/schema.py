@@ -42,6 +42,7 @@ class Number:
 @dataclass(frozen=True)
 class Choice:
     options: tuple[str, ...]
+    synonyms: tuple[tuple[str, ...], ...] = ()  # each is an option, and then its other names
 
     def describe(self) -> str:
         *others, last = (f"'{option}'" for option in self.options)
@@ -256,6 +257,7 @@ FROM = Column(
         "Src",
         "Node 1",
         "Start",
+        "Side A",
         "A",
     ),
 )
@@ -276,6 +278,8 @@ TO = Column(
             "Dst",
             "Node 2",
             "End",
+            "Side Z",
+            "Side B",
             "Z",
             "B",
         ),
@@ -398,7 +402,13 @@ RINGS = Sheet(
 )
 
 MOST_CAPACITY = 1_000_000
-YES_OR_NO = Choice(("yes", "no"))
+YES_OR_NO = Choice(("yes", "no"), (("yes", "Y", "true"), ("no", "N", "false")))
+_KINDS = (
+    (SystemKind.SHARED_RING, "shared", "MS-SPRing", "BLSR", "G.8032", "ERPS", "MPLS-TP ring"),
+    (SystemKind.DEDICATED_RING, "dedicated", "SNCP", "SNCP ring", "UPSR"),
+    (SystemKind.LINE, "line system"),
+    (SystemKind.SWITCH, "cross-connect", "DXC"),
+)
 _UNITS = Number(least=1, most=MOST_CAPACITY, whole=True, quantity="capacity", rounds_down=True)
 SYSTEM = Column(
     "System",
@@ -410,7 +420,7 @@ SYSTEM = Column(
 )
 SYSTEM_KIND = Column(
     "Kind",
-    Choice(tuple(SystemKind)),
+    Choice(tuple(SystemKind), _KINDS),
     "A ring such as MS-SPRing or G.8032 is shared, and one such as SNCP is dedicated. Mesh and 1+1 "
     "take lines and a switch.",
     required=True,
@@ -433,7 +443,12 @@ NODE_PRICE = Column(
 )
 CARD_PRICE = Column("Card price", Number(quantity="money"), "Of one tributary card.", "0", width=18)
 CARD_PORTS = Column(
-    "Card ports", _UNITS, "The traffic units that one card adds and drops.", "1", width=13
+    "Card ports",
+    _UNITS,
+    "The traffic units that one card adds and drops.",
+    "1",
+    width=13,
+    synonyms=("Card capacity",),
 )
 MAX_CARDS = Column(
     "Max cards",
@@ -441,6 +456,8 @@ MAX_CARDS = Column(
     "The most cards in one node or switch.",
     blank="no limit",
     width=13,
+    synonyms=("Max cards per node", "Card slots"),
+    guesses=("Slots",),
 )
 LINK_FACTOR = Column(
     "Link factor",
@@ -557,7 +574,13 @@ RING_COUNT = Column(
 )
 SURVIVE = Column(
     "Survive",
-    Choice(("links", "nodes")),
+    Choice(
+        ("links", "nodes"),
+        (
+            ("links", "link failure", "fibre cut"),
+            ("nodes", "node failure", "sites", "site loss", "links and nodes", "both"),
+        ),
+    ),
     "With nodes, the loss of any one site also loses no traffic but what ends there. Rings then "
     "need Systems.",
     blank="links",
@@ -605,9 +628,10 @@ SCENARIOS = Sheet(
 INSTALLED_NAME = Column(
     "Name",
     Text(),
-    "This ring, line or switch. It is the same on all its rows.",
+    "This ring, line or switch. It is the same on all its rows, or stands on the first.",
     required=True,
     width=24,
+    synonyms=("Ring",),
 )
 INSTALLED_SYSTEM = Column(
     "System",
@@ -615,7 +639,7 @@ INSTALLED_SYSTEM = Column(
     "The product, from the Systems sheet.",
     required=True,
     width=22,
-    synonyms=("Product",),
+    synonyms=("Product", "System type", "Model"),
 )
 INSTALLED_SITE = Column(
     "Site",
@@ -623,7 +647,7 @@ INSTALLED_SITE = Column(
     "A ring has a row for each site, in order. A line has two rows, and a switch one.",
     required=True,
     width=22,
-    synonyms=("Node",),
+    synonyms=("Node", "Location"),
 )
 INSTALLED_CARDS = Column(
     "Cards",

@@ -20,9 +20,9 @@ from ringplan.sheets.parse.sheets.network import nodes_of_links, read_nodes, rea
 from ringplan.sheets.parse.sheets.options import read_prices, read_scenarios
 from ringplan.sheets.parse.sheets.settings import read_settings
 from ringplan.sheets.parse.sheets.steps import with_steps
-from ringplan.sheets.parse.sheets.systems import Catalogue, read_systems
+from ringplan.sheets.parse.sheets.systems import Catalogue, read_systems, system_names
 from ringplan.sheets.parse.table import Reading, Row, Table
-from ringplan.sheets.parse.values import name_key
+from ringplan.sheets.parse.values import name_key, wording
 
 
 def parse_plan(book: Book) -> Plan:
@@ -108,19 +108,20 @@ def _catalogue(book: Book, tables: Tables) -> Catalogue | None:
 def _counts(tables: Tables) -> Callable[[Row], bool]:
     """Make the test of whether a row's money can reach a total, before any of it is read."""
     scenarios = tables[schema.SCENARIOS]
-    cells = [row.value(schema.SCENARIO_SYSTEMS) for row in scenarios.rows()] if scenarios else []
-    named = {name for cell in cells for name in split_list(name_key(cell))}
+    rows, products = list(scenarios.rows()) if scenarios else [], tables.get(schema.SYSTEMS)
+    known = {name_key(row.value(schema.SYSTEM)) for row in products.rows()} if products else set()
+    named = {key(name) for row in rows for name in system_names(row, known)}
+    needs_prices = not rows or any(row.value(schema.SCENARIO_SYSTEMS) is None for row in rows)
     installed = tables.get(schema.INSTALLED)
     for row in installed.rows() if installed else ():
         named.add(name_key(row.value(schema.INSTALLED_SYSTEM)))  # it may get nodes and cards
-    needs_prices = not cells or None in cells
     fibre = next(item for item in schema.ITEMS if item.field == "fibre_per_km")
 
     def counts(row: Row) -> bool:
         if row.table.sheet is schema.SYSTEMS:
             return name_key(row.value(schema.SYSTEM)) in named
         if row.table.sheet is schema.PRICES and not needs_prices:
-            is_fibre = name_key(row.value(schema.ITEM)).endswith("per km")
+            is_fibre = wording(name_key(row.value(schema.ITEM))) == wording(fibre.name)
             return is_fibre and _is_used(fibre, set(), tables[schema.LINKS])
         return True
 

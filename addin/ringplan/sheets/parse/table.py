@@ -9,7 +9,7 @@ from ringplan.model.problems import Place, Problem, notice, warning
 from ringplan.model.traffic import STM1_MBITS, VC4, TrafficUnit
 from ringplan.sheets.cells import FORMAT_NAME, Grid, Value, address, key, tidy
 from ringplan.sheets.parse.layout.header import Heading
-from ringplan.sheets.parse.units.evidence import CellEvidence, ColumnUnits, Reported, Verdict
+from ringplan.sheets.parse.units.evidence import TYPED, CellEvidence, ColumnUnits, Reported, Verdict
 from ringplan.sheets.parse.units.number_formats import shown_by
 from ringplan.sheets.parse.units.numerals import Numeral, decimal_mark
 from ringplan.sheets.parse.units.remarks import Remark
@@ -25,7 +25,7 @@ from ringplan.sheets.parse.values import (
     is_void,
     name_key,
 )
-from ringplan.sheets.schema import FROM, Choice, Column, Number, Sheet
+from ringplan.sheets.schema import CARD_PRICE, NODE_PRICE, Choice, Column, Number, Sheet
 
 Read = TypeVar("Read")
 
@@ -100,7 +100,8 @@ class Table:
     unread: dict[int, str] = field(default_factory=dict)  # filled columns, with their headings
     data_rows: list[int] = field(default_factory=list)
     passed_over: int = 0  # totals, notes and repeated headings
-    filled_down: dict[int, Value] = field(default_factory=dict)  # by row: the From above it
+    # By row and column: what a blank cell takes from the row above.
+    filled_down: dict[tuple[int, int], Value] = field(default_factory=dict)
     remarks: list[Remark] = field(default_factory=list)
     entries: list[tuple[int, int]] = field(default_factory=list)  # a matrix's cells that were read
     units: dict[str, ColumnUnits] = field(default_factory=dict)
@@ -196,9 +197,9 @@ class Row:
 
     def value(self, column: Column) -> Value:
         """A dash means none and n/a means blank, except where they may be a name."""
-        if column is FROM and self.number in self.table.filled_down:
-            return self.table.filled_down[self.number]
-        value = self.table.cell(self.number, self.index(column))
+        if (at := self.index(column)) is None:
+            return None
+        value = self.table.filled_down.get((self.number, at), self.table.cell(self.number, at))
         if not is_void(value):
             return value
         if column.blank is None and isinstance(column.kind, Number):
@@ -311,8 +312,7 @@ class Row:
         verdict = units.decide(evidence)
         self.unit = unit = verdict.unit
         mark = table.reading.mark_of(table, at) if typed.is_ambiguous else None
-        is_count = kind.whole or (kind.quantity == "volume" and not unit.mbits)
-        number, guessed = digits_of(typed, value, mark, is_count and not unit.scale)
+        number, guessed = digits_of(typed, value, mark, _sure_separators(column, verdict))
         if guessed:
             self.notice(column, f"'{tidy(str(value))}' is read as {number:.15g}.")
         if kind.quantity == "volume" and not unit.mbits:
@@ -353,6 +353,18 @@ class Row:
             text = f"{mbits:g} Mbit/s of traffic is more than an STM-{level} carries."
             self.warn(column, f"{text} If one such circuit is meant, write STM-{level}.")
         return None
+
+
+def _sure_separators(column: Column, verdict: Verdict) -> str:
+    """The marks that can only part thousands: no count has three decimals, nor has a price tag."""
+    unit = verdict.unit
+    if unit.scale or unit.per_km:
+        return ""
+    if column.quantity == "money":
+        is_tag = verdict.source == TYPED or column in (NODE_PRICE, CARD_PRICE)
+        return ",." if unit.name and is_tag else ""
+    is_whole = isinstance(column.kind, Number) and column.kind.whole
+    return "," if is_whole or (column.quantity == "volume" and not unit.mbits) else ""
 
 
 def _refuse_mangled_e1(number: float, number_format: str) -> None:

@@ -14,7 +14,7 @@ from ringplan.sheets.schema import Choice, Number
 
 _NOTHING = {"-", "--", "–", "—", "−"}
 _UNKNOWN = {"n/a"}
-_BRITISH = {"fiber": "fibre", "optimized": "optimised"}
+_SAME_WORDS = {"fiber": "fibre", "optimized": "optimised", "cost": "price", "maximum": "max"}
 
 
 class Unreadable(ValueError):
@@ -38,6 +38,26 @@ def name_key(value: Value) -> str:
 
 
 _cached_key = lru_cache(maxsize=8192)(key)
+
+
+def words_of(text: str) -> list[str]:
+    """List the words that bear meaning, so that "Ports per card" has those of "Card ports"."""
+    text = re.sub(r"\b(?:(?:number |no\.? )?of|per|and)\b", " ", key(text))
+    words = (word.removesuffix("s") for word in re.findall(r"\d[+:]\d|\d+|[^\W\d_]+", text))
+    return [_SAME_WORDS.get(word, word) for word in words if word]
+
+
+@lru_cache(maxsize=4096)
+def wording(text: str) -> str:
+    """Return what all orders and spellings of the same words share."""
+    return "".join(sorted(words_of(text)))
+
+
+def label_of(value: Value) -> str:
+    """Give the text of a heading, which may be a year or a date."""
+    if isinstance(value, datetime.date):
+        return f"{value:%Y-%m-%d}"
+    return tidy(value) if isinstance(value, str) else name_key(value)
 
 
 def is_dash(value: Value) -> bool:
@@ -69,7 +89,8 @@ def as_text(value: Value) -> str:
 
 def as_number(value: Value, kind: Number) -> Amount:
     """Read a cell that stands in no input table, and so has no unit."""
-    amount = digits_of(as_numeral(value, Number(kind.least, kind.most)), value, None, kind.whole)
+    typed = as_numeral(value, Number(kind.least, kind.most))
+    amount = digits_of(typed, value, None, "," if kind.whole else "")
     return Amount(in_range(amount.value, kind), amount.guessed)
 
 
@@ -94,16 +115,19 @@ def is_amount(value: Value, quantity: str | None) -> bool:
     return isinstance(value, int | float | ErrorValue | Uncalculated)
 
 
-def digits_of(typed: Numeral, cell: Value, mark: str | None, is_count: bool) -> Amount:
-    """Settle the decimal mark. ``mark`` is the one that other cells use."""
+def digits_of(typed: Numeral, cell: Value, mark: str | None, separators: str) -> Amount:
+    """Settle the decimal mark. ``mark`` is the one that other cells use.
+
+    Failing that, any of the ``separators`` is taken to part the thousands.
+    """
     if mark or not typed.is_ambiguous:
         return Amount(typed.readings.get(mark or "", next(iter(typed.readings.values()))))
-    if is_count and "," in str(cell):
-        return Amount(typed.readings["."], guessed=True)
-    low, high = sorted(typed.readings.values())
+    low, high = sorted(typed.readings.values(), key=abs)
+    if any(each in str(cell) for each in separators):
+        return Amount(high, guessed=True)
     raise Unreadable(
         f"holds the text '{cell}', which is {low:g} in some countries and {high:g} in others. "
-        f"Enter it as a number, or write {high:g} with no separator."
+        f"Enter it as a number, or write {high:g} with no separator if that is meant."
     )
 
 
@@ -117,12 +141,18 @@ def in_range(value: float, kind: Number) -> float:
     return float(value)
 
 
+def option_named(text: str, kind: Choice) -> str | None:
+    """Return the option that a text stands for, if there is one."""
+    for option, *others in (*zip(kind.options), *kind.synonyms):
+        if wording(text) in map(wording, (option, *others)):
+            return option
+    return None
+
+
 def as_choice(value: Value, kind: Choice) -> str:
     text = as_text(value)
-    spelt = " ".join(_BRITISH.get(word, word) for word in key(text).split())
-    for option in kind.options:
-        if key(option) == spelt:
-            return option
+    if option := option_named(text, kind):
+        return option
     guess = nearest(text, kind.options, 0.6)
     hint = f"Did you mean '{guess}'? " if guess else ""
     raise Unreadable(f"'{text}' is unknown. {hint}Choose {kind.describe()}.")
@@ -140,7 +170,10 @@ def _typed(text: str, quantity: str | None, traffic: TrafficUnit) -> Numeral | N
 
 
 def _count_first(text: str, quantity: str, traffic: TrafficUnit) -> str:
-    """Spell STM-4, STM-4 x 2, 2*STM-4 and 16E1 as a count and then a unit."""
+    """Spell STM-4, STM-4 x 2, 10G x 2, 2*STM-4 and 16E1 as a count and then a unit."""
+    text = re.sub(r"(?<=\d) ?g\b", "G", text)
+    if found := re.fullmatch(r"(\d[\d.]* ?[^\d\s]+) ?[x×*] ?(\d+)", text):
+        return f"{found[2]} x {found[1]}"
     if found := re.fullmatch(r"([\d.,]+)(e[134])", text, re.IGNORECASE):
         if found[2][1] != "1" or not found[1].isdecimal():
             raise Unreadable(

@@ -14,7 +14,7 @@ from ringplan.sheets.parse.layout.columns import (
     report_unread,
 )
 from ringplan.sheets.parse.layout.forecasts import named_columns, with_forecasts
-from ringplan.sheets.parse.layout.header import SEARCH_ROWS, Header, find_header
+from ringplan.sheets.parse.layout.header import SEARCH_ROWS, Header, find_header, with_node_columns
 from ringplan.sheets.parse.layout.other_sheets import report_absent, report_lookalikes
 from ringplan.sheets.parse.layout.rows import is_total, repeats_header, sort_rows
 from ringplan.sheets.parse.sheets.settings import read_traffic_unit
@@ -44,12 +44,14 @@ def find_tables(book: Book, reading: Reading) -> Tables:
         if name is None:
             return None
         header = find_header(book.grids[name], sheet, nodes)
+        if sheet in (schema.DEMANDS, schema.INSTALLED):
+            header = with_node_columns(header, book.grids[name], sheet, nodes)
         allowed = [each for each in header.headings if reading.allows(each.column)]
         headers[name] = replace(header, headings=allowed)
         if sheet is schema.DEMANDS and not _is_matrix(book.grids[name], sheet, header, nodes):
             named = named_columns(found[schema.SCENARIOS])
             reading.needs_volume_column = "" in named
-            headers[name] = with_forecasts(headers[name], book.grids[name], named)
+            headers[name] = with_forecasts(headers[name], book.grids[name], named, reading.traffic)
         found[sheet] = _table(book, name, sheet, headers[name], reading, nodes)
         return found[sheet]
 

@@ -7,10 +7,11 @@ from functools import cache, lru_cache
 
 from ringplan.sheets.cells import Grid, Value, key, tidy
 from ringplan.sheets.parse.units.scanner import YEAR, is_unit, plain_text, read_unit
-from ringplan.sheets.parse.values import is_amount, is_void, name_key
-from ringplan.sheets.schema import INPUT_SHEETS, Choice, Column, NodeName, Number, Sheet
+from ringplan.sheets.parse.values import is_amount, is_void, name_key, wording
+from ringplan.sheets.schema import INPUT_SHEETS, Choice, Column, NodeName, Number, Sheet, Text
 
 SEARCH_ROWS = 100
+HOW_TO_MARK = "If it is only for your own use, put 'Note:' in front of its heading."
 
 _LONGEST = 120
 _LOOSE = 100  # added to the rank of a heading that needed words set aside
@@ -63,6 +64,30 @@ def find_header(grid: Grid, sheet: Sheet, nodes: Set[str] = frozenset()) -> Head
         return best
     first = next((n for n, row in enumerate(grid[:SEARCH_ROWS]) if len(_texts(row)) > 1), 0)
     return Header(first, [], _texts(grid[first]) if grid else {}, first)
+
+
+def with_node_columns(header: Header, grid: Grid, sheet: Sheet, nodes: Set[str]) -> Header:
+    """Know the columns of nodes by what they hold, where their headings are unknown."""
+    wanted = [each for each in sheet.columns if isinstance(each.kind, NodeName)]
+    if {heading.column for heading in header.headings} >= set(wanted):
+        return header
+    held = [
+        tuple(at for at, text in _texts(row).items() if key(text) in nodes)
+        for row in grid[:SEARCH_ROWS]
+    ]
+    first = next((number for number, places in enumerate(held) if places), 0)
+    if not first or len(held[first]) != len(wanted):
+        return header
+    if 2 * held.count(held[first]) <= sum(map(bool, held)):  # as in a matrix
+        return header
+    for number in reversed(range(first)):
+        if (texts := _texts(grid[number])).keys() >= set(held[first]):
+            others = (recognise(text, at, sheet) for at, text in texts.items())
+            headings = [each for each in others if each and each.at not in held[first]]
+            for column, at in zip(wanted, held[first], strict=True):
+                headings.append(Heading(column, at, texts[at], "", _LOOSE))
+            return Header(number, headings, texts, number)
+    return header
 
 
 def _candidates(grid: Grid, sheet: Sheet, nodes: Set[str]) -> Iterator[Header]:
@@ -153,15 +178,27 @@ def _texts(row: Sequence[Value]) -> dict[int, str]:
 
 def recognise(text: str, at: int, sheet: Sheet) -> Heading | None:
     """Return the heading that a text is on this sheet, if it is one."""
-    found = _meaning(text, sheet.name) if len(text) <= _LONGEST else None
-    return found and replace(found, at=at)
+    if len(text) > _LONGEST:
+        return None
+    found = _meaning(text, sheet.name) or _meaning(spaced(text), sheet.name)
+    return found and replace(found, at=at, text=plain_text(text))
+
+
+def is_marked(heading: str) -> bool:
+    """Say whether the planner has marked a column as their own."""
+    return bool(re.fullmatch(r"notes?\b.*|comments?|remarks?|description", key(heading)))
+
+
+def spaced(text: str) -> str:
+    """Part the words of a heading from a database, such as distanceKm or bw_mbps."""
+    return re.sub(r"_|(?<=[a-z]{2})(?=[A-Z])", " ", text)
 
 
 @lru_cache(maxsize=4096)
 def _meaning(written: str, sheet_name: str) -> Heading | None:
     text, names = plain_text(written), _names(sheet_name)
     for lead, name, rest in _splits(text.rstrip(":* ")):
-        for column, rank, is_guess in names.get(_bare(name), ()):
+        for column, rank, is_guess in names.get(_bare(name)) or names.get(wording(name), ()):
             own = " km" * (name.lower() == "km")  # a name that is its own unit
             if (words := _qualifier(column, lead, rest + own, is_guess)) is not None:
                 unit = read_unit(words, column.quantity)
@@ -216,11 +253,23 @@ def _splits(text: str) -> Iterator[tuple[str, str, str]]:
 @cache
 def _names(sheet_name: str) -> dict[str, list[tuple[Column, int, bool]]]:
     names: dict[str, list[tuple[Column, int, bool]]] = {}
+    loose: dict[str, list[tuple[Column, int, bool]]] = {}
     for column in next(sheet for sheet in INPUT_SHEETS if sheet.name == sheet_name).columns:
         spellings = (column.name.partition(" (")[0], *column.synonyms, *column.guesses)
         for rank, name in enumerate(spellings, 1):
-            names.setdefault(_bare(name), []).append((column, rank, name in column.guesses))
-    return names
+            is_guess = name in column.guesses
+            names.setdefault(_bare(name), []).append((column, rank, is_guess))
+            for other in _other_forms(column, name):
+                loose.setdefault(other, [(column, rank + _LOOSE, is_guess)])
+    return loose | names
+
+
+def _other_forms(column: Column, name: str) -> list[str]:
+    """The same words in another order, and Source ID for Source."""
+    is_name = column.required and isinstance(column.kind, Text | NodeName)
+    is_reordered = " " in name and isinstance(column.kind, Number | NodeName)
+    forms = [f"{name} {word}" for word in ("ID", "name", "code")] if is_name else []
+    return list(map(wording, [*forms, name] if is_reordered else forms))
 
 
 def _bare(name: str) -> str:

@@ -1,5 +1,6 @@
 """Account for every row of a list: as data, a title, a total, a note or the headings again."""
 
+import itertools
 import math
 import re
 from collections import defaultdict
@@ -101,6 +102,8 @@ def sort_rows(table: Table, nodes: Set[str]) -> None:
             )
     if schema.FROM.name in table.positions:
         _fill_down(table, [number for number, what in others if what == "a total"], nodes)
+    elif table.sheet is schema.INSTALLED:
+        _fill_systems_down(table)
 
 
 def _is_title(table: Table, at: int, text: str, headings: dict[int, str]) -> bool:
@@ -240,8 +243,28 @@ def _fill_down(table: Table, totals: list[int], nodes: Set[str]) -> None:
     is_pivot = subtotalled & nodes >= set(map(name_key, labels.values()))
     is_outline = len(set(stated)) == len(stated) and (len(labels) > 1 or bool(totals))
     if is_pivot or is_outline:
-        table.filled_down = labels
+        table.filled_down = {(number, start): label for number, label in labels.items()}
         rows = listing(f"{number + 1} ({tidy(str(label))})" for number, label in labels.items())
         text = f"A blank From is taken from the row above, as in a pivot table. Rows: {rows}."
         report = notice if is_pivot else warning
         table.problems.append(report(text, table.place_of(min(labels), start)))
+
+
+def _fill_systems_down(table: Table) -> None:
+    """An inventory may give a system's Name, or its product, only on its first row."""
+    name, product = schema.INSTALLED_NAME, schema.INSTALLED_SYSTEM
+    stated = list(map(name_key, table.values(table.positions[name.name])))
+    is_outline = len(set(stated)) == len(stated)
+    for above, row in itertools.pairwise(table.rows()):
+        blank = [each for each in (name, product) if row.value(each) is None]
+        is_same = all(
+            each in blank or name_key(row.value(each)) == name_key(above.value(each))
+            for each in (name, product)
+        )
+        # Where other names are repeated, a product with none may start another system.
+        if is_same and row.number == above.number + 1 and (is_outline or blank != [name]):
+            for each in blank:
+                table.filled_down[row.number, table.positions[each.name]] = above.value(each)
+    if table.filled_down:
+        text = "A blank Name or System is taken from the row above."
+        table.problems.append(notice(text, table.place_of(*min(table.filled_down))))

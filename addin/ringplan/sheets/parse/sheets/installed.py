@@ -6,13 +6,16 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from ringplan.model.network import MIN_RING_NODES, Link, bridges
-from ringplan.model.problems import Place, listing, warning
+from ringplan.model.problems import Place, Problem, listing, warning
 from ringplan.model.systems import MAX_SYSTEM_NODES, Kind, Placement, System
 from ringplan.sheets import schema
 from ringplan.sheets.cells import key, nearest
+from ringplan.sheets.parse.layout.header import HOW_TO_MARK, is_marked
 from ringplan.sheets.parse.sheets.names import NodeNames
+from ringplan.sheets.parse.sheets.network import as_list, node_list
 from ringplan.sheets.parse.sheets.systems import Catalogue
 from ringplan.sheets.parse.table import Row, Table
+from ringplan.sheets.parse.units.numerals import numeral
 from ringplan.sheets.parse.values import name_key
 from ringplan.sheets.schema import INSTALLED_CARDS as CARDS
 from ringplan.sheets.schema import INSTALLED_LINK as LINK
@@ -56,10 +59,15 @@ class _Reader:
 
     def placement(self, name: str, rows: list[Row]) -> Placement | None:
         system = self._product(rows)
-        sites = [self._names.resolve(row, SITE) or "" for row in rows]
+        sites = [self._site(row) for row in rows]
         cards = [row.amount(CARDS) for row in rows]
         if not system or not self._links or not all(row.sound for row in rows):
             return None
+        is_closed = system.kind.is_ring and len(sites) > MIN_RING_NODES and sites[0] == sites[-1]
+        if is_closed and cards[-1] in (None, 0, cards[0]):
+            rows[-1].notice(SITE, f"This row only closes the ring '{name}', and adds no cards.")
+            rows, sites, cards = rows[:-1], sites[:-1], cards[:-1]
+        _check_order(name, rows)
         _check_sites(name, system, rows, sites)
         _check_cards(system, rows, cards)
         if not all(row.sound for row in rows):
@@ -80,6 +88,16 @@ class _Reader:
         counts = tuple(int(count or 0) for count in cards)
         placed = Placement(name, system, tuple(sites), tuple(e.name for e in links), nodes, counts)
         return placed if all(row.sound for row in rows) else None
+
+    def _site(self, row: Row) -> str:
+        value = row.value(SITE)
+        if isinstance(value, str) and not self._names.knows(value):
+            listed = node_list(as_list(value), self._names)
+            if sum(map(self._names.knows, listed)) > 1:
+                text = "This lists several sites. Give the system one row for each site, in order"
+                row.error(SITE, f"{text}, with the cards at that site.")
+                return ""
+        return self._names.resolve(row, SITE) or ""
 
     def _product(self, rows: list[Row]) -> System | None:
         name, *others = [row.text(SYSTEM) for row in rows]
@@ -133,6 +151,26 @@ class _Reader:
         """Results list a ring product on a spur as a line. Link groups can make one a spur."""
         choices = ([e for e in self._links if group in e.groups] for group in link.groups)
         return any(link in bridges(links) for links in (self._links, *choices))
+
+
+def _check_order(name: str, rows: list[Row]) -> None:
+    """A column that numbers a ring's sites may give another loop than the rows do."""
+    table = rows[0].table
+    for at, heading in table.unread.items():
+        cells = [numeral(name_key(table.cell(row.number, at))) for row in rows]
+        numbers = [max(cell.readings.values()) for cell in cells if cell and not cell.unit]
+        steps = {b - a for a, b in itertools.pairwise(sorted(numbers))}
+        if is_marked(heading) or len(numbers) < len(rows) or len(steps) != 1 or steps == {0}:
+            continue
+        places = [sorted(numbers).index(number) for number in numbers]
+        moves = {(b - a) % len(rows) for a, b in itertools.pairwise(places)}
+        if moves not in ({1}, {len(rows) - 1}):
+            rows[0].sound = False
+            text = (
+                f"The rows of '{name}' are not in the order of the column '{heading}'. If that is "
+                f"their order round the ring, sort them by it. {HOW_TO_MARK}"
+            )
+            table.problems.append(Problem(text, table.place_of(table.header_row, at)))
 
 
 def _check_sites(name: str, system: System, rows: list[Row], sites: list[str]) -> None:

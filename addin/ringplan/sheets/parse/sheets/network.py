@@ -3,6 +3,7 @@
 import contextlib
 import re
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 
 from ringplan.model.network import (
@@ -77,10 +78,10 @@ def read_rings(
     seen: dict[str, Place] = {}
     column = schema.RING_NODES
     for row in table.rows():
-        name, text = row.text(schema.RING), row.read(column, _as_list)
+        name, text = row.text(schema.RING), row.read(column, as_list)
         if name:
             row.is_first(schema.RING, name, seen)
-        listed = [names.resolve(row, column, node) for node in _node_list(text or "", names)]
+        listed = [names.resolve(row, column, node) for node in node_list(text or "", names)]
         listed += _further_nodes(row, names, is_whole=len(listed) > 1)
         if not listed or None in listed:
             if text and not listed:
@@ -127,17 +128,21 @@ def split_list(text: str | None) -> list[str]:
     return [part for part in map(tidy, re.split("[,;]", text or "")) if part]
 
 
-def _as_list(value: Value) -> str:
+def as_list(value: Value) -> str:
     return as_text(value.strip().replace("\n", ",") if isinstance(value, str) else value)
 
 
-def _node_list(text: str, names: NodeNames) -> list[str]:
-    """Split at commas, but not inside a known name such as 'Washington, DC'."""
-    pieces = re.split("([,;])" if re.search("[,;]", text) else _STEPS, text)  # names at even places
-    nodes = []
+def node_list(text: str, names: NodeNames) -> list[str]:
+    return split_names(text, "([,;])" if re.search("[,;]", text) else _STEPS, names.knows)
+
+
+def split_names(text: str, separator: str, knows: Callable[[str], bool]) -> list[str]:
+    """Split at a pattern with one group, but not inside a known name such as 'Washington, DC'."""
+    pieces = re.split(separator, text)  # names at even places
+    found = []
     while pieces:
         spans = range(min(len(pieces), 7), 0, -2)
-        span = next((span for span in spans if names.knows("".join(pieces[:span]))), 1)
-        nodes.append(tidy("".join(pieces[:span])))
+        span = next((span for span in spans if knows("".join(pieces[:span]))), 1)
+        found.append(tidy("".join(pieces[:span])))
         del pieces[: span + 1]
-    return [node for node in nodes if node]
+    return [name for name in found if name]

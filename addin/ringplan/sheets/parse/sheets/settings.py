@@ -6,10 +6,9 @@ from ringplan.model.plan import Rounding, Settings
 from ringplan.model.problems import Place
 from ringplan.model.traffic import VC4, TrafficUnit
 from ringplan.sheets import schema
-from ringplan.sheets.cells import key
 from ringplan.sheets.parse.table import Row, Table
 from ringplan.sheets.parse.units.scanner import traffic_unit_named
-from ringplan.sheets.parse.values import as_choice, is_void, name_key
+from ringplan.sheets.parse.values import as_choice, is_void, name_key, wording
 
 _LONGEST_UNIT = 30  # it goes into headings
 _FIBRE_CUTS = {schema.CUT_RATE: "per_1000_km_a_year", schema.REPAIR_TIME: "repair_hours"}
@@ -40,11 +39,15 @@ def read_settings(table: Table | None) -> Settings:
     return settings
 
 
+def _names(row: Row, setting: schema.Column) -> bool:
+    return wording(name_key(row.value(schema.SETTING))) == wording(setting.name)
+
+
 def _setting(row: Row) -> schema.Column | None:
     """The setting that a row names, if the workbook's format has it."""
     reading = row.table.reading
     for setting in schema.SETTING_ROWS:
-        if name_key(row.value(schema.SETTING)) == key(setting.name):
+        if _names(row, setting):
             if not reading.allows(setting):
                 text = f"{setting.name} cannot be set. {reading.how_to_upgrade(setting)}"
                 row.error(schema.SETTING, text)
@@ -60,7 +63,7 @@ def read_traffic_unit(table: Table | None) -> TrafficUnit:
     setting = schema.TRAFFIC_UNIT
     if not table or not table.reading.allows(setting):
         return VC4
-    rows = (row for row in table.rows() if name_key(row.value(schema.SETTING)) == key(setting.name))
+    rows = (row for row in table.rows() if _names(row, setting))
     if not (row := next(rows, None)):
         return VC4
     cell = Row(table, row.number, row.index(schema.VALUE))

@@ -1,6 +1,6 @@
 """Read the Systems sheet, and the systems that a scenario names."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 
 from ringplan.model.network import MAX_RING_NODES, MIN_RING_NODES, Link
 from ringplan.model.plan import ArchitectureName
@@ -9,14 +9,15 @@ from ringplan.model.systems import Kind, System
 from ringplan.model.traffic import VC4
 from ringplan.sheets import schema
 from ringplan.sheets.cells import Value, key, nearest
-from ringplan.sheets.parse.sheets.network import split_list
+from ringplan.sheets.parse.sheets.network import split_list, split_names
 from ringplan.sheets.parse.table import Row, Table
-from ringplan.sheets.parse.values import as_choice
+from ringplan.sheets.parse.values import as_choice, name_key
 
 # By name as written. A row with an error has no system, but naming it is no second error.
 Catalogue = Mapping[str, System | None]
 
 _MOST_SLOTS = 10_000  # each is assigned, audited and drawn
+_BETWEEN_NAMES = r"([,;+&/\n]| and | or )"
 _CARDS = (schema.CARD_PRICE, schema.CARD_PORTS, schema.MAX_CARDS)
 _OF_RINGS = (schema.MAX_NODES, schema.REACH, schema.SLOT_INTERCHANGE)
 _DO_NOT_APPLY = {Kind.LINE: (*_CARDS, *_OF_RINGS), Kind.SWITCH: (schema.LINK_FACTOR, *_OF_RINGS)}
@@ -117,7 +118,7 @@ def named_systems(
     if text is None or catalogue is None or any("," in name or ";" in name for name in catalogue):
         return []
     by_key = {key(name): system for name, system in catalogue.items()}
-    names = {key(name): name for name in split_list(text)}
+    names = {key(name): name for name in system_names(row, by_key)}
     unknown = [name for spelt, name in names.items() if spelt not in by_key]
     for name in unknown:
         mend = "List it on a sheet 'Systems', with System, Kind, Capacity and Node price"
@@ -125,9 +126,7 @@ def named_systems(
             mend = f"The nearest is '{nearest(name, catalogue)}'. Use a name from the Systems sheet"
         row.lacks(column, f"There is no system '{name}'. {mend}.", schema.SYSTEMS, schema.SYSTEM)
     if not names:
-        row.error(
-            column, "This names no system. Name some, or clear it for the built-in equipment."
-        )
+        row.error(column, "This names no system. Name some, or clear it for the built-in ones.")
     systems = [system for spelt in sorted(names) if (system := by_key.get(spelt))]
     if not architecture or not systems or len(systems) < len(names):
         return []
@@ -136,6 +135,13 @@ def named_systems(
     else:
         _check_for_mesh(row, systems, architecture)
     return sorted(systems, key=lambda system: system.name)
+
+
+def system_names(row: Row, known: Container[str]) -> list[str]:
+    """Split a scenario's Systems. A name whose key is ``known`` may have a separator in it."""
+    value = row.value(schema.SCENARIO_SYSTEMS)
+    text = value if isinstance(value, str) else name_key(value)
+    return split_names(text, _BETWEEN_NAMES, lambda name: key(name) in known)
 
 
 def why_systems_are_needed(unit: str) -> str:

@@ -112,6 +112,27 @@ def scan_unit(
     return unit, end
 
 
+def unit_words(heading: str, quantity: str | None, traffic: TrafficUnit) -> list[str]:
+    """Pick out all that may bear on the unit, from a heading in the planner's own words."""
+    words: list[str] = []
+    text = plain_text(heading)
+    end = 0
+    for found in _UNIT_START.finditer(text):
+        if found.start() < end:
+            continue
+        unit, end = scan_unit(text, found.start(), quantity, traffic)
+        if found["bracket"] or found["other"]:
+            end = found.end()
+            words.append(found["bracket"] or found["other"])
+        elif not unit.is_empty and not _PAD.match(text, found.start()):
+            # It may have run on into a bracket, which is then read again as a whole.
+            words.append(re.split(r"[(\[]", text[found.start() : end])[0].strip())
+            end = found.start() + len(words[-1])
+        else:
+            end = found.end()
+    return words
+
+
 def factor_of(unit: str, quantity: str | None, traffic: TrafficUnit = VC4) -> float | None:
     """Return what turns a number in this unit into ringplan's own, or None if it does not fit."""
     found = read_unit(unit, quantity, traffic)
@@ -151,11 +172,18 @@ def plain_text(text: str) -> str:
 _PLAIN_MARKS = str.maketrans("\u2010\u2011–\u2018\u2019", "---''")
 _NO_LETTER = r"(?![^\W\d_])"
 _PAD = re.compile(
-    rf"[\s,;:.()\[\]*#_-]|(?:{YEAR}(?!\d)|(?:ex|in)(?:cl\.?|cluding)? vat|two-way|wgs ?84"
+    rf"[\s,;:.()\[\]*#_-]|(?:{YEAR}(?:[-/](?:20)?\d\d)?(?!\d)"
+    r"|(?:ex|in)(?:cl\.?|cluding)? vat|two-way|wgs ?84"
     r"|per (?:unit|item|card|piece|circuit|channel|pair|direction|demand)"
     r"|in|of|units?|each|ea|pcs?|pieces?|items?|cards?|cores?|number|no|count|equivalents?|eq"
     r"|circuits?|approx|estimated?|forecast|planned|required|peak|bidirectional|duplex|optional"
     rf"|net|list|route|fib(?:re|er)|decimal|relative|normali[sz]ed){_NO_LETTER}",
+    re.IGNORECASE,
+)
+# A number that stands apart belongs to the label, as in "FY 27 Mbps". Nor is 5G a rate here.
+_UNIT_START = re.compile(
+    r"[(\[](?P<bracket>[^)\]]+)|(?P<other>%|\b(?:per ?cent|pct|(?:per|(?-i:a)) [^\W\d][\w/-]*))"
+    r"|(?<!\w)(?!\d+\b|[2-6]G\b)[^\s(\[]|'000",
     re.IGNORECASE,
 )
 _PADDING = re.compile(rf"(?:{_PAD.pattern})*+", re.IGNORECASE)
