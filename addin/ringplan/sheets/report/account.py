@@ -8,8 +8,10 @@ from ringplan.model.account import SheetRead
 from ringplan.model.network import Link
 from ringplan.model.plan import Plan
 from ringplan.model.problems import listing
+from ringplan.model.systems import Kind, Placement, System
 
-_MOST_UNITS = 12
+_MOST_OF_A_KIND = 12
+_SIGNS = {"EUR": "€", "GBP": "£", "USD": "$", "$": "$"}
 
 
 def account_lines(plan: Plan) -> list[str]:
@@ -41,12 +43,15 @@ def account_lines(plan: Plan) -> list[str]:
                 f"{heading}: " * bool(heading) + f"{_count(len(demands), 'demand')}, {total} in "
                 f"all. The largest is {largest.volume:,} ({largest.name})."
             )
-    lines += account.units[:_MOST_UNITS]
-    if len(account.units) > _MOST_UNITS:
-        lines.append(
-            f"{len(account.units) - _MOST_UNITS:,} more conversions are in the JSON result."
-        )
-    return lines
+    lines += _first(facts["products"], "products")
+    lines += _first(facts["installed"], "installed systems")
+    return lines + _first(facts["units"], "conversions")
+
+
+def _first(sentences: list[str], things: str) -> list[str]:
+    if (more := len(sentences) - _MOST_OF_A_KIND) > 1:
+        return [*sentences[:_MOST_OF_A_KIND], f"{more:,} more {things} are in the JSON result."]
+    return sentences
 
 
 def account_as_json(plan: Plan) -> dict[str, Any]:
@@ -79,8 +84,54 @@ def account_as_json(plan: Plan) -> dict[str, Any]:
         },
         "largest_demand": largest
         and {"from": largest.start, "to": largest.end, "volume": largest.volume},
+        "products": [_product_line(system, plan) for system in plan.systems],
+        "installed": [_installed_line(placed) for placed in plan.installed],
         "units": list(account.units),
     }
+
+
+def _product_line(system: System, plan: Plan) -> str:
+    """Say what a row of Systems means, with its blanks filled in."""
+    amount = plan.traffic_unit.amount
+    carries, node = {
+        Kind.SHARED_RING: ("carries {} on each span", "a node"),
+        Kind.DEDICATED_RING: ("carries {} in all", "a node"),
+        Kind.LINE: ("carries {}", "an end"),
+        Kind.SWITCH: ("switches {}", "a switch"),
+    }[system.kind]
+    parts = [carries.format(amount(system.slots)), f"{_money(system.node_price, plan)} {node}"]
+    if system.kind is not Kind.LINE:
+        limit = f"at most {system.max_cards:,}" if system.max_cards else "with no limit"
+        price = _money(system.card_price, plan)
+        parts.append(f"{price} for a card of {amount(system.card_ports)}, {limit}")
+    if system.kind is not Kind.SWITCH:
+        times = "once" if system.link_factor == 1 else f"{system.link_factor:,.10g} times"
+        parts.append(f"pays each link's Cost {times}")
+    line = f"{system.name}: {'; '.join(parts)}."
+    if not system.kind.is_ring:
+        return line
+    reach = "a node at every site"
+    if system.reach is not None:
+        reach = f"a reach of {_number(system.reach)} km"
+    interchange = "slot interchange" if system.slot_interchange else "no slot interchange"
+    return f"{line} It has at most {system.max_nodes} nodes, {reach} and {interchange}."
+
+
+def _installed_line(placed: Placement) -> str:
+    stops = []
+    for site, has_node, cards in zip(placed.sites, placed.nodes, placed.cards, strict=True):
+        held = _count(int(cards), "card") if has_node else "no node"
+        stops.append(site if placed.system.kind is Kind.LINE else f"{site} ({held})")
+    if placed.is_ring:
+        where = f"round {', '.join(stops)}"
+    else:
+        where = f"between {' and '.join(stops)}" if placed.links else f"at {stops[0]}"
+    return f"{placed.name} is installed: one {placed.system.name} {where}."
+
+
+def _money(amount: float, plan: Plan) -> str:
+    """Any other unit of money is named once, with the links."""
+    return f"{_SIGNS.get(plan.account.money, '')}{amount:,.10g}"
 
 
 def _link(link: Link | None) -> dict[str, Any] | None:
