@@ -56,7 +56,10 @@ def _columns(title: str, columns: Iterable[schema.Column]) -> str:
 
 def _takes(column: schema.Column) -> str:
     if isinstance(column.kind, schema.Number | schema.Choice):
-        return column.kind.describe().replace("'", "`")
+        text = column.kind.describe().replace("'", "`")
+        for option, *others in getattr(column.kind, "synonyms", ()):
+            text += f". For `{option}` also: {', '.join(others)}"
+        return text
     return {schema.NodeName: "a node", schema.Text: "text"}.get(type(column.kind), "see below")
 
 

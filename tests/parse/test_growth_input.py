@@ -110,10 +110,8 @@ def test_a_guess_between_parallel_links_is_warned_of():
     sheets["Links"].append(["A", "B", 50, 0.05])
     assert told(sheets, "warning")[0].startswith("Installed!C2: Several links join A and B.")
     named = with_cell(sheets, "Installed", 2, "Link", plan_of(sheets).links[0].name)
-    assert (told(named, "warning"), plan_of(named).installed[0].links[0]) == (
-        [],
-        plan_of(named).links[0].name,
-    )
+    assert "Several links" not in str(told(named, "warning"))
+    assert plan_of(named).installed[0].links[0] == plan_of(named).links[0].name
 
 
 def test_equipment_that_no_scenario_builds_on_is_warned_of():
@@ -213,4 +211,4 @@ def test_cards_are_not_lost_under_another_heading_or_a_total():
     sheets["Installed"].append(["Total", None, None, 2])
     assert sum(sum(each.cards) for each in plan_of(sheets).installed) == 2
     sheets["Installed"][0][3] = "Boards"
-    assert "every switch is taken to have none" in told(sheets, "warning")[0]
+    assert "every switch is taken to have none" in told(sheets, "warning")[-1]

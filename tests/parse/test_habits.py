@@ -1,11 +1,24 @@
-"""A plan that is dressed in planners' habits gives the same plan or an error, never another."""
+"""A plan that is dressed in planners' habits is never read as another in silence."""
 
+import datetime
 import itertools
 import random
 
 import pytest
 
 from planner import Styled, book_of
+from regional import (
+    CARD_PRICE,
+    NODE_PRICE,
+    YEARS,
+    added,
+    cell,
+    column,
+    inserted,
+    outcome,
+    regional,
+    times,
+)
 from ringplan.model.problems import InputError
 from ringplan.sheets.parse.plan import parse_plan
 
@@ -189,3 +202,130 @@ def test_habits_give_the_same_plan_or_an_error():
         else:
             assert content(plan) == dresser.expected(), seed
     assert 0 < refused < 0.3 * len(seeds)
+
+
+class ProductDresser:
+    """Retypes the regional example. A habit keeps its meaning, and a slip changes it."""
+
+    def __init__(self, seed):
+        self.draw = random.Random(seed)
+        self.sheets = regional()
+
+    def apply(self, *edits):
+        for edit in edits:
+            edit(self.sheets)
+
+    def maybe(self, *edits, share=0.3):
+        if self.draw.random() < share:
+            self.apply(self.draw.choice(edits))
+
+    def reheaded(self, sheet, heading, *others):
+        self.maybe(*(column(sheet, heading, other) for other in others))
+
+    def slip(self):
+        row, thousandth = self.draw.choice([2, 3]), times(0.001)
+        price = self.draw.choice([NODE_PRICE, CARD_PRICE])
+        optional = ["Card ports", "Max cards", "Link factor", CARD_PRICE, "Slot interchange"]
+        slips = [
+            [column("Systems", self.draw.choice(optional), "Xyzzy")],
+            [cell("Systems", row, price, "-")],
+            [column("Systems", price, change=thousandth)],
+            [column("Systems", price, change=times(2)), added("Systems", "Rebate", 0.5)],
+            [cell("Systems", row, self.draw.choice(["Link factor", "Card ports"]), None)],
+            [column("Links", "Cost (EUR)", change=thousandth)],
+            [column("Links", "Length (km)", change=times(1000))],
+            [column("Demands", "2029 (Gbit/s)", change=times(0.4))],
+            [column("Demands", "2028 (Gbit/s)", change=lambda volume: f"+{volume}")],
+            [added("Demands", "Phase", "live", "live", "ceased", "live")],
+            [added("Installed", "Fate", "scrapped")],
+            [added("Scenarios", "Uplift", 1.3)],
+            [cell("Settings", 5, "Value", "100 Mbit/s")],
+        ]
+        self.apply(*self.draw.choice(slips))
+
+    def products(self):
+        for heading in (NODE_PRICE, CARD_PRICE):
+            if heading in self.sheets["Systems"][0]:
+                thing = heading.split()[0]
+                self.maybe(
+                    column("Systems", heading, f"Cost per {thing.lower()} (€)"),
+                    column("Systems", heading, f"{thing} price (k€)", if_number(times(0.001))),
+                    column("Systems", heading, f"{thing} price", if_number("€{:,}".format)),
+                )
+        kinds = {"shared ring": self.draw.choice(["BLSR", "MS-SPRing", "Shared Ring", "ERPS"])}
+        self.maybe(column("Systems", "Kind", "Type", lambda kind: kinds.get(kind, kind)))
+        self.maybe(
+            column("Systems", "Reach (km)", "Reach (miles)", times(1 / 1.609344)),
+            column("Systems", "Reach (km)", "Reach", "{} km".format),
+        )
+        self.reheaded("Systems", "System", "Product", "Product name")
+        joint = self.draw.choice([" + ", "\n", "; ", " and ", " / "])
+        self.maybe(column("Scenarios", "Systems", change=lambda text: text.replace(", ", joint)))
+
+    def inventory(self):
+        grid = self.sheets["Installed"]
+        self.maybe(inserted("Installed", 6, *grid[1][:3], None, *grid[1][4:]))
+        for at in self.draw.choice([(), (), (0,), (1,), (0, 1)]):
+            for row in grid[2:]:
+                row[at] = None
+        self.reheaded("Installed", "Name", "Ring", "Ring ID")
+        self.reheaded("Installed", "Site", "Location", "nodeName", "Exchange")
+        self.reheaded("Installed", "Cards", "No. of cards", "Tributary cards")
+
+    def forecasts(self):
+        unit, size = self.draw.choice([("Gbit/s", 1), ("Gbps", 1), ("Mbps", 1000), ("Mb/s", 1000)])
+        label = self.draw.choice([str, int, "FY{}".format, "Plan {}".format, year_end])
+        way = self.draw.choice(["brackets", "after", "row", "band", "title", "typed"])
+        for year in YEARS:
+            heading = label(year)
+            if way in ("brackets", "after") and label is not year_end:
+                heading = f"{heading} ({unit})" if way == "brackets" else f"{heading} {unit}"
+            elif way in ("brackets", "after"):
+                way = "row"
+
+            def convert(volume, is_typed=way == "typed"):
+                number = volume if isinstance(volume, str) else volume * size
+                return f"{number} {unit}" if is_typed else number
+
+            self.apply(column("Demands", f"{year} (Gbit/s)", heading, convert))
+        self.maybe(column("Scenarios", "Demands", change=lambda year: label(int(year))), share=0.5)
+        self.reheaded("Demands", "From", "Side A", "sourceID", "Customer end")
+        self.maybe(added("Demands", "Note: share", 0.4))
+        grid = self.sheets["Demands"]
+        if way == "row":
+            grid.insert(1, [None, None, unit, unit, unit])
+        elif way == "band":
+            grid.insert(0, [*grid[0][:2], f"Traffic ({unit})"])
+            grid[1][:2] = self.draw.choice([grid[1][:2], [None, None]])
+        elif way == "title":
+            grid.insert(0, [f"All volumes in {unit}"])
+
+    def dress(self):
+        self.products()
+        self.inventory()
+        self.forecasts()
+        for name in ("Systems", "Installed", "Scenarios"):
+            self.maybe(inserted(name, 1, "Checked in May by sales"), share=0.2)
+        return self.sheets
+
+
+def if_number(change):
+    return lambda value: value if isinstance(value, str) else change(value)
+
+
+def year_end(year):
+    return datetime.datetime(year, 12, 31)
+
+
+def test_habits_on_products_inventories_and_forecasts_change_nothing():
+    clean = outcome(regional())
+    for seed in range(80):
+        assert outcome(ProductDresser(seed).dress()) == clean, seed
+
+
+def test_a_slip_among_those_habits_is_never_silent():
+    for seed in range(80):
+        dresser = ProductDresser(seed)
+        dresser.slip()
+        _, findings = outcome(dresser.dress())
+        assert findings, seed

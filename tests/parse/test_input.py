@@ -91,7 +91,7 @@ def test_columns_are_found_by_name():
 
 
 def test_an_unknown_column_is_noticed():
-    notices = plan_of(with_cell(square(), "Links", 2, "Owner", "us")).notices
+    notices = plan_of(with_cell(square(), "Links", 2, "Owner", "leased from the railway")).notices
     assert "Links!E1: The column 'Owner' is not read." in map(str, notices)
 
 

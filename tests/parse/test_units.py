@@ -116,11 +116,7 @@ def test_traffic(grid, expected):
         (demands(("Volume", "Qty"), ("STM-16", 2)), "D1: The column 'Qty' is not read"),
         (demands(("Demand", "Gbit/s"), (1, 10)), "both look like"),
         (titled("All in Mbit/s", demands(VOLUME, 2)), "A1: This says Mbit/s, but the heading"),
-        (titled("STM-16 demands", demands("Volume", 2)), "A1: It is not clear"),
-        (titled("Traffic in Erlangs", demands("Volume", 2)), "A1: The unit"),
-        (titled("Values in trunks", matrix(None, 2)), "A1: The unit"),
         (titled("Gbit/s", matrix("STM-16", 2)), "A2: This says STM-16"),
-        (matrix("Demand (ODUflex)", 2), "A1: The unit"),
         ([*demands("Volume", 1), ["* below in Gbit/s"], [AAR, ODE, 1]], "A3: It is not clear"),
         ([*demands("Volume", (1, None, "All in Gbit/s"))], "E2: It is not clear"),
     ],
@@ -203,15 +199,41 @@ def test_costs_beside_prices_in_euros(grid, cost):
         (titled("Costs are per STM-16", priced("Cost", [5])), "A1: The unit"),
         (priced("Cost (€/month)", [5]), "This is per month"),
         (titled("Costs in kEUR", priced("Cost (€)", [5])), "A1: This says thousands of EUR"),
-        (titled("Costs (1,000 EUR)", priced("Cost", [5])), "A1: It is not clear"),
         (priced("Cost (k€)", ["€5"]), "Correct one of them"),
         (links("Cost (€/km)", 50), "C2: This cost is by length"),
         (titled("Distances in miles", links("Length (km)", 1)), "A1: This says miles"),
-        (titled("Distances in furlongs", links("Length", 1)), "A1: The unit"),
     ],
 )
 def test_costs_and_lengths_that_are_unclear(grid, words):
     assert words in refusal(Links=grid, Prices=EURO_PRICES)
+
+
+@pytest.mark.parametrize(
+    ("sheet", "grid", "title"),
+    [
+        ("Demands", demands("Volume", 2), "STM-16 demands"),
+        ("Demands", demands("Volume", 2), "Traffic in Erlangs"),
+        ("Demands", demands("Volume", 2), "Figures in red"),
+        ("Demands", demands("Volume", 2), "Figures in orange"),
+        ("Demands", matrix(None, 2), "Values in trunks"),
+        ("Links", priced("Cost", [5]), "Costs (1,000 EUR)"),
+        ("Links", links("Length", 1), "Distances in furlongs"),
+    ],
+)
+def test_a_title_that_might_hold_a_unit_is_a_warning_and_changes_nothing(sheet, grid, title):
+    plan = read(**{sheet: titled(title, grid)})
+    assert plan == read(**{sheet: grid})
+    assert f"{sheet}!A1: '{title}' may state a unit" in findings(plan, "warning")
+
+
+def test_a_unit_in_the_heading_settles_a_doubtful_title():
+    assert not findings(read(Demands=titled("Figures in orange", demands(VOLUME, 2))), "warning")
+
+
+def test_a_rate_in_a_title_is_never_applied_in_silence():
+    plan = read(Demands=titled("Mbit/s between the sites", matrix(None, 1000)))
+    assert "are taken to be in Mbit/s" in findings(plan, "warning")
+    assert "may state a unit" in findings(read(Demands=matrix("Demand (ODUflex)", 2)), "warning")
 
 
 def test_a_workbook_that_is_all_in_thousands_has_its_results_in_them():

@@ -53,7 +53,9 @@ def read_live(workbook: Any) -> Book:
 
 def _load(sheet: Any) -> LoadedSheet:
     grid = _grid(sheet)
-    loaded = LoadedSheet(sheet.name, grid, merged=_merged(sheet, grid))
+    loaded = LoadedSheet(sheet.name, grid)
+    for box in _merged(sheet, grid):
+        loaded.merge(*box)
     loaded.hides_rows = _hides_rows(sheet, grid)
     values = {(row, at): value for row, cells in enumerate(grid) for at, value in enumerate(cells)}
     numbers = [cell for cell, value in values.items() if is_number(value)]
@@ -97,7 +99,7 @@ def _peek(sheet: Any) -> Grid:
     return []
 
 
-def _merged(sheet: Any, grid: Grid) -> list[tuple[int, int, int]]:
+def _merged(sheet: Any, grid: Grid) -> list[tuple[int, int, int, int]]:
     """Asking cell by cell is slow, so ranges with no merged cell are ruled out by halves."""
     found = []
     boxes = [(0, len(grid) - 1, 0, max(map(len, grid)) - 1)] if grid else []
@@ -113,8 +115,9 @@ def _merged(sheet: Any, grid: Grid) -> list[tuple[int, int, int]]:
             middle = (left + right) // 2
             boxes += [(top, top, left, middle), (top, top, middle + 1, right)]
         elif left < len(grid[top]) and grid[top][left] is not None:
-            found.append((top, top + cells.merge_area.shape[0] - 1, left))
-    return [(top, bottom, left) for top, bottom, left in found if bottom > top]
+            height, width = cells.merge_area.shape
+            found.append((top, left, top + height - 1, left + width - 1))
+    return found
 
 
 def _hides_rows(sheet: Any, grid: Grid) -> bool:

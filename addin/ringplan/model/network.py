@@ -12,6 +12,7 @@ from ringplan.model.problems import NOWHERE, Place
 MIN_RING_NODES = 3
 MAX_RING_NODES = 16  # MS-SPRing addresses its nodes with four bits
 LENGTH_SLACK = 1 + 1e-12  # so that float noise does not push a ring over its limit
+_EARTH_RADIUS_KM = 6371.0
 
 
 @dataclass(frozen=True)
@@ -163,3 +164,12 @@ def round_the_ring(nodes: tuple[str, ...]) -> list[tuple[str, str]]:
 def whole_volume(volume: float) -> int:
     """Round up to whole VC-4s, but not for float noise: 10 × 1.1 is 11, not 12."""
     return math.ceil(float(f"{volume:.14g}"))
+
+
+def great_circle_km(one: tuple[float, float], other: tuple[float, float]) -> float:
+    """Return the distance between two places, each a longitude and a latitude."""
+    x1, y1, x2, y2 = map(math.radians, (*one, *other))
+    haversine = (
+        math.sin((y2 - y1) / 2) ** 2 + math.cos(y1) * math.cos(y2) * math.sin((x2 - x1) / 2) ** 2
+    )
+    return 2 * _EARTH_RADIUS_KM * math.asin(min(1, math.sqrt(haversine)))

@@ -63,6 +63,8 @@ class Book:
     struck: Mapping[str, frozenset[tuple[int, int]]] = field(default_factory=dict)
     # The top left corner of each sheet that is neither in ``grids`` nor ringplan's own.
     peeks: Mapping[str, Grid] = field(default_factory=dict)
+    # By sheet: the row, and the first and last column, of each cell that is merged sideways.
+    merged_across: Mapping[str, Sequence[tuple[int, int, int]]] = field(default_factory=dict)
     is_live: bool = False  # read from Excel itself, whose formats show any local currency as $
 
     def format_when_solved(self, needed: int) -> int | None:

@@ -39,6 +39,7 @@ class LoadedSheet:
     number_formats: dict[tuple[int, int], str] = field(default_factory=dict)
     struck: set[tuple[int, int]] = field(default_factory=set)
     merged: list[tuple[int, int, int]] = field(default_factory=list)
+    merged_across: list[tuple[int, int, int]] = field(default_factory=list)
     hides_rows: bool = False
 
     def put(
@@ -62,6 +63,13 @@ class LoadedSheet:
             self.number_formats[row, column] = number_format
         if struck and not is_blank(value):
             self.struck.add((row, column))
+
+    def merge(self, top: int, left: int, bottom: int, right: int) -> None:
+        """Note a merged cell by its first and last row and column."""
+        if bottom > top:
+            self.merged.append((top, bottom, left))
+        if right > left:
+            self.merged_across.append((top, left, right))
 
     def fill_merged(self) -> None:
         """Let a cell that is merged over several rows speak for each, with its format."""
@@ -93,6 +101,7 @@ def book_of(sheets: Iterable[LoadedSheet], names: Iterable[str], peeks: Mapping[
         {sheet.name: sheet.rows for sheet in sheets},
         tuple(names),
         merged={sheet.name: sheet.merged for sheet in sheets},
+        merged_across={sheet.name: sheet.merged_across for sheet in sheets},
         hidden_rows=frozenset(sheet.name for sheet in sheets if sheet.hides_rows),
         number_formats={sheet.name: sheet.number_formats for sheet in sheets},
         struck={sheet.name: frozenset(sheet.struck) for sheet in sheets},

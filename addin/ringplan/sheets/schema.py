@@ -80,6 +80,11 @@ class Column:
         return self.name.replace("(VC-4)", f"({traffic.label})")
 
     @property
+    def bare_name(self) -> str:
+        """Its name without the unit."""
+        return self.name.partition(" (")[0]
+
+    @property
     def quantity(self) -> str | None:
         """What its numbers measure, if they may carry a unit."""
         return self.kind.quantity if isinstance(self.kind, Number) else None
@@ -111,7 +116,7 @@ class Sheet:
     def column_headed(self, heading: object) -> Column | None:
         """Find the column that has this name, with whatever unit in brackets."""
         name = str(heading).partition(" (")[0]
-        return next((each for each in self.columns if each.name.partition(" (")[0] == name), None)
+        return next((each for each in self.columns if each.bare_name == name), None)
 
 
 @dataclass(frozen=True)
@@ -488,6 +493,7 @@ SLOT_INTERCHANGE = Column(
     "Whether traffic may change time slots along a ring, as on a packet ring.",
     blank="no",
     width=18,
+    synonyms=("Time slot interchange", "TSI"),
 )
 SCENARIO_SYSTEMS = Column(
     "Systems",

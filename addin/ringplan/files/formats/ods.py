@@ -90,8 +90,9 @@ def _load(
         rows = range(top, end if whole else min(end, PEEK_ROWS))
         sheet.hides_rows |= element.get(f"{_TABLE}visibility", "visible") != "visible"
         for cell in element.iterchildren("*"):
-            if (span := int(cell.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
-                sheet.merged.append((top, top + span - 1, left))
+            height = int(cell.get(f"{_TABLE}number-rows-spanned", 1))
+            width = int(cell.get(f"{_TABLE}number-columns-spanned", 1))
+            sheet.merge(top, left, top + height - 1, left + width - 1)
             value, right = _value(cell), left + _width(cell)
             own_style = cell.get(f"{_TABLE}style-name") or element.get(_DEFAULT_STYLE)
             for column in range(left, min(right, MAX_COLUMNS)) if value != "" else ():

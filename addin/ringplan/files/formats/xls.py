@@ -49,9 +49,8 @@ def _load(workbook: Any, name: str) -> LoadedSheet:
             if cell.value != "":
                 look, value = looks[cell.xf_index], _value(cell, workbook.datemode)
                 sheet.put(row, column, value, look.number_format, look.struck)
-    sheet.merged = [
-        (top, end - 1, left) for top, end, left, _ in source.merged_cells if end > top + 1
-    ]
+    for top, below, left, beyond in source.merged_cells:
+        sheet.merge(top, left, below - 1, beyond - 1)
     sheet.hides_rows = any(row.hidden for row in source.rowinfo_map.values())
     return sheet
 

@@ -1,17 +1,15 @@
 """From a foreign network to input sheets, listing every assumption."""
 
-import math
 import statistics
 from collections import Counter, defaultdict
 
 from ringplan.files.importers.foreign import Arc, Foreign
-from ringplan.model.network import whole_volume
+from ringplan.model.network import great_circle_km, whole_volume
 from ringplan.model.problems import InputError, Problem, listing
 from ringplan.sheets import schema
 from ringplan.sheets.cells import Grid, key, nearest, tidy
 from ringplan.sheets.parse.units.scanner import RATE_NOTE, factor_of
 
-_EARTH_RADIUS_KM = 6371.0
 _MEAN_LINK_COST = 0.165  # about what links cost in the paper, beside its equipment prices
 
 
@@ -131,7 +129,7 @@ def _links(
     lengths = [span.length for span in spans]
     for number, span in enumerate(spans):
         if span.length is None and span.start in positions and span.end in positions:
-            lengths[number] = round(_great_circle(positions[span.start], positions[span.end]), 1)
+            lengths[number] = round(great_circle_km(positions[span.start], positions[span.end]), 1)
     if worked_out := sum(span.length is None for span in spans) - lengths.count(None):
         notes.append(f"{worked_out} lengths are great-circle distances. Real fibre is longer.")
 
@@ -166,14 +164,6 @@ def _links(
             f"{listing(parallel)}."
         )
     return rows
-
-
-def _great_circle(one: tuple[float, float], other: tuple[float, float]) -> float:
-    x1, y1, x2, y2 = map(math.radians, (*one, *other))
-    haversine = (
-        math.sin((y2 - y1) / 2) ** 2 + math.cos(y1) * math.cos(y2) * math.sin((x2 - x1) / 2) ** 2
-    )
-    return 2 * _EARTH_RADIUS_KM * math.asin(min(1, math.sqrt(haversine)))
 
 
 def _demands(network: Foreign, names: dict[str, str], notes: list[str]) -> list[list[str | float]]:

@@ -81,8 +81,8 @@ class Worksheets:
                     sheet.hides_rows |= row.get("hidden") in ("1", "true")
                     yield from _cells_of_row(row, str(last_row))
                 for merged in root.iterfind("{*}mergeCells/{*}mergeCell"):
-                    if (box := Box.of(merged.get("ref"))).bottom > box.top:
-                        sheet.merged.append((box.top, box.bottom, box.left))
+                    box = Box.of(merged.get("ref"))
+                    sheet.merge(box.top, box.left, box.bottom, box.right)
 
     def _value(self, kind: str, text: str, look: Look) -> Value:
         if kind in ("str", "inlineStr"):

@@ -1,63 +1,13 @@
-"""Record which sheets, columns and units were used, and remark on the units that were assumed."""
+"""Record which sheets, columns and units were used."""
 
 from collections.abc import Iterator
 
 from ringplan.model.account import Account, ColumnRead, SheetRead
-from ringplan.model.problems import Place, notice, warning
-from ringplan.model.traffic import VC4
 from ringplan.sheets import schema
-from ringplan.sheets.cells import Book, column_letters, key
+from ringplan.sheets.cells import Book, column_letters
 from ringplan.sheets.parse.table import Reading, Table
-from ringplan.sheets.parse.units.evidence import TYPED, ColumnUnits, Verdict
+from ringplan.sheets.parse.units.evidence import ColumnUnits, Verdict
 from ringplan.sheets.parse.units.scanner import Unit
-
-
-def remark_on_units(table: Table) -> None:
-    """Say which units are only assumed, and how bit rates are converted."""
-    traffic = table.reading.traffic
-    for units in table.units.values():
-        is_volume = units.column.quantity == "volume"
-        if is_volume and any(verdict.unit.is_other_rate for verdict in units.used):
-            text = f"Bit rates are converted to whole {traffic.plural}, rounding up"
-            if not traffic.name[0].isdigit():
-                text += f": one {traffic.name} carries {traffic.mbits:g} Mbit/s"
-            table.problems.append(notice(f"{text}.", Place(table.name)))
-        if traffic != VC4:
-            _question_sdh_heading(table, units)
-        is_measure = units.column.quantity in ("volume", "length")
-        is_mixed = units.column is schema.CAPACITY and any(v.unit.is_other_rate for v in units.used)
-        if not (is_measure or is_mixed) or all(verdict.unit.name for verdict in units.used):
-            continue
-        own = traffic.plural if is_volume else units.own
-        what = f"'{units.heading.text}'" if units.heading.text else "The matrix"
-        if other := next((each.unit for each in units.used if each.unit.size != 1), None):
-            text = (
-                f"{what} has some numbers in {other}. Those with no unit are taken to be in {own}."
-            )
-            table.problems.append(warning(text, units.heading.place))
-        else:
-            table.problems.append(notice(f"{what} is taken to be in {own}.", units.heading.place))
-
-
-def _question_sdh_heading(table: Table, units: ColumnUnits) -> None:
-    """A heading may be left over from before the traffic unit was changed."""
-    traffic, heading = table.reading.traffic, units.heading
-    if key(heading.text) == key(schema.VOLUME.name):
-        if all(verdict.source == TYPED for verdict in units.used):
-            return
-        text = (
-            f"The heading says VC-4, but the Traffic unit is {traffic.name}, so these volumes are "
-            f"converted from VC-4s. If they are in {traffic.plural} already, change the heading to "
-            f"'{schema.VOLUME.title(traffic)}'. If VC-4s are meant, write 'Volume (VC-4s)'."
-        )
-    elif units.column is schema.COST and units.used and "stm" in key(heading.text):
-        text = (
-            f"The heading says STM-1, but the Traffic unit is {traffic.name}. A system pays this "
-            "cost as many times as its Link factor says. Check those, and call the column 'Cost'."
-        )
-    else:
-        return
-    table.problems.append(warning(text, heading.place))
 
 
 def account_of(book: Book, reading: Reading, money: Unit) -> Account:

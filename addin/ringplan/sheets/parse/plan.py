@@ -1,6 +1,7 @@
 """Read a whole workbook, and report all its problems at once."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import lru_cache
 
 from ringplan.model.network import MAX_RING_NODES, Demand
@@ -9,8 +10,11 @@ from ringplan.model.problems import InputError, Problem, notice
 from ringplan.sheets import schema
 from ringplan.sheets.cells import FORMAT_VERSION, Book, Value, key
 from ringplan.sheets.memory import recall
-from ringplan.sheets.parse.account import account_of, remark_on_units
-from ringplan.sheets.parse.layout.find import Tables, find_tables, report_struck
+from ringplan.sheets.parse.account import account_of
+from ringplan.sheets.parse.doubts.assumed_units import remark_on_units
+from ringplan.sheets.parse.doubts.lengths import doubts_of_lengths
+from ringplan.sheets.parse.doubts.sizes import doubts_of
+from ringplan.sheets.parse.layout.find import Tables, find_tables, report_merged, report_struck
 from ringplan.sheets.parse.money import check_scale, paper_price_findings, settle_money
 from ringplan.sheets.parse.sheets.demands import read_demands
 from ringplan.sheets.parse.sheets.installed import read_installed
@@ -20,7 +24,7 @@ from ringplan.sheets.parse.sheets.network import nodes_of_links, read_nodes, rea
 from ringplan.sheets.parse.sheets.options import read_prices, read_scenarios
 from ringplan.sheets.parse.sheets.settings import read_settings
 from ringplan.sheets.parse.sheets.steps import with_steps
-from ringplan.sheets.parse.sheets.systems import Catalogue, read_systems, system_names
+from ringplan.sheets.parse.sheets.systems import read_systems, system_names
 from ringplan.sheets.parse.table import Reading, Row, Table
 from ringplan.sheets.parse.values import name_key, wording
 
@@ -52,7 +56,7 @@ def parse_plan(book: Book) -> Plan:
         links = read_links(spans, names, prices.fibre_per_km.price)
     if (table := tables[schema.DEMANDS]) and (nodes or not table.is_matrix):
         demands = read_demands(table, names, nodes_have_order=sites is not None)
-    catalogue, manual = _catalogue(book, tables), tables[schema.RINGS]
+    catalogue, manual = read_systems(tables.get(schema.SYSTEMS)), tables[schema.RINGS]
     scenarios = with_steps(read_scenarios(reading, tables, links, catalogue), tables, links)
     table = tables.get(schema.INSTALLED)
     installed = read_installed(table, names, links, catalogue) if table else []
@@ -63,6 +67,8 @@ def parse_plan(book: Book) -> Plan:
     for table in reading.tables:
         remark_on_units(table)
         report_struck(book, table)
+        report_merged(book, table)
+    problems += doubts_of_lengths(nodes, links, tables)  # they may explain an error of Reach
     if not _has_error(problems):
         problems += check_scale(money, prices if architectures else None, systems, links)
 
@@ -76,7 +82,7 @@ def parse_plan(book: Book) -> Plan:
         problems.append(
             notice("The record of the last solve is damaged, so this one starts afresh.")
         )
-    return Plan(
+    plan = Plan(
         tuple(nodes),
         tuple(links),
         demands[""] if "" in demands else demands[scenarios[0].demands],
@@ -89,20 +95,12 @@ def parse_plan(book: Book) -> Plan:
         traffic_unit=reading.traffic,
         account=account_of(book, reading, money.unit),
         mixes_price_scales=any(each.severity == "warning" for each in price_findings),
-        systems=tuple(filter(None, (catalogue or {}).values())),
+        systems=tuple(filter(None, catalogue.values())),
         forecasts={name: own for name, own in demands.items() if name},
         installed=tuple(installed),
     )
-
-
-def _catalogue(book: Book, tables: Tables) -> Catalogue | None:
-    """None if the sheet lacks a column, which is error enough."""
-    table = tables.get(schema.SYSTEMS)
-    is_filled = any(
-        key(name) == key(schema.SYSTEMS.name) and any(name_key(c) for row in grid for c in row)
-        for name, grid in book.grids.items()
-    )
-    return None if is_filled and not table else read_systems(table)
+    doubts = sorted(dict.fromkeys(doubts_of(plan, tables)), key=_reading_order)
+    return replace(plan, notices=(*plan.notices, *doubts))
 
 
 def _counts(tables: Tables) -> Callable[[Row], bool]:

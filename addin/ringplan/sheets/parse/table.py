@@ -115,6 +115,10 @@ class Table:
         return self.place_of(self.header_row + 1, min(self.positions.values(), default=0))
 
     @property
+    def width(self) -> int:
+        return max(map(len, self.grid), default=0)
+
+    @property
     def read_columns(self) -> set[int]:
         """Every column of a list whose cells can change the plan."""
         further = (at for columns in self.further.values() for at in columns)
@@ -151,6 +155,9 @@ class Table:
 
     def rows(self) -> Iterator["Row"]:
         return (Row(self, number) for number in self.data_rows)
+
+    def row_at(self, place: Place) -> "Row":
+        return Row(self, place.row - 1)
 
     def numerals(self) -> Iterator[Value]:
         """Give the cells that show how numbers are written here.
@@ -320,11 +327,20 @@ class Row:
         if unit.scale and not (kind.quantity == "money" and table.reading.keeps_money_scale):
             number = float(f"{number * unit.scale:.15g}")
         units.used[verdict] += 1
+        if number and _shows_plus(value, evidence.number_format):
+            self._question_plus(column)
         circuits = self._line_rate(column, number * unit.mbits) if unit.mbits else None
         amount = circuits or number * unit.size
         if kind.rounds_down and (unit.size != 1 or unit.mbits) and 0 < amount <= kind.most:
             amount = self._made_whole(column, amount)
         return in_range(amount, kind)
+
+    def _question_plus(self, column: Column) -> None:
+        if column.quantity == "factor":
+            raise Unreadable("has a plus sign. Enter the whole factor: 1.3 or 130% for 30% more.")
+        if column.quantity == "volume":
+            text = "This volume has a plus sign, but it is taken for the whole demand."
+            self.warn(column, f"{text} Enter the whole, and not what is added.")
 
     def _made_whole(self, column: Column, amount: float) -> float:
         if math.isclose(amount, round(amount)):
@@ -353,6 +369,10 @@ class Row:
             text = f"{mbits:g} Mbit/s of traffic is more than an STM-{level} carries."
             self.warn(column, f"{text} If one such circuit is meant, write STM-{level}.")
         return None
+
+
+def _shows_plus(value: Value, number_format: str) -> bool:
+    return (value if isinstance(value, str) else number_format).lstrip(' "\\').startswith("+")
 
 
 def _sure_separators(column: Column, verdict: Verdict) -> str:

@@ -3,6 +3,7 @@
 import datetime
 import math
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from ringplan.sheets.parse.units.scanner import TRAFFIC_QUANTITIES, plain_text, 
 from ringplan.sheets.schema import Choice, Number
 
 _NOTHING = {"-", "--", "–", "—", "−"}
+_ALIKE = 0.6  # the likeness of a misspelling, from 0 to 1
 _UNKNOWN = {"n/a"}
 _SAME_WORDS = {"fiber": "fibre", "optimized": "optimised", "cost": "price", "maximum": "max"}
 
@@ -141,6 +143,12 @@ def in_range(value: float, kind: Number) -> float:
     return float(value)
 
 
+def nearest_hint(text: str, names: Iterable[str], noun: str = "nearest") -> str:
+    """Offer a name only if it is much like the text: any other would be bad advice."""
+    found = nearest(text, names, _ALIKE)
+    return f"The {noun} is '{found}'. " if found else ""
+
+
 def option_named(text: str, kind: Choice) -> str | None:
     """Return the option that a text stands for, if there is one."""
     for option, *others in (*zip(kind.options), *kind.synonyms):
@@ -153,7 +161,7 @@ def as_choice(value: Value, kind: Choice) -> str:
     text = as_text(value)
     if option := option_named(text, kind):
         return option
-    guess = nearest(text, kind.options, 0.6)
+    guess = nearest(text, kind.options, _ALIKE)
     hint = f"Did you mean '{guess}'? " if guess else ""
     raise Unreadable(f"'{text}' is unknown. {hint}Choose {kind.describe()}.")
 

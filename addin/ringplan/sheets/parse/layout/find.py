@@ -10,16 +10,15 @@ from ringplan.sheets.cells import Book, Grid, key
 from ringplan.sheets.parse.layout.columns import (
     place_columns,
     place_further_columns,
-    report_missing,
-    report_unread,
 )
 from ringplan.sheets.parse.layout.forecasts import named_columns, with_forecasts
 from ringplan.sheets.parse.layout.header import SEARCH_ROWS, Header, find_header, with_node_columns
 from ringplan.sheets.parse.layout.other_sheets import report_absent, report_lookalikes
 from ringplan.sheets.parse.layout.rows import is_total, repeats_header, sort_rows
+from ringplan.sheets.parse.layout.unread import report_missing, report_unread
 from ringplan.sheets.parse.sheets.settings import read_traffic_unit
 from ringplan.sheets.parse.table import Reading, Table
-from ringplan.sheets.parse.values import name_key
+from ringplan.sheets.parse.values import is_amount, name_key
 from ringplan.sheets.schema import Sheet
 
 Tables = dict[Sheet, Table | None]
@@ -49,6 +48,10 @@ def find_tables(book: Book, reading: Reading) -> Tables:
         allowed = [each for each in header.headings if reading.allows(each.column)]
         headers[name] = replace(header, headings=allowed)
         if sheet is schema.DEMANDS and not _is_matrix(book.grids[name], sheet, header, nodes):
+            volumes = [each for each in header.headings if each.column is schema.VOLUME]
+            is_chosen_there = reading.is_faulty(schema.SCENARIOS, schema.FORECAST)
+            if is_chosen_there and len(volumes) != 1:
+                return None
             named = named_columns(found[schema.SCENARIOS])
             reading.needs_volume_column = "" in named
             headers[name] = with_forecasts(headers[name], book.grids[name], named, reading.traffic)
@@ -73,7 +76,9 @@ def find_tables(book: Book, reading: Reading) -> Tables:
     complete(links, nodes)
     complete(scenarios := locate(schema.SCENARIOS, nodes), nodes)
     for sheet in schema.INPUT_SHEETS:
-        is_named = not sheet.named_in or _is_used(scenarios, sheet.named_in)
+        # What is installed needs its products, whether or not a scenario names any.
+        users = (sheet.named_in, schema.BUILDS_ON) if sheet.named_in else ()
+        is_named = not users or any(_is_used(scenarios, column) for column in users)
         if sheet not in found and reading.allows(sheet) and (book.format_version or is_named):
             complete(locate(sheet, nodes), nodes)
     found = {sheet: found[sheet] for sheet in schema.INPUT_SHEETS if sheet in found}
@@ -93,6 +98,16 @@ def find_tables(book: Book, reading: Reading) -> Tables:
         else:
             report_lookalikes(book, sheet, name, found[sheet] is not None, reading.problems)
     return found
+
+
+def report_merged(book: Book, table: Table) -> None:
+    """Refuse a number that is merged over several columns: it may be for each, or for all."""
+    rows, columns = set(table.data_rows), set(table.positions.values())
+    for row, left, right in book.merged_across.get(table.name, ()):
+        covered = columns.intersection(range(left, right + 1))
+        if row in rows and len(covered) > 1 and is_amount(table.cell(row, left), "volume"):
+            text = "This number is merged across columns. Unmerge it, and give each its own."
+            table.problems.append(Problem(text, table.place_of(row, left)))
 
 
 def report_struck(book: Book, table: Table) -> None:

@@ -10,11 +10,11 @@ from typing import TypeVar
 from ringplan.model.problems import listing, warning
 from ringplan.model.traffic import VC4, TrafficUnit
 from ringplan.sheets import schema
-from ringplan.sheets.cells import Grid, Value, key, nearest
+from ringplan.sheets.cells import Grid, Value, key
 from ringplan.sheets.parse.layout.header import Header, Heading, is_marked, recognise, spaced
 from ringplan.sheets.parse.table import Row, Table
-from ringplan.sheets.parse.units.scanner import YEAR, read_unit, unit_words
-from ringplan.sheets.parse.values import as_text, label_of
+from ringplan.sheets.parse.units.scanner import YEAR, is_unit, read_unit, unit_words
+from ringplan.sheets.parse.values import as_text, label_of, nearest_hint
 
 Key = TypeVar("Key")
 
@@ -67,12 +67,16 @@ def _with_further_row(header: Header, grid: Grid, named: Set[str]) -> Header:
         beside = {at: label for at, label in labels(number).items() if at not in ends}
         return any(_meant(name, beside, VC4) for name in named)
 
-    if header.top < header.row or has_named(header.row):
+    if header.top < header.row:
         return header
     own, below = labels(header.row), labels(header.row + 1)
-    if has_named(header.row + 1) and all(below.get(at) in (None, own[at]) for at in ends):
+    beside = [label for at, label in below.items() if at not in ends]
+    has_units = beside and all(map(is_unit, beside))
+    adds = has_units or (has_named(header.row + 1) and not has_named(header.row))
+    if adds and all(below.get(at) in (None, own.get(at)) for at in ends):
         return replace(header, row=header.row + 1)
-    return replace(header, top=header.row - 1) if has_named(header.row - 1) else header
+    is_above = has_named(header.row - 1) and not has_named(header.row)
+    return replace(header, top=header.row - 1) if is_above else header
 
 
 def _joined_headings(header: Header, grid: Grid) -> dict[int, str]:
@@ -145,35 +149,32 @@ def forecast_of(row: Row, demands: Table | None) -> str:
         return ""
     names = _meant(key(text), own, row.table.reading.traffic)
     if len(names) == 1:
+        _question_wording(text, demands.headings[names[0]], demands)
         return "" if names == [schema.VOLUME.name] else names[0]
     if names:
         row.error(column, f"'{text}' may mean {listing(map(repr, names))}. Give the whole heading.")
     else:
         choices = [*own.values(), *filter(None, demands.unread.values())]
-        hint = f"The nearest is '{nearest(text, choices)}'. " if choices else ""
-        mend = f"{hint}Correct this cell, or add the column."
+        mend = f"{nearest_hint(text, choices)}Correct this cell, or add the column."
         row.error(column, f"Demands has no column of volumes headed '{text}'. {mend}")
     return ""
 
 
-def warn_of_unstated_units(table: Table) -> None:
-    """A unit in one heading may be meant for the columns beside it too."""
-    if not table.has_forecasts:
-        return
-    units = [table.units[each.name] for each in table.volume_columns if each.name in table.units]
-    unread = (recognise(heading, at, table.sheet) for at, heading in table.unread.items())
-    stated = [verdict.unit for each in units for verdict in each.used]
-    stated += filter(
-        None, (read_unit(h.qualifier, "volume", table.reading.traffic) for h in unread if h)
-    )
-    other = next((unit for unit in stated if unit.size != 1), None)
-    for each in units if other else ():
-        if each.used and not any(verdict.unit.name for verdict in each.used):
-            text = (
-                f"'{each.heading.text}' states no unit, so it is taken to be in {each.own}, but "
-                f"another column is in {other}. Put its unit in brackets after the heading."
-            )
-            table.problems.append(warning(text, each.heading.place))
+def _question_wording(name: str, own: Heading, demands: Table) -> None:
+    """Beside 2027, a column "New in 2028" that is found by its year may be no year's traffic."""
+    traffic = demands.reading.traffic
+
+    def words(heading: Heading) -> set[str]:
+        label = re.findall(r"[a-z]{2,}|[^\x00-\x7f]|\+", _spellings(heading.text, traffic)[2])
+        return {each for each in label if not read_unit(each, "volume")}
+
+    is_odd = any(words(demands.headings[each.name]) < words(own) for each in demands.volume_columns)
+    if is_odd and key(name) not in _spellings(own.text, traffic)[:-1]:
+        text = (
+            f"'{own.text}' is taken for the whole traffic of {name}. If it holds only a part or a "
+            "change, enter the whole. If not, give its full heading on Scenarios."
+        )
+        demands.problems.append(warning(text, demands.place_of(demands.header_row, own.at)))
 
 
 def _as_heading(value: Value) -> str:

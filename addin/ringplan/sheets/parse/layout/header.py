@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 
+from ringplan.model.traffic import TrafficUnit
 from ringplan.sheets.cells import Grid, Value, key, tidy
-from ringplan.sheets.parse.units.scanner import YEAR, is_unit, plain_text, read_unit
+from ringplan.sheets.parse.units.scanner import YEAR, is_unit, plain_text, read_unit, unit_words
 from ringplan.sheets.parse.values import is_amount, is_void, name_key, wording
 from ringplan.sheets.schema import INPUT_SHEETS, Choice, Column, NodeName, Number, Sheet, Text
 
@@ -184,21 +185,29 @@ def recognise(text: str, at: int, sheet: Sheet) -> Heading | None:
     return found and replace(found, at=at, text=plain_text(text))
 
 
+def renamed(heading: str, column: Column, traffic: TrafficUnit) -> str:
+    """Give the heading to advise. It keeps the unit of the old one, and claims no other."""
+    # A bit rate must stay in sight, even where a link's capacity cannot be one.
+    quantity = "capacity" if column.quantity == "circuits" else column.quantity
+    words = unit_words(spaced(heading), quantity, traffic) if quantity else []
+    return f"{column.bare_name} ({', '.join(words)})" if words else column.bare_name
+
+
 def is_marked(heading: str) -> bool:
     """Say whether the planner has marked a column as their own."""
-    return bool(re.fullmatch(r"notes?\b.*|comments?|remarks?|description", key(heading)))
+    return bool(re.match(r"notes?\b", key(heading)))
 
 
 def spaced(text: str) -> str:
     """Part the words of a heading from a database, such as distanceKm or bw_mbps."""
-    return re.sub(r"_|(?<=[a-z]{2})(?=[A-Z])", " ", text)
+    return re.sub(r"_|(?<=[a-z]{2})(?=[A-Z]|20\d\d)|(?<=20\d\d)(?=[A-Za-z]{2})", " ", text)
 
 
 @lru_cache(maxsize=4096)
 def _meaning(written: str, sheet_name: str) -> Heading | None:
     text, names = plain_text(written), _names(sheet_name)
     for lead, name, rest in _splits(text.rstrip(":* ")):
-        for column, rank, is_guess in names.get(_bare(name)) or names.get(wording(name), ()):
+        for column, rank, is_guess in names.get(_bare(name)) or names.get(wording(name), []):
             own = " km" * (name.lower() == "km")  # a name that is its own unit
             if (words := _qualifier(column, lead, rest + own, is_guess)) is not None:
                 unit = read_unit(words, column.quantity)
@@ -255,7 +264,7 @@ def _names(sheet_name: str) -> dict[str, list[tuple[Column, int, bool]]]:
     names: dict[str, list[tuple[Column, int, bool]]] = {}
     loose: dict[str, list[tuple[Column, int, bool]]] = {}
     for column in next(sheet for sheet in INPUT_SHEETS if sheet.name == sheet_name).columns:
-        spellings = (column.name.partition(" (")[0], *column.synonyms, *column.guesses)
+        spellings = (column.bare_name, *column.synonyms, *column.guesses)
         for rank, name in enumerate(spellings, 1):
             is_guess = name in column.guesses
             names.setdefault(_bare(name), []).append((column, rank, is_guess))

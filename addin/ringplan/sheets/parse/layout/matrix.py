@@ -113,7 +113,6 @@ def _filled_cells(
 class _Layout:
     def __init__(self, table: Table, names: NodeNames, column: Column) -> None:
         self._table, self._names, self._quantity = table, names, column.quantity
-        self._width = max(map(len, table.grid))
 
     def labelled(self) -> list[tuple[Axis, Axis]]:
         """Each block has a row of nodes, and nodes below it in one column to the left."""
@@ -144,14 +143,14 @@ class _Layout:
         if not len(rows) == len(nodes) > 1:
             return []
         columns = [
-            at for at in range(self._width) if any(is_entry(table.cell(n, at)) for n in rows)
+            at for at in range(table.width) if any(is_entry(table.cell(n, at)) for n in rows)
         ]
         has_labels = columns[0] and all(name_key(table.cell(n, columns[0] - 1)) for n in rows)
         if len(columns) != len(nodes) or has_labels:
             return []
         for number in sorted(set(range(len(table.grid))) - set(rows)):
             table.remarks += remarks_in(table, number, "note", Force.STATEMENT)
-        for at in sorted(set(range(self._width)) - set(columns)):
+        for at in sorted(set(range(table.width)) - set(columns)):
             self._pass_over_column(rows[0], at, rows)
         text = (
             "The matrix has no names, so its rows and columns follow the order of the Nodes sheet."
@@ -221,7 +220,7 @@ class _Layout:
             table.problems.append(notice(text, table.place_of(number, left)))
 
         columns = []
-        for at in range(self._width):
+        for at in range(table.width):
             label = table.cell(top, at)
             if at > left and self._is_sum(label):
                 table.unread[at] = str(label)

@@ -6,10 +6,10 @@ from collections import defaultdict
 from ringplan.model.network import Demand
 from ringplan.model.problems import Place, Problem, listing, notice
 from ringplan.sheets import schema
-from ringplan.sheets.parse.layout.forecasts import warn_of_unstated_units
 from ringplan.sheets.parse.layout.matrix import Entry, read_matrix, unequal_pairs
 from ringplan.sheets.parse.sheets.names import NodeNames
 from ringplan.sheets.parse.table import Row, Table
+from ringplan.sheets.parse.values import is_dash
 
 
 def read_demands(
@@ -23,12 +23,10 @@ def read_demands(
         pairs = read_matrix(table, names, schema.VOLUME, may_be_bare=nodes_have_order)
         return {"": tuple(_of_matrix(table, pairs))}
     rows = [(row, names.ends(row)) for row in table.rows()]
-    found = {
+    return {
         "" if column is schema.VOLUME else column.name: tuple(_of_column(table, column, rows))
         for column in table.volume_columns
     }
-    warn_of_unstated_units(table)
-    return found
 
 
 def _of_column(
@@ -39,7 +37,11 @@ def _of_column(
         may_be_blank = column.blank or len(table.volume_columns) > 1
         if may_be_blank and row.value(column) is None:
             heading = table.headings[column.name].text
-            row.notice(column, f"This volume in '{heading}' is blank, and counts as 0.")
+            text = f"This volume in '{heading}' is blank, and counts as 0."
+            if _may_mean_no_change(row, column):
+                row.warn(column, f"{text} The pair has traffic before it. Enter that again, or 0.")
+            else:
+                row.notice(column, text)
             volume: float | None = 0
         else:
             volume = row.amount(column)
@@ -71,6 +73,13 @@ def _of_column(
         place = table.units_of(column).heading.place if column.blank else table.place
         table.problems.append(Problem("Every volume is 0. Enter some traffic.", place))
     return demands
+
+
+def _may_mean_no_change(row: Row, blank: schema.Column) -> bool:
+    table, at = row.table, row.table.positions[blank.name]
+    earlier = (each for each in table.volume_columns if table.positions[each.name] < at)
+    had_traffic = any(row.value(each) not in (None, 0, "0") for each in earlier)
+    return had_traffic and not is_dash(table.cell(row.number, at))
 
 
 def _warn_of_both_ways(pairs: list[list[Entry]]) -> None:

@@ -9,14 +9,14 @@ from ringplan.model.network import MIN_RING_NODES, Link, bridges
 from ringplan.model.problems import Place, Problem, listing, warning
 from ringplan.model.systems import MAX_SYSTEM_NODES, Kind, Placement, System
 from ringplan.sheets import schema
-from ringplan.sheets.cells import key, nearest
+from ringplan.sheets.cells import key
 from ringplan.sheets.parse.layout.header import HOW_TO_MARK, is_marked
 from ringplan.sheets.parse.sheets.names import NodeNames
 from ringplan.sheets.parse.sheets.network import as_list, node_list
 from ringplan.sheets.parse.sheets.systems import Catalogue
 from ringplan.sheets.parse.table import Row, Table
 from ringplan.sheets.parse.units.numerals import numeral
-from ringplan.sheets.parse.values import name_key
+from ringplan.sheets.parse.values import name_key, nearest_hint
 from ringplan.sheets.schema import INSTALLED_CARDS as CARDS
 from ringplan.sheets.schema import INSTALLED_LINK as LINK
 from ringplan.sheets.schema import INSTALLED_NAME as NAME
@@ -25,22 +25,24 @@ from ringplan.sheets.schema import INSTALLED_SYSTEM as SYSTEM
 
 
 def read_installed(
-    table: Table, names: NodeNames, links: Sequence[Link], catalogue: Catalogue | None
+    table: Table, names: NodeNames, links: Sequence[Link], catalogue: Catalogue
 ) -> list[Placement]:
-    """Read the systems that have no error. With no ``catalogue``, Systems could not be read."""
-    reader, seen = _Reader(names, links, catalogue or {}), dict[str, Place]()
+    """Read the systems that have no error."""
+    reader, seen = _Reader(names, links, catalogue), dict[str, Place]()
     placements = []
+    for row in table.rows():
+        row.text(NAME)
+    if table.reading.is_faulty(schema.INSTALLED, NAME):  # then the rows cannot be grouped
+        return []
     for _, group in itertools.groupby(table.rows(), lambda row: name_key(row.value(NAME))):
         rows = list(group)
-        name, *_ = [row.text(NAME) for row in rows]
-        if name and (first := seen.setdefault(key(name), rows[0].place(NAME))) != rows[0].place(
-            NAME
-        ):
+        name, place = rows[0].text(NAME) or "", rows[0].place(NAME)
+        if (first := seen.setdefault(key(name), place)) != place:
             text = (
                 f"'{name}' is already in {first.cell}. Keep a system's rows together, or rename it."
             )
             rows[0].error(NAME, text)
-        if catalogue is not None and (placed := reader.placement(name or "", rows)):
+        if placed := reader.placement(name, rows):
             placements.append(placed)
     if CARDS.name not in table.positions and any(not each.links for each in placements):
         text = f"There is no column '{CARDS.name}', so every switch is taken to have none."
@@ -109,7 +111,7 @@ class _Reader:
                 row.error(SYSTEM, text)
                 break
         if name and key(name) not in self._products:
-            hint = f"The nearest is '{nearest(name, self._catalogue)}'. " * bool(self._catalogue)
+            hint = nearest_hint(name, self._catalogue)
             text = f"There is no system '{name}'. {hint}List it on the Systems sheet."
             rows[0].lacks(SYSTEM, text, schema.SYSTEMS, schema.SYSTEM)
         return self._products.get(key(name or ""))
@@ -219,8 +221,8 @@ def _check_ring(
     if system.reach is None and not all(nodes):
         rows[nodes.index(0)].error(
             CARDS,
-            f"'{system.name}' has no Reach, so it has a node at every site. Enter the node's "
-            f"cards, or 0, or give a Reach for the system at {system.place}.",
+            f"'{system.name}' has no Reach, so it has a node at every site. Give it a Reach at "
+            f"{system.place} if its fibre only passes here. If not, enter the node's cards, or 0.",
         )
     elif not 2 <= sum(nodes) <= system.max_nodes:
         rows[0].error(

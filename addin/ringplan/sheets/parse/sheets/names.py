@@ -8,9 +8,9 @@ from collections.abc import Iterable
 
 from ringplan.model.problems import listing
 from ringplan.sheets import schema
-from ringplan.sheets.cells import Value, key, nearest, tidy
+from ringplan.sheets.cells import Value, key, tidy
 from ringplan.sheets.parse.table import Row
-from ringplan.sheets.parse.values import Unreadable, as_text, is_void, name_key
+from ringplan.sheets.parse.values import Unreadable, as_text, is_void, name_key, nearest_hint
 from ringplan.sheets.schema import Column
 
 _MOST_SUGGESTIONS = 200  # each one compares a name with every node
@@ -31,7 +31,7 @@ class NodeNames:
         self._by_date: dict[datetime.date, str] = {}
         self._typed = {tidy(value) for value in mentions if isinstance(value, str)}
         self._by_code: dict[str, set[str]] = defaultdict(set)
-        self._nearest: dict[str, str | None] = {}
+        self._nearest: dict[str, str] = {}
 
     @property
     def names(self) -> list[str]:
@@ -118,8 +118,8 @@ class NodeNames:
         if len(sharing := self._by_code.get(key(name), ())) > 1:
             return f"'{name}' stands for {listing(sorted(sharing))}. Use the name of one of them."
         if name not in self._nearest and len(self._nearest) < _MOST_SUGGESTIONS:
-            self._nearest[name] = nearest(name, self._by_key.values())
-        hint = f"The nearest name is '{self._nearest[name]}'. " if name in self._nearest else ""
+            self._nearest[name] = nearest_hint(name, self._by_key.values(), "nearest name")
+        hint = self._nearest.get(name, "")
         return f"Node '{name}' is unknown. {hint}Correct it, or add it to the Nodes sheet."
 
 

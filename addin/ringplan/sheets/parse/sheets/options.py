@@ -8,12 +8,13 @@ from ringplan.model.prices import Prices
 from ringplan.model.problems import Place, Problem, listing, notice
 from ringplan.model.traffic import VC4
 from ringplan.sheets import schema
-from ringplan.sheets.cells import key, nearest
+from ringplan.sheets.cells import key
 from ringplan.sheets.parse.layout.find import Tables
 from ringplan.sheets.parse.layout.forecasts import forecast_of
 from ringplan.sheets.parse.sheets.network import split_list
 from ringplan.sheets.parse.sheets.systems import Catalogue, named_systems, why_systems_are_needed
 from ringplan.sheets.parse.table import Reading, Row, Table
+from ringplan.sheets.parse.values import nearest_hint
 
 _RING_LIMITS = (schema.RING_SIZE, schema.RING_LENGTH, schema.RING_COUNT)
 
@@ -66,7 +67,7 @@ def price_of(prices: Prices, item: schema.Item) -> float:
 
 
 def read_scenarios(
-    reading: Reading, tables: Tables, links: list[Link], catalogue: Catalogue | None
+    reading: Reading, tables: Tables, links: list[Link], catalogue: Catalogue
 ) -> list[Scenario]:
     """Read the scenarios, or give the usual ones if there are none."""
     table, manual = tables[schema.SCENARIOS], tables[schema.RINGS]
@@ -92,7 +93,7 @@ def _scenario(
     row: Row,
     seen: dict[str, Place],
     links: list[Link],
-    catalogue: Catalogue | None,
+    catalogue: Catalogue,
     has_rings: bool,
     demands: Table | None,
 ) -> Scenario | None:
@@ -181,7 +182,7 @@ def _groups(row: Row, groups: list[str] | None) -> tuple[str, ...]:
         return ()
     for group in chosen:
         if group not in groups:
-            hint = f"The nearest is '{nearest(group, groups)}'. " if groups else ""
+            hint = nearest_hint(group, groups)
             text = (
                 f"No link is in the group '{group}'. {hint}"
                 "Fill in Group on the Links sheet, or clear this cell to allow all links."

@@ -9,9 +9,10 @@ from ringplan.model.plan import Scenario
 from ringplan.model.problems import Place, listing, warning
 from ringplan.model.traffic import VC4
 from ringplan.sheets import schema
-from ringplan.sheets.cells import key, nearest
+from ringplan.sheets.cells import key
 from ringplan.sheets.parse.layout.find import Tables
 from ringplan.sheets.parse.table import Row
+from ringplan.sheets.parse.values import nearest_hint
 from ringplan.sheets.schema import BUILDS_ON
 
 
@@ -76,12 +77,10 @@ def _base_of(
         return INSTALLED
     elif not (base := known.get(key(text))):
         others = [INSTALLED, *(each.name for each in known.values() if each is not scenario)]
-        text = (
-            f"There is no scenario '{text}'. The nearest name is '{nearest(text, others)}'. Enter "
-            "a scenario's name, or 'installed'."
-        )
+        hint = nearest_hint(text, others, "nearest name")
+        text = f"There is no scenario '{text}'. {hint}Enter a scenario's name, or 'installed'."
         row.lacks(BUILDS_ON, text, schema.SCENARIOS, schema.SCENARIO, schema.ARCHITECTURE)
-    elif not base.systems and _has_systems_error(Row(row.table, base.place.row - 1)):
+    elif not base.systems and _has_systems_error(row.table.row_at(base.place)):
         return base.name
     elif objection := _objection(scenario, base, links):
         row.lacks(BUILDS_ON, objection, schema.SCENARIOS, schema.LINK_GROUPS)

@@ -8,10 +8,10 @@ from ringplan.model.problems import Place, listing
 from ringplan.model.systems import Kind, System
 from ringplan.model.traffic import VC4
 from ringplan.sheets import schema
-from ringplan.sheets.cells import Value, key, nearest
+from ringplan.sheets.cells import Value, key
 from ringplan.sheets.parse.sheets.network import split_list, split_names
 from ringplan.sheets.parse.table import Row, Table
-from ringplan.sheets.parse.values import as_choice, name_key
+from ringplan.sheets.parse.values import as_choice, name_key, nearest_hint
 
 # By name as written. A row with an error has no system, but naming it is no second error.
 Catalogue = Mapping[str, System | None]
@@ -53,6 +53,10 @@ def _system(row: Row, name: str) -> System | None:
         value = None if column in idle else row.amount(column)
         if value is not None and column.quantity == "money" and row.unit.per_km:
             row.error(column, f"{column.name} is given by length. Give the price of one.")
+        elif value and row.unit.per_traffic:
+            thing = "card" if column is schema.CARD_PRICE else "node"
+            text = f"{column.name} is given for each traffic unit. Multiply it out to the price"
+            row.error(column, f"{text} of one {thing}, and state only the currency.")
         return value
 
     capacity, node_price = amount(schema.CAPACITY), amount(schema.NODE_PRICE)
@@ -102,12 +106,9 @@ def _check_capacity(row: Row, system: System) -> None:
 
 
 def named_systems(
-    row: Row, catalogue: Catalogue | None, architecture: str | None, links: Sequence[Link]
+    row: Row, catalogue: Catalogue, architecture: str | None, links: Sequence[Link]
 ) -> list[System]:
-    """List a scenario's systems by name. With no ``catalogue``, the sheet could not be read.
-
-    ``links`` are those that the scenario may use.
-    """
+    """List a scenario's systems by name. ``links`` are those that it may use."""
     column, traffic = schema.SCENARIO_SYSTEMS, row.table.reading.traffic
     if row.value(column) is None:
         if traffic != VC4:
@@ -115,7 +116,7 @@ def named_systems(
             row.error(column, f"{why_systems_are_needed(traffic.name)} Name them {where}.")
         return []
     text = row.text(column)
-    if text is None or catalogue is None or any("," in name or ";" in name for name in catalogue):
+    if text is None or any("," in name or ";" in name for name in catalogue):
         return []
     by_key = {key(name): system for name, system in catalogue.items()}
     names = {key(name): name for name in system_names(row, by_key)}
@@ -123,7 +124,7 @@ def named_systems(
     for name in unknown:
         mend = "List it on a sheet 'Systems', with System, Kind, Capacity and Node price"
         if catalogue:
-            mend = f"The nearest is '{nearest(name, catalogue)}'. Use a name from the Systems sheet"
+            mend = f"{nearest_hint(name, catalogue)}Use a name from the Systems sheet"
         row.lacks(column, f"There is no system '{name}'. {mend}.", schema.SYSTEMS, schema.SYSTEM)
     if not names:
         row.error(column, "This names no system. Name some, or clear it for the built-in ones.")

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from ringplan.model.problems import Place, Problem
+from ringplan.model.problems import Place, Problem, warning
 from ringplan.model.traffic import TrafficUnit
 from ringplan.sheets.cells import key
 from ringplan.sheets.parse.units.number_formats import shown_by
@@ -29,9 +29,6 @@ LOCAL_FORMAT = "the currency format"
 
 _EXAMPLES = {
     "length": "km, m or miles",
-    "volume": "{own}, Mbit/s or Gbit/s",
-    "circuits": "{own}",
-    "capacity": "{own}, STM-16 or Gbit/s",
     "money": "a currency such as EUR, kEUR or EUR/km",
     "time": "s or min",
     "hours": "h, min or days",
@@ -79,12 +76,10 @@ class ColumnUnits:
         self.used: Counter[Verdict] = Counter()
         self.own = own_unit(column.quantity, traffic)
         self._quantity, self._traffic, self._problems = column.quantity, traffic, problems
-        self._examples = _EXAMPLES.get(column.quantity or "", "").format(own=self.own)
-        if self._quantity in TRAFFIC_QUANTITIES and (
-            not traffic.mbits or f" {self.own}" in self._examples
-        ):
-            self._examples = self.own
-        self._title = column.title(traffic)
+        self._examples = _EXAMPLES.get(column.quantity or "", "")
+        if self._quantity in TRAFFIC_QUANTITIES:
+            units = dict.fromkeys((self.own, "Mbit/s", "Gbit/s", "STM-16"))
+            self._examples = " or ".join(filter(self._read, units))
         self._clues = [clue for each in remarks for clue in clues_in(each, self._quantity, traffic)]
         if column is CARD_PORTS:  # a note about capacities is about the lines
             self._clues = []
@@ -126,7 +121,9 @@ class ColumnUnits:
         verdict = self._add(verdict, stated)
         if not verdict.unit.name:
             verdict = self._add(verdict, self._stated(Force.HINT))
-        self._refuse_doubts(verdict.unit, cell)
+            for clue in (clue for clue in self._clues if clue.force is Force.HINT):
+                self._warn(clue.remark, verdict.unit.name)
+        self._check_doubts(verdict.unit, cell)
         if (scale := verdict.unit.scale) and scale > 1 and shown.divisor > 1 and stated.unit.scale:
             # The format shows the thousands that the heading speaks of, and the value is whole.
             verdict = replace(verdict, unit=replace(verdict.unit, scale=scale / shown.divisor))
@@ -162,7 +159,7 @@ class ColumnUnits:
         if unit is None and self._quantity != "angle":
             raise Unreadable(
                 f"has a number format that shows '{words}', which is no unit of it. "
-                f"Change the format to General, or to one with {self._examples}."
+                f"Give the number in {self._examples}, with a format to match."
             )
         if unit and unit.scale:
             unit = replace(unit, scale=unit.scale / shown.divisor)
@@ -179,7 +176,7 @@ class ColumnUnits:
         if both is None:
             raise self._conflict(verdict, more)
         if more.unit.is_empty:
-            return verdict
+            return replace(verdict, unit=both)
         return Verdict(both, more.source if verdict.unit.is_empty else verdict.source)
 
     def _conflict(self, one: Verdict, other: Verdict) -> Unreadable:
@@ -189,24 +186,24 @@ class ColumnUnits:
             + ("Use one currency." if two_currencies else "Correct one of them.")
         )
 
-    def _refuse_doubts(self, unit: Unit, cell: CellEvidence) -> None:
-        """A unit is assumed only if nothing suggests another."""
+    def _check_doubts(self, unit: Unit, cell: CellEvidence) -> None:
+        """Words that may be a unit bring a warning, and a unit for only some rows an error."""
         is_assumed = not unit.name and bool(self.own)
         taken = replace(unit, name=self.own) if is_assumed else unit
         for clue in (clue for clue in self._clues if clue.force in (Force.DOUBT, Force.PART)):
             is_open = clue.force is Force.PART or not unit.name
-            if clue.unit is None:
-                if is_open:
-                    raise self._report(clue.remark, self._not_understood(clue.remark))
+            other = clue.unit or Unit()
+            adds = (other.scale and not unit.scale) or (other.per_km and not unit.per_km)
+            differs = clue.unit is None or joined(taken, other, self._quantity) is None
+            if not (is_open and differs) and not (adds and (is_open or self._quantity == "money")):
                 continue
-            adds = (clue.unit.scale and not unit.scale) or (clue.unit.per_km and not unit.per_km)
-            differs = joined(taken, clue.unit, self._quantity) is None
-            if (is_open and differs) or (adds and (is_open or self._quantity == "money")):
+            if clue.force is Force.PART:
                 text = (
-                    f"It is not clear which numbers, if any, are in {clue.unit}. State the unit of "
-                    f"{self._title} in its heading or in each cell, and reword this text."
+                    "It is not clear which numbers this is about. State the unit of "
+                    f"{self.column.bare_name} in each cell, and delete this text."
                 )
                 raise self._report(clue.remark, text)
+            self._warn(clue.remark, str(taken))
         if not is_assumed:
             return
         if cell.unit_cell == "":
@@ -214,13 +211,18 @@ class ColumnUnits:
         if cell.aside and joined(taken, self._read(cell.aside) or Unit(), self._quantity) is None:
             raise Unreadable(
                 f"has no unit, and its row says '{cell.aside}'. Head that column 'Unit' if it is "
-                f"the unit, or else put ({self.own}) after the heading."
+                "the unit, or else put the unit in brackets after the heading."
             )
         if self._quantity == "volume" and key(self.heading.text) in _MAY_BE_ANY_RATE:
             raise self._report(self.heading, self._not_understood(self.heading))
 
     def _not_understood(self, remark: Remark) -> str:
-        mend = f"Put {self._examples} in brackets after it."
+        mend = (
+            "State only the unit that its numbers are in, in brackets at its end: "
+            f"{self._examples}, for example."
+        )
+        if self._quantity == "volume":
+            mend += " They must be the whole traffic, and not a share or a change."
         if remark is not self.heading:
             mend = f"Reword it, and give the numbers in {self._examples}."
         elif self._quantity in TRAFFIC_QUANTITIES and not self._traffic.mbits:
@@ -231,10 +233,18 @@ class ColumnUnits:
         elif self._quantity == "money":
             circuit = own_unit("circuits", self._traffic)
             mend = (
-                f"Give the cost of one item, or of one {circuit} on a link. In brackets, put only "
-                f"{self._examples}."
+                f"Work out the price of one item, or of one {circuit} on a link, and enter that. "
+                f"Then put only its unit in the brackets: {self._examples}."
             )
         return f"The unit of '{remark.text[:80]}' is not clear. {mend}"
+
+    def _warn(self, remark: Remark, taken: str) -> None:
+        reading = f"taken to be in {taken}" if taken else "taken as they stand"
+        text = (
+            f"'{remark.text[:80]}' may state a unit. The numbers of {self.column.bare_name} are "
+            f"{reading}. Put their unit in brackets after the heading, or reword this text."
+        )
+        self._problems.append(warning(text, remark.place))
 
     def _report(self, remark: Remark, text: str) -> Reported:
         if remark.place not in self._reported:

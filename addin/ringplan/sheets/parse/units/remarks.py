@@ -20,8 +20,8 @@ from ringplan.sheets.parse.units.scanner import (
 class Force(IntEnum):
     """How far some words bind the numbers of a table."""
 
-    DOUBT = 0  # they may be about the numbers: an error unless something else states the unit
-    HINT = 1  # they apply unless something else states the unit
+    DOUBT = 0  # they may be about the numbers: a warning unless something else states the unit
+    HINT = 1  # they apply, with a warning, unless something else states the unit
     PART = 2  # they state the unit of some rows, so it must be that of all
     STATEMENT = 3
 
@@ -68,10 +68,6 @@ _OTHER_UNITS = {
     "volume": r"\b(?:erl|erlangs?|wavelengths?|lambdas?|o[dt]u-?\w+|packets|[kmgt](?:b|bytes?))\b",
     "length": r"\b(?:mileages?|yards)\b",
 }
-_NO_UNIT = re.compile(
-    r"bold|italics?|red|blue|green|yellow|gr[ae]y|brackets|total|full|use|service|scope|order"
-    r"|progress|detail|general|summary|draft|force|place|review"
-)
 
 
 def clues_in(remark: Remark, quantity: str | None, traffic: TrafficUnit) -> list[Clue]:
@@ -106,8 +102,7 @@ def _clauses(text: str) -> Iterator[str]:
 def _read_clause(
     clause: str, quantity: str, traffic: TrafficUnit, is_corner: bool
 ) -> Iterator[tuple[Unit | None, Force]]:
-    if quantity in ("circuits", "capacity") and not is_about(clause, quantity):
-        return
+    is_aside = quantity in ("circuits", "capacity") and not is_about(clause, quantity)
     end, rest = 0, list(clause)
     for start in (found.start() for found in re.finditer(r"(?<!\w)[^\s(\[]|[/']", clause)):
         if start < end or not _starts_unit(clause, start, quantity, traffic):
@@ -118,11 +113,15 @@ def _read_clause(
         if unit.is_empty or not _may_qualify(unit, before, words, after, quantity):
             continue
         force = _force(unit, before, after, quantity, is_corner)
-        if force is Force.STATEMENT and re.match(r" ?(?:per |/)(?!pair|direction|demand)", after):
+        if is_aside:
+            if unit.mbits:
+                yield unit, Force.DOUBT
+        elif force is Force.STATEMENT and re.match(r" ?(?:per |/)(?!pair|direction|demand)", after):
             yield None, force
         elif force is not None:
             yield unit, force
-    yield from _unknown_units("".join(rest), quantity, is_corner)
+    if not is_aside:
+        yield from _unknown_units("".join(rest), quantity, is_corner)
 
 
 def _starts_unit(clause: str, start: int, quantity: str, traffic: TrafficUnit) -> bool:
@@ -193,6 +192,6 @@ def _unknown_units(
         rest,
     )
     word = next(filter(None, stated.groups())) if stated else ""
-    is_unknown = word and not is_unit(word) and not _NO_UNIT.fullmatch(word)
+    is_unknown = word and not is_unit(word)
     if is_unknown or re.search(_OTHER_UNITS.get(quantity, "(?!)"), rest, re.I):
         yield None, Force.DOUBT

@@ -27,6 +27,7 @@ class Unit:
     period: str = ""  # and the time
     mbits: float | None = None  # only for a plain bit rate
     is_circuit: bool = False  # so that its name alone is an amount
+    per_traffic: bool = False  # an amount of money is for one traffic unit
     is_counted: bool = False  # it has a number in it, as "100 Mbit/s" has
 
     @property
@@ -72,6 +73,7 @@ def joined(one: Unit, other: Unit, quantity: str | None) -> Unit | None:
         scale=one.scale or other.scale,
         per_km=one.per_km or other.per_km,
         period=one.period or other.period,
+        per_traffic=one.per_traffic or other.per_traffic,
     )
 
 
@@ -104,6 +106,7 @@ def scan_unit(
                 unit = replace(unit, name=traffic.label, is_circuit=True)
                 at = end = found.end()
             elif quantity == "money" and (found := _word(_PER + own).match(text, at)):
+                unit = replace(unit, per_traffic=True)
                 at = end = found.end()
             elif found := _PAD.match(text, at):
                 at = found.end()
@@ -310,7 +313,7 @@ def _per_circuit(found: re.Match[str], traffic: TrafficUnit) -> Unit | None:
     container = _container_named(found["name"])
     if not container or container.size_in(traffic) != 1:
         return None
-    return Unit(per_km=1.0 if found["km"] else None)
+    return Unit(per_km=1.0 if found["km"] else None, per_traffic=True)
 
 
 _PER = r"(?:per |pr\.? ?|/ ?)"
@@ -322,8 +325,8 @@ _SCALES = _fixed(
         r"1[,.' ]?000(?![,.' ]?\d)": Unit(scale=1e3, is_counted=True),
     }
 )
-_CIRCUIT = (_word(rf"(?!{YEAR} ){_COUNT}(?P<name>{_CONTAINER})(?:'?s)?(?!\d)"), _circuit)
-_BIT_RATE = _word(rf"(?!{YEAR} ){_COUNT}(?:{_RATE})")
+_CIRCUIT = (_word(rf"(?!{YEAR}[ a-z]){_COUNT}(?P<name>{_CONTAINER})(?:'?s)?(?!\d)"), _circuit)
+_BIT_RATE = _word(rf"(?!{YEAR}[ a-z]){_COUNT}(?:{_RATE})")
 _WORDS: dict[str, list[tuple[re.Pattern[str], _Meaning]]] = {
     "length": [*_fixed(_LENGTHS), *_SCALES],
     "volume": [_CIRCUIT, (_BIT_RATE, _rate), *_SCALES],
@@ -336,6 +339,7 @@ _WORDS: dict[str, list[tuple[re.Pattern[str], _Meaning]]] = {
             {
                 rf"{_PER}(?:year|yr|annum)|p\.a|annual|yearly": Unit(period="year"),
                 rf"{_PER}(?:month|mo)|monthly": Unit(period="month"),
+                rf"{_PER}(?:circuit|channel)": Unit(per_traffic=True),
             }
         ),
         (

@@ -1,0 +1,1 @@
+"""Warn of what was read without fault, but can hardly be meant."""
