@@ -32,7 +32,11 @@ class Relaxation(Protocol):
         """A quick integer design near the LP's own, or near the one given."""
 
     def improved(self, start: Design, clock: Clock, *, quick: bool = False) -> Iterable[Design]:
-        """What the integer search finds from an integer design."""
+        """What one round of its schedule finds from an integer design.
+
+        ``quick`` asks for a short search that stays near ``start``. A second solve sets it, with
+        the old design as ``start``, and so do trial solves such as break-even's.
+        """
 
     def solved_exactly(self, total: float, clock: Clock) -> tuple[float, Iterable[Design]]:
         """On a tiny network, a bound on integer designs, and any that cost less than ``total``."""

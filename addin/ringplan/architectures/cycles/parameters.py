@@ -36,16 +36,7 @@ class RingParameters:
     most_in_the_first_cover: int = 20_000  # SCIP is quick on so many
 
     # Integer designs.
-    # A MIP can trade cores between rings, which branching seldom does.
-    search: SearchParameters = SearchParameters(near_enough_for_mips=0.005)
+    search: SearchParameters = SearchParameters()
     stops_per_pair: int = 16  # nodes to change rings at; further ones are long detours
-    most_open_rings: int = 100  # each more saves little, adds its own rounding, and slows routing
-    costly_rounding: float = 0.05  # so far above the LP, its own rings are a poor guide
     most_near: int = 50  # other rings that are then offered, so that the MIPs stay small
-    few_rings_effort: int = 330_000  # sets of rings to try, times the pairs that each LP has
-    tries_per_ring: int = 40  # a short list of rings has few sets
-    few_rings_runs: int = 6  # that share the tries
-    few_rings_heat: float = 0.6  # at first, a rise by so many nodes is taken one time in three
-    few_rings_kept: int = 4  # the best sets, which get whole routes
-    few_rings_mixed: int = 25  # the best sets, whose rings a last search may combine
     most_bound_flows: int = 4000  # demands × links. With more, the bound with cuts takes too long

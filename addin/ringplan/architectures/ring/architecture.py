@@ -1,16 +1,12 @@
 """MS-SPRing rings, as the rest of ringplan sees them."""
 
-import itertools
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from ringplan.architectures.cycles.candidates import off_the_rings
-from ringplan.architectures.cycles.catalogue import cycle_of
 from ringplan.architectures.cycles.failures import ring_site_losses
 from ringplan.architectures.cycles.generation import RingGeneration
-from ringplan.architectures.cycles.parameters import RingParameters
 from ringplan.architectures.cycles.selection import within_ring_limit
 from ringplan.architectures.cycles.service import ring_service
 from ringplan.architectures.cycles.shortening import shortened_legs
@@ -20,23 +16,25 @@ from ringplan.architectures.cycles.unfold import ring_design, unfold
 from ringplan.architectures.protocol import Relaxation
 from ringplan.architectures.ring.bound import ring_cut_bound
 from ringplan.architectures.ring.feasible import feasible_rings
-from ringplan.architectures.ring.few_rings import best_choices
 from ringplan.architectures.ring.hops import without_loops
 from ringplan.architectures.ring.integer import RingProgram
+from ringplan.architectures.ring.parameters import BuiltInParameters
 from ringplan.architectures.ring.round_up import round_rings_up
+from ringplan.architectures.ring.schedule import schedule
+from ringplan.architectures.ring.search import RingSearch
 from ringplan.architectures.ring.sizing import ring_bill
 from ringplan.architectures.trimming import trimmed
 from ringplan.model.design import Design
 from ringplan.model.instance import Instance
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.flows import closed
+from ringplan.optimise.improve import Incumbent, improve
 from ringplan.optimise.integer.exact import branch_and_bound
-from ringplan.optimise.integer.search import search
 
 
 @dataclass(frozen=True)
 class Rings:
-    parameters: RingParameters = field(default_factory=RingParameters)
+    parameters: BuiltInParameters = field(default_factory=BuiltInParameters)
 
     unprotectable = staticmethod(off_the_rings)
     bill = staticmethod(ring_bill)
@@ -58,7 +56,7 @@ class Rings:
 class _RingRelaxation:
     """It solves for the traffic between the spurs, which add the same to every design."""
 
-    def __init__(self, instance: Instance, parameters: RingParameters, clock: Clock) -> None:
+    def __init__(self, instance: Instance, parameters: BuiltInParameters, clock: Clock) -> None:
         self._spurs, self._parameters = Spurs(instance), parameters
         self._instance = instance
         self._inner = inner = self._spurs.inner
@@ -78,52 +76,11 @@ class _RingRelaxation:
         return round_rings_up(design or self.design)
 
     def improved(self, start: Design, clock: Clock, *, quick: bool = False) -> Iterator[Design]:
-        """Far above the LP, its rings are a poor guide. Then other sets of rings are searched."""
         if not self._inner.demands:
             return
-        model, best = self._generation.model, self._spurs.cut(start)
-        if {link for ring in best.rings for link in ring.links} <= model.graph.link_index.keys():
-            found = search(RingProgram(model, [self._lp, best]), self._lp, best, clock, quick=quick)
-            yield from map(self._stitched, found)
-            best = (
-                found[0]
-                if found[0].cycle_count <= (self._inner.scenario.max_rings or math.inf)
-                else best
-            )
-        poor = self._free.bound * (1 + self._parameters.costly_rounding)
-        if (
-            quick
-            or self._total(best) <= poor
-            or ring_bill(self._inner, best, whole=True).shortfall(self._inner.links)
-        ):
-            return
-        model, kept = self._free.model, self._parameters.few_rings_kept
-        with clock.share(0.6) as choosing:
-            choices = best_choices(
-                self._free, frozenset(cycle_of(model.graph, r) for r in best.rings), choosing
-            )
-        for choice, with_split_flows in itertools.islice(choices.items(), kept):
-            if closed(self._total(best), with_split_flows):
-                break
-            program = RingProgram(model, [], sorted(choice), alone=True)
-            cutoff, pivots = (
-                self._total(best) / model.cost_unit,
-                self._parameters.search.pivots_per_mip,
-            )
-            if (
-                values := branch_and_bound(program.exactly(), cutoff, pivots, clock)[1]
-            ) is not None:
-                best = program.design(values)
-        yield self._stitched(best)
-        if not clock.expired() and not self._inner.scenario.max_rings:
-            near = self._free.supply.near(
-                [cycle_of(model.graph, ring) for ring in best.rings], clock.seed
-            )
-            near += itertools.chain(*list(choices)[: self._parameters.few_rings_mixed])
-            found = search(
-                RingProgram(model, [self._lp, best], near), self._lp, best, clock, quick=False
-            )
-            yield from map(self._stitched, found)
+        search = RingSearch(self._free, self._generation, self._lp, self._parameters, quick=quick)
+        best = Incumbent(self._spurs.cut(start), search.score, self._floor)
+        yield self._stitched(improve(schedule(search, best), best, clock, quick=quick))
 
     def solved_exactly(self, total: float, clock: Clock) -> tuple[float, list[Design]]:
         if not self._inner.demands or not self._free.is_exhaustive:
@@ -136,7 +93,9 @@ class _RingRelaxation:
         columns = (rings.sizes**2).sum() + model.pair_count * model.graph.node_count
         if not parameters.is_tiny(columns, total, self.lower_bound):
             return 0.0, []
-        program = RingProgram(model, [], list(map(rings.cycle, range(len(rings)))))
+        program = RingProgram(
+            model, self._parameters, [], list(map(rings.cycle, range(len(rings))))
+        )
         cutoff = (total - self._on_spurs) / model.cost_unit
         bound, values = branch_and_bound(program.exactly(), cutoff, parameters.exact_pivots, clock)
         designs = [] if values is None else [self._stitched(program.design(values))]
@@ -149,6 +108,13 @@ class _RingRelaxation:
             else 0
         )
         return inner + self._on_spurs
+
+    @cached_property
+    def _floor(self) -> float:
+        """The LP's cost. Its rings may be a poor choice for Max rings, so then it is the bound."""
+        if self._generation is self._free:
+            return self._total(self._lp, whole=False)
+        return self._free.bound
 
     @cached_property
     def _on_spurs(self) -> float:

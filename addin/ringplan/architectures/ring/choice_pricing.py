@@ -9,16 +9,22 @@ capped link    −Σ z of its rings ≥ −⌊Max capacity / 2⌋
 
 import functools
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ringplan.architectures.cycles.catalogue import Cycle
+from ringplan.architectures.cycles.master import Column, Transfer
 from ringplan.architectures.cycles.model import RingModel
 from ringplan.architectures.cycles.pair_rows import likely_transfers
+from ringplan.architectures.cycles.pricing import Pattern
 from ringplan.architectures.cycles.shapes import span_of
 from ringplan.architectures.cycles.sizing import CAPACITY_PER_CHANNEL, CHANNELS, PORTS, RING_CORES
+from ringplan.architectures.cycles.unfold import ring_design, unfold
 from ringplan.architectures.sizing import cost_of, quantities
+from ringplan.model.design import Design
 from ringplan.optimise.clock import Clock
+from ringplan.optimise.flows import EXACT_NOISE
 from ringplan.optimise.graph import Floats, all_distances
 from ringplan.optimise.simplex import Entries, Simplex
 
@@ -28,11 +34,18 @@ _TRUST = 0.8  # in a like set's shortfalls. More would cut off good sets, and le
 _MOST_IDLE_RINGS = 6  # that the LP keeps before it is built again
 
 
+class _RingColumns(NamedTuple):
+    channels: int
+    legs: slice
+    arcs: list[tuple[int, int]]  # of each leg, as positions on the ring
+
+
 class ChoicePricer:
     """One LP serves many sets: a ring that is not in the set has no channels."""
 
-    def __init__(self, model: RingModel, clock: Clock) -> None:
-        self._model, self._clock = model, clock
+    def __init__(self, model: RingModel) -> None:
+        self._model = model
+        self._solutions: dict[Choice, dict[Column, float]] = {}
         self._pair_of = model.pair_of.tolist()
         self._transfers = likely_transfers(model, []).tolist()
         self._port_cost = model.equipment.port_cost / model.cost_unit
@@ -41,7 +54,7 @@ class ChoicePricer:
         self._shortfalls: dict[Choice, Floats] = {}  # of the shortest routes, and of the LP
         self._build()
 
-    def cost(self, choice: Choice, most: float, like: Choice) -> float:
+    def cost(self, choice: Choice, most: float, like: Choice, clock: Clock) -> float:
         """Infinite if it has no design, or none that is likely to cost at most so much.
 
         Its estimates are expected to fall short nearly as far as those of the set it is ``like``.
@@ -56,19 +69,27 @@ class ChoicePricer:
         cutoff = (most - first_cores) / model.cost_unit
         for cycle in sorted(choice - self._rings.keys()):
             self._add(cycle)
-        for cycle, (channels, _) in self._rings.items():
-            lp.set_bounds(channels, *((1, math.inf) if cycle in choice else (0, 0)))
+        for cycle, own in self._rings.items():
+            if cycle in choice:
+                lp.set_bounds(own.channels, 1)
+            else:
+                lp.set_bounds(own.channels, 0, 0)
         likely = cutoff - margins[1] / model.cost_unit
-        if (fractional := lp.reoptimise(self._clock, likely)) >= likely:
+        if (fractional := lp.reoptimise(clock, likely)) >= likely:
             return math.inf
         for cycle in sorted(choice, key=lambda cycle: (-len(cycle[0]), cycle)):
-            if self._round(self._rings[cycle][0], cutoff) >= cutoff:
+            if self._round(self._rings[cycle].channels, cutoff, clock) >= cutoff:
                 return math.inf
         cost = self._priced(choice)
+        self._solutions[choice] = self._solution(choice)
         self._shortfalls[choice] = cost - np.array(
             [estimate, first_cores + fractional * model.cost_unit]
         )
         return cost
+
+    def design(self, choice: Choice) -> Design:
+        """The one that gave a set its cost. Its channels are whole, but its flows may split."""
+        return ring_design(self._model, unfold(self._model, self._solutions[choice], EXACT_NOISE))
 
     def estimate(self, choice: Choice) -> float:
         """The first cores, and the shortest routes as if the rings were always full."""
@@ -78,15 +99,15 @@ class ChoicePricer:
         routes = graph.volume @ all_distances(graph, hop)[tuple(graph.demand_ends.T)]
         return float(routes + len(links) * self._model.equipment.core_cost)
 
-    def _round(self, column: int, cutoff: float) -> float:
+    def _round(self, column: int, cutoff: float, clock: Clock) -> float:
         """Fix a ring's channels at the cheaper of the whole numbers on either side."""
         value, results = self._lp.values()[column], []
         for whole in dict.fromkeys((math.floor(value + 1e-6), math.ceil(value - 1e-6))):
             self._lp.set_bounds(column, whole, whole)
-            results.append((self._lp.reoptimise(self._clock, cutoff), whole))
+            results.append((self._lp.reoptimise(clock, cutoff), whole))
         if (best := min(results)) != results[-1]:
             self._lp.set_bounds(column, best[1], best[1])
-            return self._lp.reoptimise(self._clock, cutoff)
+            return self._lp.reoptimise(clock, cutoff)
         return best[0]
 
     def _priced(self, choice: Choice) -> float:
@@ -94,13 +115,26 @@ class ChoicePricer:
         graph, values = self._model.graph, self._lp.values()
         loads, fibre = np.zeros((graph.node_count, 3)), 0.0
         for cycle in choice:
-            column, ends = self._rings[cycle]
-            channels = round(values[column])
+            own = self._rings[cycle]
+            ends = np.array(cycle[0])[np.array(own.arcs, dtype=int).reshape(-1, 2)]
+            channels = round(values[own.channels])
             cores = math.ceil(channels / self._model.equipment.channels_per_core)
             loads[list(cycle[0])] += channels, 0, cores
-            np.add.at(loads[:, 1], ends, values[column + 2 : column + 2 + len(ends), None])
+            np.add.at(loads[:, 1], ends, values[own.legs, None])
             fibre += CAPACITY_PER_CHANNEL * channels * graph.link_cost[list(cycle[1])].sum()
         return fibre + sum(self.site_cost(*site) for site in np.ceil(loads - 1e-6).tolist())
+
+    def _solution(self, choice: Choice) -> dict[Column, float]:
+        values = self._lp.values()
+        solution: dict[Column, float] = {}
+        for number in np.flatnonzero(values[: len(self._transfers)] > 0):
+            solution[Transfer(*self._transfers[number])] = values[number]
+        for cycle in sorted(choice):
+            own = self._rings[cycle]
+            for arc, volume in zip(own.arcs, values[own.legs].tolist(), strict=True):
+                if volume > 0:
+                    solution[Pattern(cycle, (arc,))] = volume
+        return solution
 
     def _site_cost(self, *loads: float) -> float:
         named = dict(zip((CHANNELS, PORTS, RING_CORES), loads, strict=True))
@@ -109,9 +143,7 @@ class ChoicePricer:
     def _build(self) -> Simplex:
         model, graph = self._model, self._model.graph
         self._lp = lp = Simplex(cheap_pivots=True)
-        self._rings: dict[
-            Cycle, tuple[int, np.ndarray]
-        ] = {}  # its first column, and its legs' ends
+        self._rings: dict[Cycle, _RingColumns] = {}
         lp.add_rows((model.wanted * graph.volume_unit).tolist())
         self._limit_row = {
             link: row for row, link in enumerate(graph.capped.tolist(), lp.row_count)
@@ -146,10 +178,9 @@ class ChoicePricer:
             ]
             for a, b in arcs
         ]
-        self._rings[cycle] = (
-            lp.column_count,
-            np.array(nodes)[np.array(arcs, dtype=int).reshape(-1, 2)],
-        )
+        first_leg = lp.column_count + 2
+        own_legs = slice(first_leg, first_leg + len(arcs))
+        self._rings[cycle] = _RingColumns(lp.column_count, own_legs, arcs)
         costs = (
             np.array([fibre + size * equipment.channel_cost, size * equipment.core_cost])
             / model.cost_unit

@@ -8,7 +8,6 @@ import math
 import random
 from collections.abc import Iterator
 
-import networkx as nx
 import numpy as np
 
 from ringplan.architectures.cycles.catalogue import Cycle
@@ -23,96 +22,81 @@ from ringplan.architectures.cycles.redrawing import (
 from ringplan.architectures.cycles.shapes import Shapes
 from ringplan.architectures.cycles.sizing import CAPACITY_PER_CHANNEL
 from ringplan.architectures.ring.choice_pricing import Choice, ChoicePricer
+from ringplan.architectures.ring.parameters import BuiltInParameters
 from ringplan.model.systems import Kind, System
 from ringplan.optimise.clock import Clock
 
 _TYPICAL_CHANNELS = 2  # of a ring with little traffic, to rank the cycles through some sites
-_FREE_RUNS = 2  # from the given set. The others go on from the best, for as long as that saves
 _ESTIMATES_PER_TRY = 12  # together they take a fraction of its time
 _MOST_COMPLETIONS = 300  # dearer rings are long detours
 
 
-def best_choices(lp: RingGeneration, start: Choice, clock: Clock) -> dict[Choice, float]:
-    """The sets met with their costs, the best first."""
-    search = _ChoiceSearch(lp, start, clock)
-    for _ in range(_FREE_RUNS):
-        search.anneal(start)
-    # Large rings are hard to get right, and lose to small ones until they are.
-    count = len(search.best(math.inf))
-    for most_rings in range(max(1, count - 1), count + 1):
-        search.screen(most_rings)
-    for _ in range(lp.model.parameters.few_rings_runs - _FREE_RUNS):
-        before = search.best(math.inf)
-        search.anneal(before)
-        if search.best(math.inf) == before:
-            break
-    costs = search.costs
-    clock.journal.end_stage(f"choosing among {len(costs)} sets of rings", min(costs.values()))
-    return {
-        each: costs[each] for each in sorted(costs, key=costs.__getitem__) if costs[each] < math.inf
-    }
+class ChoiceSearch:
+    """``costs`` holds every set that has been priced, with split flows."""
 
-
-class _ChoiceSearch:
-    def __init__(self, lp: RingGeneration, start: Choice, clock: Clock) -> None:
-        model, self._clock = lp.model, clock
-        self._parameters = parameters = model.parameters
-        self._moves, self._draw = (
-            _Moves(lp, random.Random(clock.seed)),
-            random.Random(clock.seed + 1),
-        )
-        self._pricer = ChoicePricer(model, clock)
+    def __init__(
+        self, lp: RingGeneration, parameters: BuiltInParameters, start: Choice, clock: Clock
+    ) -> None:
+        self._moves = _Moves(lp, random.Random(clock.seed))
+        self._draw = random.Random(clock.seed + 1)
+        self._pricer = ChoicePricer(lp.model)
         self._tried_below: dict[Choice, float] = {}
         self._heat = parameters.few_rings_heat * self._pricer.site_cost(1, 0, 1)
         most_tries = parameters.tries_per_ring * len(lp.supply.rings)
-        effort = min(parameters.few_rings_effort // model.pair_count, most_tries)
+        effort = min(parameters.few_rings_effort // lp.model.pair_count, most_tries)
         self._tries = effort // parameters.few_rings_runs
-        self.costs = {start: self._pricer.cost(start, math.inf, start)}
+        self.costs = {start: self._pricer.cost(start, math.inf, start, clock)}
+        self.design = self._pricer.design
 
-    def best(self, most_rings: float) -> Choice:
+    def ranked(self) -> list[Choice]:
+        """The sets that have a design, the cheapest first."""
+        priced = (choice for choice, cost in self.costs.items() if cost < math.inf)
+        return sorted(priced, key=self.costs.__getitem__)
+
+    def best(self, most_rings: float = math.inf) -> Choice:
         return min(self.costs, key=lambda each: (max(0, len(each) - most_rings), self.costs[each]))
 
-    def anneal(self, current: Choice) -> None:
-        for rise in self._rises(self._tries):
-            choice, most = self._moves.changed(current), self.costs[current] + rise
-            if choice and self._cost(choice, most, current) <= most:
+    def anneal(self, current: Choice, clock: Clock) -> None:
+        for done in np.linspace(0, 1, self._tries):
+            if clock.expired():
+                break
+            most = self.costs[current] + tolerated_rise(self._heat, done, self._draw)
+            choice = self._moves.changed(current)
+            if choice and self._cost(choice, most, current, clock) <= most:
                 current = choice
+        clock.journal.end_stage("annealing sets of rings", min(self.costs.values()))
 
-    def screen(self, rings: int) -> None:
+    def screen(self, rings: int, clock: Clock) -> None:
         """Swap one ring at a time by the quick estimate, best first, and price the best sets met.
 
         A set whose channels happen to fill well has only dear neighbours, which hide it from
         ``anneal``. The estimate is smooth.
         """
         start = self.best(rings)
-        estimates, kept = {start: self._pricer.estimate(start)}, set[Choice]()
-        while len(estimates) < _ESTIMATES_PER_TRY * self._tries and not self._clock.expired():
+        estimates = {start: self._pricer.estimate(start)}
+        completed: set[Choice] = set()
+        while len(estimates) < _ESTIMATES_PER_TRY * self._tries and not clock.expired():
             ranked = sorted(estimates, key=estimates.__getitem__)
             parts = (choice - {ring} for choice in ranked for ring in sorted(choice))
-            if (others := next((each for each in parts if each not in kept), None)) is None:
+            others = next((each for each in parts if each not in completed), None)
+            if others is None:
                 break
-            kept.add(others)
+            completed.add(others)
             for choice in self._moves.completions(others):
-                estimates.setdefault(choice, self._pricer.estimate(choice))
+                if choice not in estimates:
+                    estimates[choice] = self._pricer.estimate(choice)
         for choice in sorted(estimates, key=estimates.__getitem__)[: self._tries // 5]:
-            self._cost(choice, min(self.costs.values()) + self._heat, frozenset())
+            self._cost(choice, min(self.costs.values()) + self._heat, frozenset(), clock)
+        clock.journal.end_stage("swapping single rings", min(self.costs.values()))
 
-    def _rises(self, tries: int) -> Iterator[float]:
-        """For each try, how much dearer its set may be."""
-        for done in np.linspace(0, 1, tries):
-            if self._clock.expired():
-                return
-            yield tolerated_rise(self._heat, done, self._draw)
-
-    def _cost(self, choice: Choice, most: float, like: Choice) -> float:
+    def _cost(self, choice: Choice, most: float, like: Choice, clock: Clock) -> float:
         """Infinite if it is unlikely to cost at most so much."""
         if choice not in self.costs and self._tried_below.get(choice, -1) < most:
             self._tried_below[choice] = most
-            if (cost := self._pricer.cost(choice, most, like)) < math.inf:
+            cost = self._pricer.cost(choice, most, like, clock)
+            if cost < math.inf:
                 self.costs[choice] = cost
-                self._clock.journal.report(
-                    f"choosing rings, design {min(self.costs.values()):,.2f}"
-                )
+                clock.journal.report(f"choosing rings, design {min(self.costs.values()):,.2f}")
         return self.costs.get(choice, math.inf)
 
 
@@ -144,11 +128,16 @@ class _Moves:
                 yield others | {ring}
 
     def _may_do(self, rings: list[Cycle]) -> bool:
-        joined = nx.utils.UnionFind()
+        """Whether they are few enough, and join the ends of every demand."""
+        if len(set(rings)) > (self._model.instance.scenario.max_rings or math.inf):
+            return False
+        islands: list[set[int]] = []
         for nodes, _ in rings:
-            joined.union(*nodes)
-        fits = len(set(rings)) <= (self._model.instance.scenario.max_rings or math.inf)
-        return fits and all(joined[a] == joined[b] for a, b in self._ends)
+            touched = [each for each in islands if not each.isdisjoint(nodes)]
+            islands = [each for each in islands if each.isdisjoint(nodes)]
+            islands.append(set(nodes).union(*touched))
+        island_of = {site: number for number, island in enumerate(islands) for site in island}
+        return all(a in island_of and island_of[a] == island_of.get(b) for a, b in self._ends)
 
     def _move(self, first: Cycle, *others: Cycle) -> Iterator[Cycle]:
         draw, sites = self._draw, frozenset(first[0])

@@ -24,6 +24,7 @@ from ringplan.architectures.cycles.pair_rows import add_pair_rows, likely_transf
 from ringplan.architectures.cycles.pricing import Pattern
 from ringplan.architectures.cycles.sizing import CAPACITY_PER_CHANNEL, CHANNELS, PORTS, RING_CORES
 from ringplan.architectures.cycles.unfold import ring_design, unfold
+from ringplan.architectures.ring.parameters import BuiltInParameters
 from ringplan.architectures.ring.round_up import round_rings_up
 from ringplan.architectures.sizing import add_equipment
 from ringplan.model.design import Design
@@ -39,16 +40,15 @@ class RingProgram(IntegerProgram[Design]):
     def __init__(
         self,
         model: RingModel,
+        parameters: BuiltInParameters,
         seeds: Sequence[Design],
         spare: Sequence[Cycle] = (),
         *,
         alone: bool = False,
     ) -> None:
-        self._model, self.parameters, self.cost_unit = (
-            model,
-            model.parameters.search,
-            model.cost_unit,
-        )
+        self._model = model
+        self.parameters = parameters.search
+        self.cost_unit = model.cost_unit
         used = [self._columns(design) for design in seeds]
         cycles = {column.cycle for each in used for column in each if isinstance(column, Pattern)}
         self._cycles = sorted({*cycles, *spare, *(() if alone else model.standing_rings)})
@@ -66,7 +66,7 @@ class RingProgram(IntegerProgram[Design]):
         equipment = model.equipment
         self.reach = CAPACITY_PER_CHANNEL * equipment.channels_per_core
         core_cost = rings.sizes * equipment.core_cost / model.cost_unit
-        most_open = max(model.parameters.most_open_rings, model.graph.link_count // 2)
+        most_open = max(parameters.most_open_rings, model.graph.link_count // 2)
         self.stages = [
             Stage(ring_cores, core_cost * equipment.channels_per_core, most_open),
             Stage(channels, 2 * rings.total(model.hop_cost(model.plain))),

@@ -40,9 +40,11 @@ class SwitchedProgram(IntegerProgram[Solution]):
         """``fixed`` is the load on each resource that no flow accounts for."""
         self._fixed, self._spares = fixed, spares
         sites = self._graph.link_count + np.arange(self._graph.node_count)
-        at_sites, self._left_out = self._plant.add_site_columns(
+        at_sites, cards = self._plant.add_site_columns(
             build, self._graph, self._load_rows(build, sites), self.cost_unit
         )
+        on_links = slice(self._graph.link_count)
+        self.left_out = cards + float(self.unit_cost[on_links] @ fixed[on_links]) * self.cost_unit
         lines = self._add_link_rows(build)
         groups = [each for each in (spares, *at_sites, lines) if each is not None]
         super().__init__(build, groups, self._add_capacity_rows(build, lines))
@@ -108,9 +110,8 @@ class SwitchedProgram(IntegerProgram[Solution]):
 
     def exactly(self, total: float, clock: Clock) -> tuple[float, list[Solution]]:
         """A bound on its solutions, and the best found that costs less than ``total``."""
-        graph = self._graph
-        unpriced = float(self.unit_cost[: graph.link_count] @ self._fixed[: graph.link_count])
-        unpriced += self._left_out / self.cost_unit
-        cutoff, pivots = total / self.cost_unit - unpriced, self.parameters.exact_pivots
-        bound, values = branch_and_bound(Matrices.within_capacity(self), cutoff, pivots, clock)
-        return (bound + unpriced) * self.cost_unit, [] if values is None else [self.design(values)]
+        cutoff = (total - self.left_out) / self.cost_unit
+        program, pivots = Matrices.within_capacity(self), self.parameters.exact_pivots
+        bound, values = branch_and_bound(program, cutoff, pivots, clock)
+        found = [] if values is None else [self.design(values)]
+        return bound * self.cost_unit + self.left_out, found

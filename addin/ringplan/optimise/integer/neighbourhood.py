@@ -14,7 +14,7 @@ from ringplan.optimise.scip import add_program, best_values, optimise_within, qu
 _FARTHEST = 1000  # that a column may fall, which keeps SCIP's numbers small
 
 
-def improve(
+def solve_neighbourhood(
     program: IntegerProgram[Any], values: Floats, free: Bools, pivots: int, seed: int, clock: Clock
 ) -> tuple[Floats, bool]:
     """Values no dearer than those given, and whether the search went to its end.

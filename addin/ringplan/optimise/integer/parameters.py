@@ -8,7 +8,6 @@ class SearchParameters:
     """Effort is counted in tries and pivots, never in seconds, so that results repeat."""
 
     worthwhile: float = 3e-4  # a smaller saving, as a share of the cost, is not worth the wait
-    persistence: int = 4  # times as many tries, while only the design breaks a Max capacity
 
     # Diving. Rounding equipment down forces traffic elsewhere, so the thresholds lie below a half.
     thresholds: tuple[float, ...] = (0.3, 0.15, 0.45, 0.22, 0.35, 0.1, 0.27, 0.4)  # one a dive
@@ -27,12 +26,11 @@ class SearchParameters:
     most_rows: int = 1000  # beyond it, each LP takes too long
     idle_columns: int = 250  # offered beside those in use
     branchings_without_saving: int = 12  # most end after a few LPs
-    near_enough: float = 0.01  # within this of the LP, more dives seldom save
-    near_enough_for_mips: float = 0.01  # nor do they
 
     # Exact programs.
     most_exact_columns: int = 1500  # SCIP seldom finishes a larger one
     always_exact_columns: int = 300  # so few take it no longer than a search does
+    near_enough: float = 0.01  # within this gap, only those are worth a proof
     exact_pivots: int = 20_000  # a few seconds
     most_cuts: int = 300  # sets of nodes, the smallest first: large ones seldom bind
     cut_pivots: int = 15_000  # its bound hardly moves after that

@@ -87,6 +87,7 @@ class IntegerProgram(ABC, Generic[Solution]):
 
     parameters: SearchParameters
     cost_unit: float  # in money
+    left_out: float = 0.0  # the money that every design costs beyond its columns
     stages: list[Stage]
     reach: float  # VC-4s in a core: rounding moves no flow much further
 
