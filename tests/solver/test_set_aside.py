@@ -58,10 +58,18 @@ def test_it_takes_its_part_of_max_capacity():
     assert "Raise it to 48" in outcome.problems[0].message
 
 
-def test_the_audit_refuses_to_set_aside_what_could_be_used():
-    outcome = solved(steps())["y2"]
+@pytest.mark.parametrize(("architecture", "name"), [("ring", "East"), ("mesh", "LBD")])
+@pytest.mark.parametrize(
+    ("how", "fault"),
+    [
+        ("set_aside", "is set aside, though its links are allowed"),
+        ("retired", "is retired, though it suits the architecture"),
+    ],
+)
+def test_the_audit_refuses_to_leave_out_what_could_be_used(architecture, name, how, fault):
+    outcome = solved(steps(architecture))["y2"]
     base = outcome.instance.base
-    forgetful = replace(outcome.instance, base=replace(base, set_aside=base.systems[-1:]))
+    forgetful = replace(outcome.instance, base=replace(base, **{how: (base.by_name[name],)}))
     assert audit(forgetful, outcome.final.design, outcome.final.bill) == [
-        "the installed system East is set aside, though its links are allowed"
+        f"the installed system {name} {fault}"
     ]

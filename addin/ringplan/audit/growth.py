@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ringplan.audit.replay import Faults, Replay, path_name
 from ringplan.model.design import Leg, Route
+from ringplan.model.plan import ArchitectureName
 
 Way = tuple[tuple[str, str], tuple[str, ...], tuple[Leg, ...], tuple[int, ...]]  # with its slots
 
@@ -27,12 +28,25 @@ def removed_equipment(replay: Replay) -> Faults:
                 yield f"an installed {what} of {old.name} is gone from {site}"
         if (now.old_nodes, now.old_cards) != (old.nodes, old.cards):
             yield f"the bill misstates what {old.name} had before"
-    for old in replay.instance.base.set_aside:
-        if replay.links.keys() >= set(old.links):
-            yield f"the installed system {old.name} is set aside, though its links are allowed"
     for new in placements.values():
         if new.old_nodes or new.old_cards:
             yield f"system {new.name} is billed as installed, but is not"
+
+
+def overlooked_equipment(replay: Replay) -> Faults:
+    """What is left out without cause would be bought again."""
+    instance = replay.instance
+    for old in instance.base.set_aside:
+        if replay.links.keys() >= set(old.links):
+            yield f"the installed system {old.name} is set aside, though its links are allowed"
+    has_rings = instance.scenario.architecture is ArchitectureName.RING
+    for old in instance.base.retired:
+        is_ring_product = old.system.kind.is_ring
+        if is_ring_product != has_rings:
+            continue
+        if is_ring_product and not old.is_ring and not instance.spurs.issuperset(old.links):
+            continue  # a ring design has lines only on spurs
+        yield f"the installed system {old.name} is retired, though it suits the architecture"
 
 
 def moved_circuits(replay: Replay) -> Faults:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
-from ringplan.audit.growth import moved_circuits, removed_equipment
+from ringplan.audit.growth import moved_circuits, overlooked_equipment, removed_equipment
 from ringplan.audit.mesh import MeshReplay
 from ringplan.audit.one_plus_one import OnePlusOneReplay
 from ringplan.audit.replay import Faults, Replay
@@ -22,6 +22,7 @@ class SystemsReplay(Replay):
         yield from super().structure()
         yield from _placement_faults(self)
         yield from removed_equipment(self)
+        yield from overlooked_equipment(self)
         yield from moved_circuits(self)
 
     def cost_parts(self) -> dict[Part, float]:
