@@ -13,6 +13,8 @@ from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.steps import step_sentences
 from ringplan.sheets.report.wording import amount, difference
 
+Solved = tuple[Scenario, float]  # with its total
+
 
 def headlines(run: Run) -> Iterator[str]:
     """Name the cheapest design. Systems and the paper's equipment are compared separately."""
@@ -24,14 +26,15 @@ def headlines(run: Run) -> Iterator[str]:
         yield "The designs are not compared, because their prices are on two scales."
         return
     # What a step adds cannot be set beside a whole network, nor beside another chain's step.
-    start = " from nothing" if steps_among(run.outcomes) else ""
     if from_nothing := [each for each in solved if not each[0].builds_on]:
-        yield from _cheapest(run, from_nothing, start)
+        yield from _cheapest(run, from_nothing)
     yield from _cost_of_protection(run)
     yield from step_sentences(run)
 
 
-def _cheapest(run: Run, solved: Sequence[tuple[Scenario, float]], start: str) -> Iterator[str]:
+def _cheapest(run: Run, solved: Sequence[Solved]) -> Iterator[str]:
+    has_steps = bool(steps_among(run.outcomes))
+    start = " from nothing" if has_steps else ""
     of_systems = [each for each in solved if each[0].systems]
     pooled = [each for each in solved if not each[0].systems]
     if of_systems and pooled:
@@ -41,8 +44,10 @@ def _cheapest(run: Run, solved: Sequence[tuple[Scenario, float]], start: str) ->
             "is, and is no rival to them."
         )
         yield from _comparison(run, pooled, "Its cheapest design")
+    elif has_steps and all(len(_rivals(scenario, solved)) == 1 for scenario, _ in solved):
+        return  # the steps have sentences of their own
     else:
-        yield from _comparison(run, solved, f"The cheapest design{start}", may_be_silent=True)
+        yield from _comparison(run, solved, f"The cheapest design{start}")
 
 
 def _cost_of_protection(run: Run) -> Iterator[str]:
@@ -77,38 +82,33 @@ def _cost_of_protection(run: Run) -> Iterator[str]:
         )
 
 
-def _comparison(
-    run: Run, solved: Sequence[tuple[Scenario, float]], subject: str, *, may_be_silent: bool = False
-) -> Iterator[str]:
+def _reference(run: Run, solved: Sequence[Solved]) -> Scenario:
+    """The scenario whose rivals are compared: the first, by preference one with no factors."""
+    scenarios = [scenario for scenario, _ in solved]
+    if steps_among(run.outcomes):  # an early year often has no rival, while a later one has
+        scenarios = [each for each in scenarios if len(_rivals(each, solved)) > 1] or scenarios
+    return next((each for each in scenarios if _what_if(each) == (1, 1)), scenarios[0])
+
+
+def _rivals(first: Scenario, solved: Sequence[Solved]) -> list[Solved]:
     """Scenarios with other demands, protection or mesh prices are what-ifs, and no rivals."""
-    has_steps = bool(steps_among(run.outcomes))
+    return [
+        (scenario, total)
+        for scenario, total in solved
+        if _task(scenario) == _task(first)
+        and scenario.mesh_price_factor in (1, first.mesh_price_factor)
+    ]
 
-    def rivals_of(first: Scenario) -> list[tuple[Scenario, float]]:
-        return [
-            (scenario, total)
-            for scenario, total in solved
-            if _task(scenario) == _task(first)
-            and scenario.mesh_price_factor in (1, first.mesh_price_factor)
-        ]
 
-    def least_telling(scenario: Scenario) -> tuple[bool, bool]:
-        return has_steps and len(rivals_of(scenario)) == 1, _what_if(scenario) != (1, 1)
-
-    first = min((scenario for scenario, _ in solved), key=least_telling)
-    rivals = rivals_of(first)
+def _comparison(run: Run, solved: Sequence[Solved], subject: str) -> Iterator[str]:
+    first = _reference(run, solved)
+    rivals = _rivals(first, solved)
     rivals.sort(key=lambda rival: (float(f"{rival[1]:.12g}"), rival[0].manual, rival[0].prerouted))
     best, least = rivals[0]
-    apart = [each[0] for each in solved if each not in rivals]
-    if len(rivals) == 1 and has_steps and may_be_silent:
-        return  # the steps have a sentence of their own
-    others = {
-        "other price or demand factors": any(_what_if(s) != _what_if(first) for s in apart),
-        "other demands": any(each.demands != first.demands for each in apart),
-        "another Survive": any(each.survives_sites != first.survives_sites for each in apart),
-    }
-    reasons = ", or ".join(text for text, applies in others.items() if applies)
-    aside = f", leaving aside those with {reasons}" * bool(apart)
-    yield f"{subject} is '{best.name}', at {amount(least)}{aside}."
+    sentence = f"{subject} is '{best.name}', at {amount(least)}"
+    if apart := [each[0] for each in solved if each not in rivals]:
+        sentence += f", leaving aside those with {_differences(apart, first)}"
+    yield f"{sentence}."
 
     for kind in ("manual", "prerouted", *ArchitectureName):
         rival = next((rival for rival in rivals if _is(rival[0], kind)), None)
@@ -120,6 +120,15 @@ def _comparison(
             yield f"It costs {how} the best {kind} design, '{rival[0].name}'."
     if even := next((each for each in run.break_even if best.name in (each.ring, each.mesh)), None):
         yield verdict_sentence(even)
+
+
+def _differences(apart: Sequence[Scenario], first: Scenario) -> str:
+    applies = {
+        "other price or demand factors": any(_what_if(s) != _what_if(first) for s in apart),
+        "other demands": any(each.demands != first.demands for each in apart),
+        "another Survive": any(each.survives_sites != first.survives_sites for each in apart),
+    }
+    return ", or ".join(text for text in applies if applies[text])
 
 
 def exposure_warning(run: Run) -> str | None:
