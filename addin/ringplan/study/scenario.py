@@ -75,18 +75,20 @@ def _without_needless_orders(
         return outcome
     if clock.expired():
         return replace(outcome, cut_short=True)
-    nominal, names = at_nominal_prices(instance), previous.ring_names if previous else {}
+    nominal = at_nominal_prices(instance)
+    names = previous.ring_names if previous else {}
     start = Previous({}, rounding, final.design, final.total, 0, ring_names=names)
-    with contextlib.suppress(NoDesignError):
+    try:
         again = _free_design(nominal, rounding, start, hints)
         again = again or _design(nominal, rounding, clock.silent(), start)
-        assert again.final
-        found = audited(instance, again.final.design, names, whole=final.bill.whole)
-        buys_less = free_items_bought(found.bill) < free_items_bought(final.bill)
-        if buys_less and closed(found.total, final.total):
-            outcome = with_design(outcome, found)
-        return replace(outcome, cut_short=outcome.cut_short or again.cut_short)
-    return replace(outcome, cut_short=outcome.cut_short or clock.expired())
+    except NoDesignError:
+        return replace(outcome, cut_short=outcome.cut_short or clock.expired())
+    assert again.final
+    found = audited(instance, again.final.design, names, whole=final.bill.whole)
+    buys_less = free_items_bought(found.bill) < free_items_bought(final.bill)
+    if buys_less and closed(found.total, final.total):
+        outcome = with_design(outcome, found)
+    return replace(outcome, cut_short=outcome.cut_short or again.cut_short)
 
 
 def _free_design(
