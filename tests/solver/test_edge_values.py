@@ -5,7 +5,7 @@ import pytest
 from ringplan.sheets.report.changes import changes_table
 from ringplan.sheets.report.headlines import headlines
 from ringplan.sheets.report.orders import orders_of
-from small_plans import LINE, SQUARE, SWITCH, TRIANGLE, run_of, scenario, small_plan
+from small_plans import LINE, RING, SQUARE, SWITCH, TRIANGLE, run_of, scenario, small_plan
 from support import solved, with_cell
 
 
@@ -64,6 +64,23 @@ def test_a_remembered_mesh_does_not_bring_down_one_plus_one(rounding):
     first = run_of(sheets, rounding=rounding)
     second = run_of(with_cell(sheets, "Systems", 3, "Node price", 21), first, rounding=rounding)
     assert [run.outcomes[0].final.total for run in (first, second)] == [51, 53]
+
+
+@pytest.mark.parametrize("rounding", ["none", "up", "optimised"])
+def test_scenarios_that_swap_architectures_cost_what_they_would_afresh(rounding):
+    def sheets(*architectures):
+        scenarios = (
+            scenario(name, each, "Ring" if each == "ring" else "Line, Switch", "installed")
+            for name, each in zip("xyz", architectures, strict=True)
+        )
+        installed = [["Old A", "Switch", "A", 2], *(["Old", "Ring", site, 2] for site in "ABCD")]
+        products = [RING, LINE, SWITCH]
+        return small_plan(SQUARE, {"AC": 3, "BD": 2}, products, *scenarios, installed=installed)
+
+    first = run_of(sheets("mesh", "1+1", "ring"), rounding=rounding)
+    second = run_of(sheets("1+1", "ring", "mesh"), first, rounding=rounding)
+    mesh, paired, ring = (each.final.total for each in first.outcomes)
+    assert [each.final.total for each in second.outcomes] == pytest.approx([paired, ring, mesh])
 
 
 def on_two_rings(card_price, volume=2):
