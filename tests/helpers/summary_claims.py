@@ -7,6 +7,7 @@ import re
 import pytest
 
 from ringplan.sheets.page import Page
+from ringplan.sheets.report.as_json import run_as_json
 from ringplan.sheets.report.summary import summary_page
 from ringplan.sheets.report.watch import Watch
 
@@ -27,6 +28,8 @@ def check_summary(run):
         check(sheet, *match.groups())
     _check_that_nothing_is_left_unsaid(sheet)
     _check_the_rows(sheet)
+    _check_the_notes(sheet, run)
+    _check_the_alarm(sheet, run)
 
 
 class _Summary:
@@ -140,7 +143,9 @@ def _against_the_best_of_a_kind(sheet, how, saving, share, way, kind, name):
 @_checks(r"'(.+)' is already cheaper than '(.+)'(?:, and stays so up to about (\d+)% of .*)?\.")
 def _mesh_is_cheaper(sheet, mesh, ring, percent):
     assert sheet.totals[mesh] < sheet.totals[ring] * (1 - 1e-9)
-    assert int(percent or 100) >= 100
+    if percent:
+        assert int(percent) >= 100
+        _check_crossing(sheet, mesh, ring, percent)
 
 
 @_checks(r"'(.+)' is never cheaper than '(.+)', not even with free nodes\.")
@@ -151,9 +156,13 @@ def _links_alone_cost_more(sheet, mesh, ring):
 
 @_checks(r"'(.+)' would match '(.+)' at about (\d+)% of its node prices\.")
 def _break_even(sheet, mesh, ring, percent):
+    assert sheet.totals[mesh] >= sheet.totals[ring] * (1 - 1e-6)
+    _check_crossing(sheet, mesh, ring, percent)
+
+
+def _check_crossing(sheet, mesh, ring, percent):
     """Another mesh design may match at a higher factor than the one in the table."""
     row = sheet.rows[mesh]
-    assert sheet.totals[mesh] >= sheet.totals[ring] * (1 - 1e-6)
     at_that_factor = row["Link"] + (int(percent) + 0.51) / 100 * (row["Total"] - row["Link"])
     assert at_that_factor >= sheet.totals[ring] * (1 - 1e-6)
 
@@ -206,7 +215,7 @@ def _check_that_nothing_is_left_unsaid(sheet):
 
 
 def _check_the_rows(sheet):
-    """Their own figures, and the notes that name them."""
+    first = next(iter(sheet.rows.values()))["Total"]
     for name, row in sheet.rows.items():
         assert (row["Status"] == "no design") == (name not in sheet.totals)
         if name not in sheet.totals:
@@ -214,6 +223,7 @@ def _check_the_rows(sheet):
         assert row["Total"] == pytest.approx(
             sum(row[p] for p in ("Link", "Transit", "I/O", "Core"))
         )
+        assert row["% of first"] == (pytest.approx(row["Total"] / first) if first else None)
         assert row["Bound"] <= row["Total"]
         assert (row["Saved over up"] or 0) >= -1e-6 * row["Total"]
         is_met = math.isclose(row["Bound"], row["Total"], rel_tol=1e-7)
@@ -223,8 +233,26 @@ def _check_the_rows(sheet):
         if name in sheet.steps:
             assert sheet.steps[name]["Spend"] == row["Total"]
             assert sheet.steps[name]["So far"] == pytest.approx(sheet.spend(name))
+
+
+def _check_the_notes(sheet, run):
     for line in sheet.lines:
         if match := re.match(r"No design for '(.+?)' \(", line):
             assert match[1] not in sheet.totals
         if match := re.match(r"'(.+)' has the design that was found for '(.+)', which", line):
             assert len({sheet.rows[name]["Architecture"] for name in match.groups()}) == 1
+        if match := re.fullmatch(r"Stopped or hurried by the time limit, .*: (.+)\.", line):
+            assert match[1].split(", ") == [each.name for each in run.outcomes if each.cut_short]
+        if match := re.fullmatch(r"Not solved this time: (.+)\.", line):
+            assert sheet.rows.keys().isdisjoint(match[1].split(", "))
+
+
+def _check_the_alarm(sheet, run):
+    """It gives the most traffic that any one scenario lists on Unprotected."""
+    volumes = [
+        sum(demand["volume"] for demand in scenario["demands"] if demand["unprotected"])
+        for scenario in run_as_json(run)["scenarios"]
+        if scenario["name"] in sheet.totals
+    ]
+    told = re.search(rf"^NOT PROTECTED: {NUMBER} ", "\n".join(sheet.lines), re.MULTILINE)
+    assert _shows(told[1] if told else "0", max(volumes, default=0))
