@@ -426,8 +426,8 @@ SYSTEM = Column(
 SYSTEM_KIND = Column(
     "Kind",
     Choice(tuple(SystemKind), _KINDS),
-    "A ring such as MS-SPRing or G.8032 is shared, and one such as SNCP is dedicated. Mesh and 1+1 "
-    "take lines and a switch.",
+    "A ring such as MS-SPRing or G.8032 is shared, and one such as SNCP is dedicated. For G.8032, "
+    "capacity and cost hold, but routes and delays do not. Mesh and 1+1 take lines and a switch.",
     required=True,
     synonyms=("Type",),
 )
