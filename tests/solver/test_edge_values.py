@@ -106,6 +106,17 @@ def test_cards_with_no_price_are_not_ordered_beside_old_ones(card_price, roundin
     assert (orders_of(outcome), outcome.final.bill.unused, outcome.status) == ([], (), "optimal")
 
 
+@pytest.mark.parametrize("rounding", ["up", "optimised"])
+def test_a_design_from_nothing_spares_cards_with_no_price(rounding):
+    """Each unit needs a card at both of its ends, and no unit need change rings."""
+    ring = ["Ring", "shared ring", 8, 10, None, 1, None, 1]
+    sheets = small_plan(
+        SQUARE | {"AC": 10}, {"AB": 7, "BD": 7}, [ring], scenario("x", "ring", "Ring")
+    )
+    final = solved(sheets, rounding=rounding)["x"].final
+    assert (final.total, sum(sum(each.cards) for each in final.bill.systems)) == (77, 28)
+
+
 def test_cards_with_no_price_are_ordered_where_they_are_needed():
     run = run_of(on_two_rings(None, volume=3))
     orders = [(each.site, each.placed.name, each.quantity) for each in orders_of(run.outcomes[0])]

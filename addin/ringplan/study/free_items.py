@@ -1,7 +1,7 @@
 """Things with no price, such as cards with a blank Card price, are still ordered and installed.
 
-No cost tells a search to use the old ones first. So a design that buys any is searched from again,
-with a nominal price on each.
+No cost tells a search to spare them, or to use the old ones first. So a design that buys any is
+searched from again, with a nominal price on each.
 """
 
 from dataclasses import replace

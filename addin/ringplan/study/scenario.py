@@ -69,9 +69,9 @@ def _without_needless_orders(
     previous: Previous | None,
     hints: Sequence[Design],
 ) -> Outcome:
-    """The outcome, or one that costs no more and buys fewer things that have no price."""
+    """The outcome, or one that costs less, or as much with fewer things that have no price."""
     instance, final = outcome.instance, outcome.final
-    if not final or not instance.base.systems or not free_items_bought(final.bill):
+    if not final or not instance.systems or not free_items_bought(final.bill):
         return outcome
     if clock.expired():
         return replace(outcome, cut_short=True)
@@ -86,7 +86,8 @@ def _without_needless_orders(
     assert again.final
     found = audited(instance, again.final.design, names, whole=final.bill.whole)
     buys_less = free_items_bought(found.bill) < free_items_bought(final.bill)
-    if buys_less and closed(found.total, final.total):
+    is_cheaper = not closed(final.total, found.total)
+    if is_cheaper or (buys_less and closed(found.total, final.total)):
         outcome = with_design(outcome, found)
     return replace(outcome, cut_short=outcome.cut_short or again.cut_short)
 
