@@ -119,6 +119,12 @@ class ColumnUnits:
             elif stated.unit.scale:
                 raise self._conflict(verdict, stated)
         verdict = self._add(verdict, stated)
+        for clue in (clue for clue in self._clues if clue.force is Force.PROSE):
+            both = joined(verdict.unit, clue.unit or Unit(), self._quantity)
+            if both != verdict.unit:
+                if both:
+                    verdict = Verdict(both, f"the {clue.remark.what} in {clue.remark.place.cell}")
+                self._warn(clue.remark, str(verdict.unit))
         if not verdict.unit.name:
             verdict = self._add(verdict, self._stated(Force.HINT))
             for clue in (clue for clue in self._clues if clue.force is Force.HINT):
@@ -240,8 +246,9 @@ class ColumnUnits:
 
     def _warn(self, remark: Remark, taken: str) -> None:
         reading = f"taken to be in {taken}" if taken else "taken as they stand"
+        what = "volumes" if self._quantity == "volume" else f"numbers of {self.column.bare_name}"
         text = (
-            f"'{remark.text[:80]}' may state a unit. The numbers of {self.column.bare_name} are "
+            f"'{remark.text[:80]}' may state a unit. The {what} are "
             f"{reading}. Put their unit in brackets after the heading, or reword this text."
         )
         self._problems.append(warning(text, remark.place))

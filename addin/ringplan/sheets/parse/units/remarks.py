@@ -23,7 +23,8 @@ class Force(IntEnum):
     DOUBT = 0  # they may be about the numbers: a warning unless something else states the unit
     HINT = 1  # they apply, with a warning, unless something else states the unit
     PART = 2  # they state the unit of some rows, so it must be that of all
-    STATEMENT = 3
+    PROSE = 3  # they name a unit and then run on: they apply if they can, always with a warning
+    STATEMENT = 4
 
 
 @dataclass(frozen=True)
@@ -155,14 +156,14 @@ def _may_qualify(unit: Unit, before: str, words: str, after: str, quantity: str)
 def _force(unit: Unit, before: str, after: str, quantity: str, is_corner: bool) -> Force | None:
     if _HISTORY.search(before):
         return Force.DOUBT if quantity != "money" else None
+    ends_phrase = re.match(r"\W*$| ?(?:[()\],]|per |/)", after) or unit.per_km
     if _INTRODUCTION.search(before):
-        return Force.STATEMENT
+        return Force.STATEMENT if ends_phrase or is_corner else Force.PROSE
     subject = rf"\b(?:{_SUBJECTS[quantity]}|{_ANY_SUBJECT})\b"
     follows_subject = re.search(
         rf"{subject}(?:.*[(\[:,-]|(?: {YEAR}| are| is| matrix)*) ?$", before, re.I
     )
     stands_alone = is_corner or not re.search(r"\w", before)
-    ends_phrase = re.match(r"\W*$| ?(?:[)\],]|per |/)", after) or unit.per_km
     has_amount = unit.is_counted and not re.search(r"(?i)unit\W*$", before) and not is_corner
     if (follows_subject or stands_alone) and ends_phrase and not has_amount:
         return Force.STATEMENT
