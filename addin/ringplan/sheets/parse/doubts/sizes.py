@@ -1,8 +1,11 @@
 """Doubt the traffic and the prices of a plan, where they are out of proportion."""
 
+import itertools
+import re
 import statistics
 from collections.abc import Iterator, Sequence
 
+from ringplan.model.base import INSTALLED
 from ringplan.model.network import Demand
 from ringplan.model.plan import Plan, Scenario
 from ringplan.model.problems import Place, Problem, warning
@@ -12,6 +15,7 @@ from ringplan.sheets.cells import key
 from ringplan.sheets.parse.doubts.lengths import LONGEST_KM
 from ringplan.sheets.parse.layout.find import Tables
 from ringplan.sheets.parse.table import Row, Table
+from ringplan.sheets.parse.units.scanner import YEAR
 
 _OTHER_SCALE = 1000  # as between euros and thousands of euros
 _MOST_CARD_TO_NODE = 20  # a node in thousands beside a card in euros goes beyond this
@@ -21,6 +25,9 @@ _MOST_FIBRE, _MOST_FIBRE_IN_MONEY = 2, 0.1
 _LEAST_FACTOR = 0.5  # less is likelier to be the growth alone
 _MOST_GROWTH = 20  # more is likelier to be per cent, or another unit
 _MOST_MISMATCH = 100  # between the largest demand and the Capacity that is nearest to it
+_MOST_LINK_SPREAD = 300  # a link in thousands goes beyond this, even if it is thrice as long
+_WHOLE = "Each needs its whole traffic, and not the growth. Check the numbers and their unit."
+_SAME_UNIT = "See that all prices are in the unit that their headings state."
 
 
 def doubts_of(plan: Plan, tables: Tables) -> Iterator[Problem]:
@@ -30,6 +37,8 @@ def doubts_of(plan: Plan, tables: Tables) -> Iterator[Problem]:
     if (scenarios := tables[schema.SCENARIOS]) and scenarios.data_rows:
         for scenario in plan.scenarios:
             yield from _of_traffic(plan, scenario, scenarios.row_at(scenario.place), demands)
+    yield from _of_years(plan, demands)
+    yield from _of_link_costs(plan, links)
     used = {each.name for scenario in plan.scenarios for each in scenario.systems}
     used |= {each.system.name for each in plan.installed}
     systems = [each for each in plan.systems if each.name in used]
@@ -47,10 +56,10 @@ def _of_traffic(plan: Plan, scenario: Scenario, row: Row, demands: Table) -> Ite
     def volumes(each: Scenario) -> tuple[Demand, ...]:
         return plan.forecasts.get(each.demands, plan.demands)
 
-    def total(each: Scenario) -> float:
-        return each.demand_factor * sum(demand.volume for demand in volumes(each))
+    def traffic(each: Scenario) -> dict[str, float]:
+        return _by_pair(volumes(each), each.demand_factor)
 
-    amount, factor = plan.traffic_unit.amount, scenario.demand_factor
+    factor = scenario.demand_factor
     units = demands.units.get(scenario.demands or schema.VOLUME.name)
     heading = units.heading.place if units else Place(demands.name)
     # Excel stores a typed +30% as 30%.
@@ -63,17 +72,52 @@ def _of_traffic(plan: Plan, scenario: Scenario, row: Row, demands: Table) -> Ite
         yield warning(text, row.place(schema.DEMAND_FACTOR))
 
     base = next((each for each in plan.scenarios if each.name == scenario.builds_on), None)
-    if base and not total(base) <= total(scenario) < _MOST_GROWTH * total(base):
-        text = (
-            f"Traffic {'falls' if total(scenario) < total(base) else 'leaps'} from "
-            f"{amount(total(base))} in '{base.name}' to {amount(total(scenario))} in "
-            f"'{scenario.name}', which builds on it. Each step needs its whole traffic, and not "
-            "the growth. Check the numbers and their unit."
-        )
+    if base and (change := _odd_change(plan, traffic(base), traffic(scenario))):
+        text = f"{change} from '{base.name}' to '{scenario.name}', which builds on it. {_WHOLE}"
         is_by_factor = scenario.demands == base.demands
         yield warning(text, row.place(schema.DEMAND_FACTOR) if is_by_factor else heading)
 
     yield from _of_capacities(plan, scenario, volumes(scenario), heading)
+
+
+def _of_years(plan: Plan, demands: Table) -> Iterator[Problem]:
+    """Compare the years that no step joins, where their headings differ only in a number."""
+    steps = {each.demands for each in plan.scenarios if each.builds_on not in ("", INSTALLED)}
+    for earlier, later in itertools.pairwise(sorted(plan.forecasts)):
+        is_series = re.sub(YEAR, "", earlier) == re.sub(YEAR, "", later)
+        before, after = (_by_pair(plan.forecasts[name]) for name in (earlier, later))
+        if is_series and later not in steps and (change := _odd_change(plan, before, after)):
+            text = f"{change} from '{earlier}' to '{later}'. {_WHOLE}"
+            yield warning(text, demands.units[later].heading.place)
+
+
+def _by_pair(demands: Sequence[Demand], factor: float = 1) -> dict[str, float]:
+    return {demand.name: demand.volume * factor for demand in demands}
+
+
+def _odd_change(plan: Plan, before: dict[str, float], after: dict[str, float]) -> str | None:
+    old, new = sum(before.values()), sum(after.values())
+    if not old <= new < _MOST_GROWTH * old:
+        totals = " to ".join(map(plan.traffic_unit.amount, (old, new)))
+        return f"Traffic {'falls' if new < old else 'leaps'} ({totals})"
+    # New pairs can hide in the total that the old ones are given only their growth.
+    fallen = sum(after.get(pair, 0) < volume for pair, volume in before.items())
+    if 2 * fallen > len(before):
+        return f"Traffic falls for {fallen:,} of {len(before):,} pairs"
+    return None
+
+
+def _of_link_costs(plan: Plan, links: Table) -> Iterator[Problem]:
+    priced = [link for link in plan.links if link.cost]
+    if links.is_matrix or not priced:
+        return
+    usual = statistics.median_high(link.cost for link in priced)
+    for link in priced:
+        row = links.row_at(link.place)
+        is_far = not 1 / _MOST_LINK_SPREAD < link.cost / usual < _MOST_LINK_SPREAD
+        if is_far and row.value(schema.COST) is not None:
+            text = f"'{link.name}' costs {link.cost:,.10g}, and a typical link {usual:,.10g}."
+            yield warning(f"{text} {_SAME_UNIT}", row.place(schema.COST))
 
 
 def _of_capacities(
@@ -109,17 +153,20 @@ def _is_percent(row: Row, column: schema.Column) -> bool:
 
 def _of_prices(system: System, row: Row, dearest_node: float) -> Iterator[Problem]:
     node, card = system.node_price, system.card_price
-    same_unit = "See that all prices are in the unit that their headings state."
+    heading = row.table.units_of(schema.NODE_PRICE).heading
+    if re.search(r"(?i)\bper (?:pair|card)", heading.text):  # which are no units elsewhere
+        text = f"'{heading.text}' is taken for the price of one node, or one end of a line."
+        yield warning(f"{text} Enter that, and state only the currency.", heading.place)
     if not node:
         text = f"A node of '{system.name}' is free, so any number may be bought. Enter its price."
         yield warning(text, row.place(schema.NODE_PRICE))
     elif card and (node >= _OTHER_SCALE * card or card >= _MOST_CARD_TO_NODE * node):
         text = f"A node of '{system.name}' costs {node:,.10g}, and a card {card:,.10g}."
         lower = schema.CARD_PRICE if card < node else schema.NODE_PRICE
-        yield warning(f"{text} {same_unit}", row.place(lower))
+        yield warning(f"{text} {_SAME_UNIT}", row.place(lower))
     elif dearest_node >= _OTHER_SCALE * node:
         text = f"A node of '{system.name}' costs {node:,.10g}, and another {dearest_node:,.10g}."
-        yield warning(f"{text} {same_unit}", row.place(schema.NODE_PRICE))
+        yield warning(f"{text} {_SAME_UNIT}", row.place(schema.NODE_PRICE))
     if system.kind is Kind.LINE:
         return
     if card and row.value(schema.CARD_PORTS) is None:

@@ -169,10 +169,13 @@ def _question_wording(name: str, own: Heading, demands: Table) -> None:
         return {each for each in label if not read_unit(each, "volume")}
 
     is_odd = any(words(demands.headings[each.name]) < words(own) for each in demands.volume_columns)
-    if is_odd and key(name) not in _spellings(own.text, traffic)[:-1]:
+    # With no unit, its other words may be one, as in "Waves 2028".
+    has_unit = any(verdict.unit.name for verdict in demands.units_of(own.column).used)
+    is_vague = words(own) and not has_unit and not recognise(own.text, own.at, schema.DEMANDS)
+    if (is_odd or is_vague) and key(name) not in _spellings(own.text, traffic)[:-1]:
         text = (
-            f"'{own.text}' is taken for the whole traffic of {name}. If it holds only a part or a "
-            "change, enter the whole. If not, give its full heading on Scenarios."
+            f"'{own.text}' is taken for the whole traffic of {name}. If it is a part or a change, "
+            "enter the whole, and state its unit. If not, give its full heading on Scenarios."
         )
         demands.problems.append(warning(text, demands.place_of(demands.header_row, own.at)))
 
