@@ -64,6 +64,8 @@ MILES, THOUSANDS = times(1 / 1.609344), times(0.001)
         column("Systems", "Max cards", "Slots"),
         column("Systems", "Link factor", "Link facter"),
         column("Scenarios", "Builds on", "Based on"),
+        column("Scenarios", "Demands", "Year"),
+        column("Scenarios", "Systems", "Products"),
         added("Systems", "Power (W)", 350),
         added("Installed", "Rack", 1, 3, 2, 4),
         added("Demands", "Customer", "retail", "wholesale"),
@@ -75,6 +77,16 @@ def test_doing_as_told_at_a_heading_gives_the_plan_and_ends_the_warnings(edit):
     at_headings = [each for each in every_finding(sheets) if each.place.row == 1]
     follow(at_headings[0], sheets)
     assert outcome(sheets) == (CLEAN, [])
+
+
+@pytest.mark.parametrize(
+    "slip",
+    [cell("Systems", 2, "Kind", "SNC ring"), cell("Scenarios", 4, "Systems", "10G ring 100G ring")],
+)
+def test_a_near_spelling_with_another_meaning_is_not_offered(slip):
+    plan, (error,) = outcome(regional(slip))
+    assert plan is None
+    assert not re.search("Did you mean|nearest", error.message)
 
 
 def every_finding(sheets):

@@ -258,7 +258,7 @@ class ProductDresser:
             column("Systems", "Reach (km)", "Reach (miles)", times(1 / 1.609344)),
             column("Systems", "Reach (km)", "Reach", "{} km".format),
         )
-        self.reheaded("Systems", "System", "Product", "Product name")
+        self.reheaded("Systems", "System", "Product", "Product name", "Gerät")
         joint = self.draw.choice([" + ", "\n", "; ", " and ", " / "])
         self.maybe(column("Scenarios", "Systems", change=lambda text: text.replace(", ", joint)))
 
@@ -268,7 +268,8 @@ class ProductDresser:
         for at in self.draw.choice([(), (), (0,), (1,), (0, 1)]):
             for row in grid[2:]:
                 row[at] = None
-        self.reheaded("Installed", "Name", "Ring", "Ring ID")
+        self.reheaded("Installed", "Name", "Ring", "Ring ID", "Asset")
+        self.reheaded("Installed", "System", "Model", "Equipment type")
         self.reheaded("Installed", "Site", "Location", "nodeName", "Exchange")
         self.reheaded("Installed", "Cards", "No. of cards", "Tributary cards")
 

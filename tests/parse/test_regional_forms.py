@@ -115,6 +115,15 @@ SAME = {
         column("Installed", "Site", "Location"),
     ],
     "sites in any words": [column("Installed", "Site", "PoP")],
+    "products in any words": [column("Systems", "System", "Typ"), column("Systems", "Kind", "Art")],
+    "an inventory in any words": [
+        column("Installed", "Name", "Anneau"),
+        column("Installed", "System", "Matériel"),
+    ],
+    "scenarios in any words": [
+        column("Scenarios", "Scenario", "Case"),
+        column("Scenarios", "Architecture", "Topology"),
+    ],
     "name and system once": first_row_only("Name", "System"),
     "name once": first_row_only("Name"),
     "system once": first_row_only("System"),
@@ -156,7 +165,29 @@ def test_a_name_may_have_a_plus_in_it():
     assert [each.name for each in plan.scenarios[2].systems] == ["1+1 ring", "100G ring"]
 
 
+def growth_alone(sheets):
+    for row in sheets["Demands"][1:]:
+        row[3] -= row[2]
+
+
+def no_steps(sheets):
+    for row in sheets["Scenarios"][1:]:
+        del row[4:]
+
+
 DOUBTED = [
+    ([growth_alone], "Demands!D1", "falls for 5 of 7 pairs"),
+    ([no_steps, column("Demands", "2029 (Gbit/s)", change=times(0.3))], "Demands!E1", "falls"),
+    ([years("Waves {}".format)], "Demands!C1", "state its unit"),
+    ([cell("Links", 3, "Cost (EUR)", 4.7)], "Links!D3", "a typical link"),
+    ([column("Systems", NODE_PRICE, "Node price (EUR per pair)")], "Systems!D1", "of one node"),
+    ([cell("Systems", 2, "Kind", "2F-BLSR")], "Systems!B2", "read as 'shared ring'"),
+    ([added("Systems", "Deal", None, "40% off list", None)], "Systems!K1", "is not read"),
+    ([added("Installed", "Stand", "out of use", None)], "Installed!E1", "Every row"),
+    ([added("Installed", "Pos", "A", "C", "B", "D")], "Installed!E1", "is not read"),
+    ([added("Demands", "Ends", "Q3 2027", "31.12.28", "1/2/29", None)], "Demands!F1", "not read"),
+    ([inserted("Systems", 1, "The quote in USD was converted")], "Systems!A1", "to be in EUR"),
+    ([inserted("Demands", 1, "Growth in Mbit/s services is left out")], "Demands!A1", "in Gbit/s"),
     ([added("Installed", "Remarks", "scrapped")], "Installed!E1", "Every row counts alike"),
     ([added("Systems", "Life", "new", "old", "gone", "sold", "due")], "Systems!K1", "Every row"),
     ([column("Systems", "Reach (km)", "Reach", MBITS)], "Systems!I2", "most countries"),
@@ -244,6 +275,13 @@ def test_what_can_hardly_be_meant_is_a_warning_at_its_cell(edits, place, words):
     assert any(str(each.place) == place and words in each.message for each in warnings), warnings
 
 
+@pytest.mark.parametrize("sheet", ["Links", "Systems", "Installed", "Scenarios"])
+def test_a_first_row_of_data_is_not_taken_for_missing_headings(sheet):
+    plan, errors = outcome(regional(lambda sheets: sheets[sheet].pop(0)))
+    assert plan is None
+    assert sheet in {each.place.sheet for each in errors}
+
+
 def test_positions_on_a_drawing_say_nothing_of_lengths():
     edits = [cell("Links", 2, "Length (km)", 520), column("Nodes", "Longitude", "X")]
     assert outcome(regional(*edits))[1] == []
@@ -276,7 +314,10 @@ REFUSED = [
         "one row for each site",
     ),
     ([inserted("Installed", 6, "Core ring", "100G ring", "Harbour", 5)], "Installed!C6", "already"),
-    ([column("Installed", "Name", "What")], "Installed!A1", "no column 'Name'"),
+    ([dropped("Installed", "Name")], "Installed!A1", "no column 'Name'"),
+    ([column("Installed", "Cards", "Karten")], "Installed!A2", "no column 'Cards'"),
+    ([column("Systems", "Reach (km)", "Max reach (km)")], "Systems!I1", "Call it 'Reach (km)'"),
+    ([lambda sheets: sheets.pop("Systems")], "Scenarios!C2", "a sheet 'Systems'"),
 ]
 
 

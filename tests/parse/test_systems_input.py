@@ -142,7 +142,7 @@ NO_LENGTH = ("Links", 3, "Length (km)", None)
         ([system("System", "stm-16", 3), scenario("Systems", "STM-16")], "Systems!A3", "in A2"),
         ([system("Max nodes", 2), scenario("Systems", "STM-16")], "Scenarios!C2", "give a Reach"),
         ([scenario("Systems", None), scenario("Max ring nodes", 17)], "Scenarios!D2", "3 to 16"),
-        ([("Systems", 1, "Kind", "Remark")], "Systems!A1", "no column 'Kind'"),
+        ([("Systems", 1, "Kind", "Note: kind")], "Systems!A1", "no column 'Kind'"),
         ([("Scenarios", 1, "Systems", "Sytems")], "Scenarios!C1", "Call it 'Systems'"),
     ],
 )

@@ -407,7 +407,7 @@ RINGS = Sheet(
 )
 
 MOST_CAPACITY = 1_000_000
-YES_OR_NO = Choice(("yes", "no"), (("yes", "Y", "true"), ("no", "N", "false")))
+YES_OR_NO = Choice(("yes", "no"), (("yes", "Y", "true", "1"), ("no", "N", "false", "0")))
 _KINDS = (
     (SystemKind.SHARED_RING, "shared", "MS-SPRing", "BLSR", "G.8032", "ERPS", "MPLS-TP ring"),
     (SystemKind.DEDICATED_RING, "dedicated", "SNCP", "SNCP ring", "UPSR"),
@@ -661,7 +661,13 @@ INSTALLED_CARDS = Column(
     "The tributary cards there. 0 is a node with no cards.",
     blank="a ring's fibre only passes the site",
     width=10,
-    synonyms=("Tributary cards", "Number of cards", "No. of cards", "Card count"),
+    synonyms=(
+        "Tributary cards",
+        "Number of cards",
+        "No. of cards",
+        "Card count",
+        "Installed cards",
+    ),
 )
 INSTALLED_LINK = Column(
     "Link",

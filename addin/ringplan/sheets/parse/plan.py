@@ -74,7 +74,8 @@ def parse_plan(book: Book) -> Plan:
 
     problems[:] = sorted(dict.fromkeys(problems), key=_reading_order)
     if _has_error(problems):
-        raise InputError(problems)
+        refused = {each.place for each in problems if each.severity == "error" and each.place.cell}
+        raise InputError(p for p in problems if p.severity == "error" or p.place not in refused)
     used = [item for item in schema.ITEMS if _is_used(item, architectures, spans)]
     price_findings = paper_price_findings(prices, used, left_out, links, systems, money)
     history = recall(book.memory)

@@ -13,7 +13,7 @@ from ringplan.sheets.parse.units.evidence import TYPED, CellEvidence, ColumnUnit
 from ringplan.sheets.parse.units.number_formats import shown_by
 from ringplan.sheets.parse.units.numerals import Numeral, decimal_mark
 from ringplan.sheets.parse.units.remarks import Remark
-from ringplan.sheets.parse.units.scanner import Unit, read_unit
+from ringplan.sheets.parse.units.scanner import Unit, plain_text, read_unit
 from ringplan.sheets.parse.values import (
     Unreadable,
     as_choice,
@@ -24,6 +24,8 @@ from ringplan.sheets.parse.values import (
     is_dash,
     is_void,
     name_key,
+    option_named,
+    option_within,
 )
 from ringplan.sheets.schema import CARD_PRICE, NODE_PRICE, Choice, Column, Number, Sheet
 
@@ -40,6 +42,7 @@ class Reading:
     traffic: TrafficUnit = VC4
     tables: list["Table"] = field(default_factory=list)
     node_keys: set[str] = field(default_factory=set)  # of every name and code
+    names_to_choose: dict[Column, set[str]] = field(default_factory=dict)  # on other sheets
     keeps_money_scale: bool = False  # all money is in thousands, say, and so are the results
     format_version: int | None = None  # as the workbook states it
     format_needed: int = 1  # the oldest that has all that was read
@@ -56,6 +59,10 @@ class Reading:
     def is_faulty(self, sheet: Sheet, *columns: Column) -> bool:
         """Say whether an error there may be why another sheet finds something missing."""
         return any((sheet.name, column.name) in self.faulty for column in columns)
+
+    def blame(self, sheet: Sheet, *columns: Column) -> None:
+        """Note that these columns have an error, so that what follows from it is held back."""
+        self.faulty |= {(sheet.name, column.name) for column in columns}
 
     def how_to_upgrade(self, entry: Column) -> str:
         """Word the mend for something that the workbook's format does not have."""
@@ -232,7 +239,7 @@ class Row:
 
     def _fail(self, column: Column) -> None:
         self.sound = False
-        self.table.reading.faulty.add((self.table.sheet.name, column.name))
+        self.table.reading.blame(self.table.sheet, column)
 
     def notice(self, column: Column, message: str, topic: str = "") -> None:
         self.table.problems.append(Problem(message, self.place(column), "notice", topic))
@@ -259,6 +266,10 @@ class Row:
     def choice(self, column: Column) -> str | None:
         kind = column.kind
         assert isinstance(kind, Choice)
+        text = name_key(self.value(column))
+        if kind.synonyms and not option_named(text, kind) and (part := option_within(text, kind)):
+            self.warn(column, f"'{self.value(column)}' is read as '{part}'. If so, enter that.")
+            return part
         return self.read(column, lambda value: as_choice(value, kind))
 
     def is_first(self, column: Column, name: str, seen: dict[str, Place]) -> bool:
@@ -372,7 +383,8 @@ class Row:
 
 
 def _shows_plus(value: Value, number_format: str) -> bool:
-    return (value if isinstance(value, str) else number_format).lstrip(' "\\').startswith("+")
+    text = plain_text(value) if isinstance(value, str) else number_format
+    return text.lstrip(' "\\').startswith("+")
 
 
 def _sure_separators(column: Column, verdict: Verdict) -> str:

@@ -15,6 +15,7 @@ from ringplan.sheets.schema import Choice, Number
 
 _NOTHING = {"-", "--", "–", "—", "−"}
 _ALIKE = 0.6  # the likeness of a misspelling, from 0 to 1
+_ALIKE_OPTION = 0.8  # options share words, and "SNC ring" is no misspelt "shared ring"
 _UNKNOWN = {"n/a"}
 _SAME_WORDS = {"fiber": "fibre", "optimized": "optimised", "cost": "price", "maximum": "max"}
 
@@ -145,7 +146,9 @@ def in_range(value: float, kind: Number) -> float:
 
 def nearest_hint(text: str, names: Iterable[str], noun: str = "nearest") -> str:
     """Offer a name only if it is much like the text: any other would be bad advice."""
-    found = nearest(text, names, _ALIKE)
+    names = list(names)
+    is_list = sum(f" {key(name)} " in f" {key(text)} " for name in names) > 1
+    found = None if is_list else nearest(text, names, _ALIKE)
     return f"The {noun} is '{found}'. " if found else ""
 
 
@@ -157,11 +160,21 @@ def option_named(text: str, kind: Choice) -> str | None:
     return None
 
 
+def option_within(text: str, kind: Choice) -> str | None:
+    """Return the only option that a text names among other words, as 2F-BLSR does."""
+    found = {
+        option
+        for option, *others in (*zip(kind.options), *kind.synonyms)
+        if any(set(words_of(name)) <= set(words_of(text)) for name in (option, *others))
+    }
+    return found.pop() if len(found) == 1 else None
+
+
 def as_choice(value: Value, kind: Choice) -> str:
     text = as_text(value)
     if option := option_named(text, kind):
         return option
-    guess = nearest(text, kind.options, _ALIKE)
+    guess = nearest(text, kind.options, _ALIKE_OPTION)
     hint = f"Did you mean '{guess}'? " if guess else ""
     raise Unreadable(f"'{text}' is unknown. {hint}Choose {kind.describe()}.")
 

@@ -7,12 +7,10 @@ from dataclasses import replace
 from ringplan.model.problems import Place, Problem, listing, notice, warning
 from ringplan.sheets import schema
 from ringplan.sheets.cells import Book, Grid, key
-from ringplan.sheets.parse.layout.columns import (
-    place_columns,
-    place_further_columns,
-)
+from ringplan.sheets.parse.layout.columns import place_columns, place_further_columns
+from ringplan.sheets.parse.layout.contents import names_to_choose, with_contents
 from ringplan.sheets.parse.layout.forecasts import named_columns, with_forecasts
-from ringplan.sheets.parse.layout.header import SEARCH_ROWS, Header, find_header, with_node_columns
+from ringplan.sheets.parse.layout.header import SEARCH_ROWS, Header, find_header
 from ringplan.sheets.parse.layout.other_sheets import report_absent, report_lookalikes
 from ringplan.sheets.parse.layout.rows import is_total, repeats_header, sort_rows
 from ringplan.sheets.parse.layout.unread import report_missing, report_unread
@@ -33,6 +31,7 @@ def find_tables(book: Book, reading: Reading) -> Tables:
     reading.expects_new_columns = book.format_version is not None or any(
         schema.is_newer(name, 1) for name in book.grids
     )
+    reading.names_to_choose = names_to_choose(book)
     names: dict[Sheet, str | None] = {}
     found: Tables = {}
     headers: dict[str, Header] = {}
@@ -43,8 +42,7 @@ def find_tables(book: Book, reading: Reading) -> Tables:
         if name is None:
             return None
         header = find_header(book.grids[name], sheet, nodes)
-        if sheet in (schema.DEMANDS, schema.INSTALLED):
-            header = with_node_columns(header, book.grids[name], sheet, nodes)
+        header = with_contents(header, book.grids[name], sheet, reading)
         allowed = [each for each in header.headings if reading.allows(each.column)]
         headers[name] = replace(header, headings=allowed)
         if sheet is schema.DEMANDS and not _is_matrix(book.grids[name], sheet, header, nodes):
@@ -161,7 +159,7 @@ def _table(
     if place_columns(table, header):
         return table
     report_missing(table, header)
-    reading.faulty |= {(sheet.name, column.name) for column in sheet.columns}
+    reading.blame(sheet, *sheet.columns)
     return None
 
 

@@ -15,7 +15,7 @@ SEARCH_ROWS = 100
 HOW_TO_MARK = "If it is only for your own use, put 'Note:' in front of its heading."
 
 _LONGEST = 120
-_LOOSE = 100  # added to the rank of a heading that needed words set aside
+LOOSE = 100  # added to the rank of a heading that needed words set aside
 _ADJECTIVES = {
     "length": "route|span|fib(?:re|er)|cable|link|section|path|physical|optical|total|actual",
     "volume": f"traffic|demand|total|required|peak|forecast|planned|{YEAR}",
@@ -63,37 +63,13 @@ def find_header(grid: Grid, sheet: Sheet, nodes: Set[str] = frozenset()) -> Head
     )
     if best and best.headings:
         return best
-    first = next((n for n, row in enumerate(grid[:SEARCH_ROWS]) if len(_texts(row)) > 1), 0)
-    return Header(first, [], _texts(grid[first]) if grid else {}, first)
-
-
-def with_node_columns(header: Header, grid: Grid, sheet: Sheet, nodes: Set[str]) -> Header:
-    """Know the columns of nodes by what they hold, where their headings are unknown."""
-    wanted = [each for each in sheet.columns if isinstance(each.kind, NodeName)]
-    if {heading.column for heading in header.headings} >= set(wanted):
-        return header
-    held = [
-        tuple(at for at, text in _texts(row).items() if key(text) in nodes)
-        for row in grid[:SEARCH_ROWS]
-    ]
-    first = next((number for number, places in enumerate(held) if places), 0)
-    if not first or len(held[first]) != len(wanted):
-        return header
-    if 2 * held.count(held[first]) <= sum(map(bool, held)):  # as in a matrix
-        return header
-    for number in reversed(range(first)):
-        if (texts := _texts(grid[number])).keys() >= set(held[first]):
-            others = (recognise(text, at, sheet) for at, text in texts.items())
-            headings = [each for each in others if each and each.at not in held[first]]
-            for column, at in zip(wanted, held[first], strict=True):
-                headings.append(Heading(column, at, texts[at], "", _LOOSE))
-            return Header(number, headings, texts, number)
-    return header
+    first = next((n for n, row in enumerate(grid[:SEARCH_ROWS]) if len(texts_in(row)) > 1), 0)
+    return Header(first, [], texts_in(grid[first]) if grid else {}, first)
 
 
 def _candidates(grid: Grid, sheet: Sheet, nodes: Set[str]) -> Iterator[Header]:
     for number, row in enumerate(grid[:SEARCH_ROWS]):
-        texts = _texts(row)
+        texts = texts_in(row)
         headings = [h for at, text in texts.items() if (h := recognise(text, at, sheet))]
         if not headings or _is_data(row, headings, nodes):
             continue
@@ -122,7 +98,7 @@ def _two_rows(
     upper: Header, below: Sequence[Value], sheet: Sheet, nodes: Set[str]
 ) -> Header | None:
     """The row below belongs to the header if it adds headings or units, and holds no data."""
-    lower = {at: text for at, text in _texts(below).items() if not is_void(text)}
+    lower = {at: text for at, text in texts_in(below).items() if not is_void(text)}
     above = {heading.at: heading for heading in upper.headings}
     units = {
         at: lower[at]
@@ -173,7 +149,7 @@ def _states_unit(text: str) -> bool:
     return is_unit(text) or bool(re.fullmatch(r"[(\[]\D.*[)\]]", text))
 
 
-def _texts(row: Sequence[Value]) -> dict[int, str]:
+def texts_in(row: Sequence[Value]) -> dict[int, str]:
     return {at: tidy(cell) for at, cell in enumerate(row) if isinstance(cell, str) and tidy(cell)}
 
 
@@ -212,13 +188,13 @@ def _meaning(written: str, sheet_name: str) -> Heading | None:
             if (words := _qualifier(column, lead, rest + own, is_guess)) is not None:
                 unit = read_unit(words, column.quantity)
                 is_loose = bool(lead or (unit and (unit.per_km or unit.period)))
-                rank = 0 if key(text) == key(column.name) else rank + _LOOSE * is_loose
+                rank = 0 if key(text) == key(column.name) else rank + LOOSE * is_loose
                 return Heading(column, 0, text, words, rank, is_guess)
     for column in next(sheet for sheet in INPUT_SHEETS if sheet.name == sheet_name).columns:
         is_named_by_unit = column.quantity == "volume" or column.name.startswith("Length")
         unit = read_unit(text.removeprefix("Sum of "), column.quantity)
         if is_named_by_unit and unit and unit.name and len(text) > 2 - unit.is_circuit:
-            return Heading(column, 0, text, text.removeprefix("Sum of "), _LOOSE - 1)
+            return Heading(column, 0, text, text.removeprefix("Sum of "), LOOSE - 1)
     return None
 
 
@@ -269,7 +245,7 @@ def _names(sheet_name: str) -> dict[str, list[tuple[Column, int, bool]]]:
             is_guess = name in column.guesses
             names.setdefault(_bare(name), []).append((column, rank, is_guess))
             for other in _other_forms(column, name):
-                loose.setdefault(other, [(column, rank + _LOOSE, is_guess)])
+                loose.setdefault(other, [(column, rank + LOOSE, is_guess)])
     return loose | names
 
 

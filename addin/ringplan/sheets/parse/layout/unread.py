@@ -5,13 +5,14 @@ Whether one could matter is judged by what it holds, since its heading may be in
 
 import datetime
 import re
+from collections import Counter
 from collections.abc import Set
 
-from ringplan.model.base import INSTALLED
 from ringplan.model.problems import Problem, listing, notice, warning
 from ringplan.sheets import schema
 from ringplan.sheets.cells import Value, address, key, nearest
 from ringplan.sheets.parse.layout.columns import REMARKS, heading_at, is_numeric, sample
+from ringplan.sheets.parse.layout.contents import would_fit
 from ringplan.sheets.parse.layout.header import (
     HOW_TO_MARK,
     Header,
@@ -23,11 +24,11 @@ from ringplan.sheets.parse.layout.header import (
 from ringplan.sheets.parse.table import Table
 from ringplan.sheets.parse.units.remarks import Force, Remark, is_about
 from ringplan.sheets.parse.units.scanner import YEAR, read_unit, unit_words
-from ringplan.sheets.parse.values import is_amount, is_void, name_key, option_named, words_of
+from ringplan.sheets.parse.values import is_amount, is_void, name_key, words_of
 from ringplan.sheets.schema import Column
 
 _COUNT_HEADING = re.compile(r"qty|quantity|count|circuits|(?:number|no\.?|#) of .*|multiplier")
-_STATUS_HEADING = re.compile(r"status|state|active|enabled?|included?|use|in use|in scope")
+_SHARE_OR_DATE = re.compile(rf"\d ?%|(?:^| ){YEAR}$|^\d+([./-])\d\d?\1\d+$")
 _MOST_SIDE_NOTES = 3
 _MOST_LABELS = 8  # a column with more different texts is free text
 _MOST_WORDS = 3  # and so is one of longer texts
@@ -102,14 +103,14 @@ def _finding(table: Table, heading: str, at: int, nodes: Set[str]) -> Problem:
     if (known := recognise(heading, at, table.sheet)) and not table.reading.allows(known.column):
         return warning(f"{text} {table.reading.how_to_upgrade(known.column)} {HOW_TO_MARK}", place)
     if meant := next((c for c in _absent(table) if _stands_for(table, heading, at, c)), None):
+        table.reading.blame(table.sheet, meant)
         return Problem(f"{text} {_how_to_rename(table, heading, meant)} {HOW_TO_MARK}", place)
     if _multiplies_circuits(table, heading):
         mend = "If it multiplies the volume, write that in the volume, as in 4 x STM-1."
         return Problem(f"{text} {mend} {HOW_TO_MARK}", place)
     if _is_other_forecast(table, heading):
         return notice(f"{text} No scenario names it.", place)
-    is_status = _STATUS_HEADING.fullmatch(key(heading))
-    if table.sheet is schema.SCENARIOS or is_status or _could_matter(table, at):
+    if table.sheet is schema.SCENARIOS or _could_matter(table, at) or _flags_rows(table, at):
         text = f"{text} {_how_to_count(table, heading, at)} {HOW_TO_MARK}"
         return Problem(text, place, "warning", "unread column")
     return notice(text, place)
@@ -120,19 +121,33 @@ def _could_matter(table: Table, at: int) -> bool:
     cells = table.values(at)
     if at < min(table.read_columns) and cells == list(range(1, len(cells) + 1)):
         return False  # it only numbers the rows
-    if 2 * sum(map(_is_figure, cells)) >= len(cells) > 0:
+    if 4 * sum(map(_is_figure, cells)) >= len(cells) > 0:
         return True
-    labels = set(map(name_key, cells))
+    labels = Counter(map(name_key, cells))
     longest = max((len(label.split()) for label in labels), default=0)
     if len(labels) < len(cells):
-        return len(labels) <= _MOST_LABELS and longest <= _MOST_WORDS
+        has_usual_label = 3 * max(labels.values()) >= len(cells)
+        return (len(labels) <= _MOST_LABELS or has_usual_label) and longest <= _MOST_WORDS
     if table.sheet is schema.SYSTEMS and len(labels) > 1:  # it has too few rows for repeats
         return all(label.isalpha() for label in labels)
     # One word may flag a row, and leave the others blank.
     return len(labels) == 1 < len(table.data_rows) and longest < _MOST_WORDS
 
 
+def _flags_rows(table: Table, at: int) -> bool:
+    """Weaker signs, which count only where the heading does not call the column a remark."""
+    texts = list(map(name_key, table.values(at)))
+    if len(texts) <= 2:
+        most_words = _MOST_WORDS if len(texts) < len(table.data_rows) else 1
+        return all(len(text.split()) <= most_words for text in texts)
+    if table.sheet is schema.INSTALLED:  # letters or neighbours may give a ring's order
+        return all(len(text) <= 2 or text in table.reading.node_keys for text in texts)
+    return False
+
+
 def _is_figure(cell: Value) -> bool:
+    if isinstance(cell, str) and len(cell.split()) <= _MOST_WORDS and _SHARE_OR_DATE.search(cell):
+        return True
     quantities = ("volume", "length", "money", "factor")
     return isinstance(cell, datetime.date) or any(is_amount(cell, each) for each in quantities)
 
@@ -180,18 +195,13 @@ def _absent(table: Table) -> list[Column]:
 
 def _stands_for(table: Table, heading: str, at: int, column: Column) -> bool:
     """Say whether the evidence is so strong that solving without the column would be wrong."""
-    texts = set(map(name_key, table.values(at)))
-    if table.sheet is schema.SCENARIOS and isinstance(column.kind, schema.Choice):
-        options = {option_named(text, column.kind) for text in texts}
-        return None not in options and bool(options - {column.blank})
-    if column is schema.BUILDS_ON:
-        pairs = [
-            (name_key(table.cell(row.number, at)), name_key(row.value(schema.SCENARIO)))
-            for row in table.rows()
-        ]
-        names = {INSTALLED, *(own for _, own in pairs)}
-        has_systems = schema.SCENARIO_SYSTEMS.name in table.positions
-        return has_systems and set() < texts <= names and all(base != own for base, own in pairs)
+    if table.sheet is schema.SCENARIOS:
+        texts = set(map(name_key, table.values(at)))
+        if column is schema.BUILDS_ON:
+            own = (table.cell(row.number, at) == row.value(schema.SCENARIO) for row in table.rows())
+            if any(own) or schema.SCENARIO_SYSTEMS.name not in table.positions:
+                return False
+        return would_fit(texts, column, table.reading)
     if table.sheet is schema.SYSTEMS and isinstance(column.kind, schema.Number):
         # Client ports are Card ports. Any price may be a list price, so that needs both words.
         wanted = words_of(column.bare_name)[0 if column.quantity == "money" else -1 :]
@@ -222,6 +232,7 @@ def _report_misspelt(table: Table, header: Header, at: int) -> Column | None:
     name = renamed(heading, absent[guess], table.reading.traffic)
     text = f"The column '{heading}' is unknown. Call it '{name}' if that is what it holds."
     table.problems.append(Problem(f"{text} {HOW_TO_MARK}", table.place_of(header.row, at)))
+    table.reading.blame(table.sheet, absent[guess])
     return absent[guess]
 
 

@@ -218,12 +218,15 @@ def _check_ring(
                 "cut. Correct the ring or the Duct on Links, or delete the ring's rows.",
             )
         ducts |= link.ducts
-    if system.reach is None and not all(nodes):
-        rows[nodes.index(0)].error(
-            CARDS,
+    if rows[0].index(CARDS) is None:
+        text = f"There is no column '{CARDS.name}'. Give that heading to the cards at each site."
+        rows[0].lacks(CARDS, text, schema.INSTALLED, CARDS)
+    elif system.reach is None and not all(nodes):
+        text = (
             f"'{system.name}' has no Reach, so it has a node at every site. Give it a Reach at "
-            f"{system.place} if its fibre only passes here. If not, enter the node's cards, or 0.",
+            f"{system.place} if its fibre only passes here. If not, enter the node's cards, or 0."
         )
+        rows[nodes.index(0)].lacks(CARDS, text, schema.SYSTEMS, schema.REACH)
     elif not 2 <= sum(nodes) <= system.max_nodes:
         rows[0].error(
             NAME,

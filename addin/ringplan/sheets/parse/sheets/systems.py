@@ -17,7 +17,7 @@ from ringplan.sheets.parse.values import as_choice, name_key, nearest_hint
 Catalogue = Mapping[str, System | None]
 
 _MOST_SLOTS = 10_000  # each is assigned, audited and drawn
-_BETWEEN_NAMES = r"([,;+&/\n]| and | or )"
+_BETWEEN_NAMES = r"([,;+&/|\n]| and | or )"
 _CARDS = (schema.CARD_PRICE, schema.CARD_PORTS, schema.MAX_CARDS)
 _OF_RINGS = (schema.MAX_NODES, schema.REACH, schema.SLOT_INTERCHANGE)
 _DO_NOT_APPLY = {Kind.LINE: (*_CARDS, *_OF_RINGS), Kind.SWITCH: (schema.LINK_FACTOR, *_OF_RINGS)}
@@ -113,7 +113,11 @@ def named_systems(
     if row.value(column) is None:
         if traffic != VC4:
             where = "here" if row.index(column) is not None else "in a new column 'Systems'"
-            row.error(column, f"{why_systems_are_needed(traffic.name)} Name them {where}.")
+            lack = f"{why_systems_are_needed(traffic.name)} Name them {where}."
+            if row.index(column) is None:  # one new column mends every row
+                row.lacks(column, lack, schema.SCENARIOS, column)
+            else:
+                row.error(column, lack)
         return []
     text = row.text(column)
     if text is None or any("," in name or ";" in name for name in catalogue):
@@ -126,6 +130,8 @@ def named_systems(
         if catalogue:
             mend = f"{nearest_hint(name, catalogue)}Use a name from the Systems sheet"
         row.lacks(column, f"There is no system '{name}'. {mend}.", schema.SYSTEMS, schema.SYSTEM)
+        if not catalogue:  # one new sheet mends every name
+            row.table.reading.blame(schema.SYSTEMS, schema.SYSTEM)
     if not names:
         row.error(column, "This names no system. Name some, or clear it for the built-in ones.")
     systems = [system for spelt in sorted(names) if (system := by_key.get(spelt))]
