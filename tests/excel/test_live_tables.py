@@ -222,15 +222,16 @@ def test_tables_on_summary_follow_their_rows(solved):
     assert lp.Range.Row > row_of(excel, "Summary", "Notes")
 
 
-def test_a_totals_row_without_room_is_hidden_and_said_so(solved):
+def test_a_table_on_break_even_keeps_its_totals_row_and_its_chart(solved):
     excel = solved("Break-even")
     top = row_of(excel, "Break-even", "Scenario", 1)
     table = make_table(excel, f"Break-even!A{top}:I{top + 1}")
     excel.sheet("Break-even").UsedRange.UnMerge()
     table.ListColumns.Add(2).Name = "Gap"
     table.ShowTotals = True
-    assert "no room for the totals row" in excel.press("Solve")
-    assert not table.ShowTotals
+    assert excel.press("Solve") == ""
+    assert table.ShowTotals
+    assert row_of(excel, "Break-even", "Total") == table.Range.Row + table.ListRows.Count + 1
     assert [(name, values[1]) for name, values, _ in excel.series("Break-even")[0]] == [
         ("Mesh total", "H"),
         ("Ring total", "I"),

@@ -267,7 +267,6 @@ def test_a_totals_row_and_a_column_on_break_even_leave_its_chart_right(solve, bo
     with editing(book) as workbook:
         sheet = workbook["Break-even"]
         box = Box.of(list_at(sheet, "Mesh total"))
-        sheet.unmerge_cells(f"A{box.bottom + 2}:I{box.bottom + 2}")
         sheet.move_range(f"D{box.top + 1}:I{box.bottom + 1}", cols=1)
         sheet.cell(box.top + 1, 4, "Twice")
         ref = str(Box(box.top, 0, box.bottom, 9))

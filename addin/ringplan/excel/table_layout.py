@@ -80,14 +80,13 @@ class Refill:
 
     table: FoundTable
     box: Box
-    has_totals: bool
     filled: Sequence[int] = ()
     new_rows: Mapping[int, int] = field(default_factory=dict)
     new_units: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def whole(self) -> Box:
-        return replace(self.box, bottom=self.box.bottom + self.has_totals)
+        return replace(self.box, bottom=self.box.bottom + self.table.has_totals)
 
 
 @dataclass(frozen=True)
@@ -129,10 +128,6 @@ def lay_out(
         refills.append(refill)
     columns = {each.box.top: each.filled for each in refills}
     written = [_box(block) for block in page.blocks if _has_content(block)]
-    for number, refill in enumerate(refills):
-        totals = replace(refill.whole, top=refill.box.bottom + 1)
-        if refill.has_totals and any(map(totals.meets, written)):
-            refills[number] = replace(refill, has_totals=False)
     needed = [*written, *(each.whole for each in refills)]
 
     others = {f"pivot table '{name}'": box for name, box in pivots.items()}
@@ -149,10 +144,7 @@ def lay_out(
                 f"Your {what} at '{page.name}'!{box.address} is where results must go, so no "
                 "sheet was changed. Move it to a sheet of your own, and try again."
             )
-    taken = [*others.values(), *(each.whole for each in refills)]
-    # A blank line between tables would wipe the label of a totals row.
-    blocks = [b for b in page.blocks if _has_content(b) or not any(map(_box(b).meets, taken))]
-    return Layout(replace(page, blocks=blocks), refills, list(others.values()), columns)
+    return Layout(page, refills, list(others.values()), columns)
 
 
 def _fit(page: Page, header: Block, table: FoundTable, had_systems: bool) -> tuple[Page, Refill]:
@@ -175,9 +167,7 @@ def _fit(page: Page, header: Block, table: FoundTable, had_systems: bool) -> tup
             widths[place] = width
     bottom = header.top + max(len(rows), 1)  # Excel has no table without a row
     box = Box(header.top, table.box.left, bottom, max(table.box.right, *places))
-    refill = Refill(
-        table, box, table.has_totals, places, follow_rows(present, places, rows), new_units
-    )
+    refill = Refill(table, box, places, follow_rows(present, places, rows), new_units)
     return replace(page, blocks=blocks, widths=widths), refill
 
 
@@ -193,7 +183,7 @@ def _with_occasional_marked(
 
 def _emptied(table: FoundTable, page: Page, needed: Sequence[Box]) -> Refill:
     """A table whose results are gone keeps one blank row, under the page if it is in the way."""
-    refill = Refill(table, replace(table.box, bottom=table.box.top + 1), table.has_totals)
+    refill = Refill(table, replace(table.box, bottom=table.box.top + 1))
     if not any(map(refill.whole.meets, needed)):
         return refill
     top = max([page.row_count, *(box.bottom for box in needed)]) + 3

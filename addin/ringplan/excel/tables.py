@@ -134,7 +134,7 @@ def _resize(sheet: Any, refill: Refill, spare_column: int) -> None:
             table.resize(sheet.range(new.address))
         if new.bottom < old.bottom:
             _clear(sheet, replace(old, top=new.bottom + 1))
-    if refill.has_totals:
+    if refill.table.has_totals:
         table.show_totals = True
 
 
@@ -153,8 +153,6 @@ def _put_back(sheet: Any, spare: Box, column: int, new_rows: Mapping[int, int]) 
 
 def _notices(sheet_name: str, refill: Refill) -> Iterator[str]:
     about = f"your table '{refill.table.name}' on '{sheet_name}'"
-    if refill.table.has_totals and not refill.has_totals:
-        yield f"There is no room for the totals row of {about}, so it is hidden."
     if refill.box.right > refill.table.box.right:
         yield f"Result columns that {about} lacked are added at its right."
     for old, new in refill.new_units.items():

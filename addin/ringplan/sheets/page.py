@@ -136,6 +136,7 @@ class Page:
     filtered: bool = False
     hidden: bool = False
     accents: dict[Style, list[Area]] = field(default_factory=dict)
+    blank_row: int = -1  # under the last table
 
     @property
     def row_count(self) -> int:
@@ -143,24 +144,30 @@ class Page:
         ends += [shape.rows.stop for shape in self.shapes]
         return max(ends, default=0)
 
+    def next_row(self, gap: int = 0) -> int:
+        """Never right under a table: if the planner made it an Excel table, it would grow."""
+        return max(self.row_count + gap, self.blank_row + 1)
+
     def add_chart(self, chart: Chart, *, height: int, width: float = 640) -> None:
         """``height`` is in rows."""
-        self.shapes.append(Placed(chart, self.row_count, width, height * _ROW_PIXELS - 4))
+        self.shapes.append(Placed(chart, self.next_row(), width, height * _ROW_PIXELS - 4))
 
     def add_picture(self, png: bytes, description: str, width: float, height: float) -> None:
-        self.shapes.append(Placed(Picture(png, description), self.row_count, width, height))
+        self.shapes.append(Placed(Picture(png, description), self.next_row(), width, height))
 
     def without_formulas(self) -> "Page":
         blocks = [block for block in self.blocks if not isinstance(block.rows[0][0], Formula)]
         return replace(self, blocks=blocks)
 
     def add_line(self, content: Content, style: Style, *, gap: int = 0) -> None:
+        top = self.next_row(gap)
         if style.size > Style().size:
-            self.heights[self.row_count + gap] = style.size * 1.5
-        self.blocks.append(Block(self.row_count + gap, [[content]], [style]))
+            self.heights[top] = style.size * 1.5
+        self.blocks.append(Block(top, [[content]], [style]))
 
     def add_paragraph(self, text: str, style: Style, *, top: int | None = None) -> None:
         """Text that wraps across the page."""
-        top, scale = self.row_count if top is None else top, style.size / Style().size
+        top = self.next_row() if top is None else top
+        scale = style.size / Style().size
         self.heights[top] = scale * wrapped_height(text, sum(self.widths) / scale)
         self.blocks.append(Block(top, [[text]], [replace(style, wrap=True)], span=len(self.widths)))

@@ -6,7 +6,7 @@ from dataclasses import astuple, replace
 
 from ringplan.model.outcome import Outcome
 from ringplan.model.problems import listing
-from ringplan.sheets.page import HEADING, Chart, Content, Page, Style
+from ringplan.sheets.page import HEADING, Chart, Content, Page
 from ringplan.sheets.report.orders import orders_of, steps_among
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.table import TEXT, Table, add_table, money_format
@@ -80,5 +80,4 @@ def add_spend_by_step(page: Page, run: Run) -> None:
     texts: dict[str, str | None] = dict.fromkeys(("Step", "Builds on", "Demands", "Traffic"), TEXT)
     add_table(page, Table("Steps", texts | costs, list(map(row, steps))))
     chart = Chart("steps", header, range(header + 1, page.row_count), 0, range(4, 8))
-    page.add_line(None, Style())
     page.add_chart(chart, height=13, width=min(1300, 420 + 70 * len(steps)))

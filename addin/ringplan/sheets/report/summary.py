@@ -106,7 +106,6 @@ def summary_page(run: Run, notices: Sequence[Problem], watch: Watch) -> Page:
         page.add_paragraph(alarm, Style(bold=True, size=12, colour=ALARM), top=opening + 1)
     link = list(table.formats).index("Link")
     chart = Chart("stacked", header, range(header + 1, page.row_count), 0, range(link, link + 4))
-    page.add_line(None, Style())
     page.add_chart(chart, height=15, width=min(1300, 420 + 70 * len(table.rows)))
     page.breaks.append(page.row_count)
     add_spend_by_step(page, run)

@@ -50,7 +50,8 @@ def add_table(page: Page, table: Table, widest: int = WIDEST) -> None:
         align = "left" if number_format is TEXT else "right"
         styles.append(Style(number_format or "General", align=align, wrap=longest > widest))
         headers.append(replace(HEADER, align=align))
-    top = page.row_count
+    top = page.next_row()
+    page.blank_row = top + 1 + max(len(table.rows), 1)  # Excel has no table without a row
     if not page.filtered:
         page.heights[top] = 32
     page.blocks.append(Block(top, [list(table.formats)], headers))
