@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from benchmarks.networks import network
-from emulator import Dispatch, Excel, engine_members, mac_members
+from emulator import Dispatch, Excel
 from ringplan.excel import buttons, stopping, write_live
 from ringplan.excel.build import build_addin, build_button_workbook
 from ringplan.sheets import schema
@@ -103,11 +103,7 @@ def test_solve_edit_a_price_and_solve_again(excel):
     assert freshness(excel) == CURRENT
     assert set(excel.sheet_names) == {*sheets, "Changes"}
     assert excel.values("Changes")[1][2:5] == ["Prices: Line card, Price", 0.36, 0.72]
-    assert excel.shapes == {
-        "Summary": ["ringplan 1"],
-        "Break-even": ["ringplan 1"],
-        "Map": ["ringplan 1", "ringplan 2"],
-    }
+    assert excel.shapes == {"Summary": 1, "Break-even": 1, "Map": 2}
 
 
 def test_summary_warns_of_edited_inputs_only(excel, only):
@@ -310,7 +306,7 @@ def test_results_that_excel_refuses_are_kept_and_not_left_half_written(excel, on
 
 def test_a_formatting_failure_is_only_a_notice(excel, monkeypatch, only):
     only("Summary")
-    monkeypatch.setattr(write_live.LiveWriter, "_dress", lambda *_: 1 / 0)
+    monkeypatch.setattr(write_live.Formatter, "dress", lambda *_: 1 / 0)
     assert excel.press("Solve") == ""
     assert "Excel refused a format" in filled(excel, "Summary")[-1]
     assert totals(excel)["ring"] == pytest.approx(24.96)
@@ -395,15 +391,6 @@ def test_a_name_that_the_shell_would_change_is_refused(monkeypatch, tmp_path, ad
     excel = Excel(monkeypatch, save(tmp_path / "%TEMP%.xlsx", square()), addin)
     assert "Rename the workbook" in excel.click("Solve")
     assert excel.commands == []
-
-
-def test_every_engine_member_that_is_used_exists_on_the_mac_too(excel):
-    excel.cell("Settings!B2").Value = "up"  # watching every call slows a search manyfold
-    with engine_members() as used:
-        for macro in ("Solve", "SolveSelected", "CheckPlan", "ClearResults", "NewPlan"):
-            excel.press(macro)
-    assert "Range.formula" in used
-    assert used - mac_members() == set()
 
 
 def test_an_untidy_workbook_reads_as_in_batch(monkeypatch, tmp_path, addin):

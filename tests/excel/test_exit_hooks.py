@@ -99,6 +99,7 @@ def test_a_mac_that_cannot_reach_excel_keeps_the_hook_that_says_so(monkeypatch):
 
 def test_a_mac_gets_its_status_bar_back(monkeypatch):
     workbook = mock.Mock(**{"app.status_bar": "Running..."})
+    workbook.app.books = {workbook.name: workbook}
     monkeypatch.setattr(engine.load_xlwings().Book, "caller", lambda: workbook)
     monkeypatch.setattr(buttons, "native", Mac)
     press("stop")

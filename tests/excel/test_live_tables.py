@@ -2,7 +2,8 @@
 
 import pytest
 
-from emulator import Excel, engine_members, mac_members
+from emulator import Excel
+from mac_emulator import MacExcel
 from ringplan.excel import buttons
 from ringplan.excel.build import build_button_workbook
 from ringplan.sheets.page import Page
@@ -23,8 +24,8 @@ def unsolved(tmp_path_factory):
     return path
 
 
-@pytest.fixture
-def solved(monkeypatch, unsolved, home):
+@pytest.fixture(params=[Excel, MacExcel], ids=["Windows", "macOS"])
+def solved(request, monkeypatch, unsolved, home):
     """Solve once. Only the named result sheets are ever drawn, because the emulator is slow."""
 
     def solve(*names):
@@ -34,7 +35,7 @@ def solved(monkeypatch, unsolved, home):
 
         monkeypatch.setattr(buttons, "result_pages", few_pages)
         monkeypatch.setattr(pages, "map_page", lambda _: Page("Map"))
-        excel = Excel(monkeypatch, unsolved)
+        excel = request.param(monkeypatch, unsolved)
         assert not names or excel.press("Solve") == ""
         return excel
 
@@ -206,9 +207,7 @@ def test_tables_on_summary_follow_their_rows(solved):
         watch(excel, "=SUM(Mine[Total])"),
         watch(excel, "=SUM(Lp[LP total])", "Start!F2"),
     )
-    with engine_members() as used:
-        assert solve_only_the_rings(excel) == ""
-    assert {"Table.resize", "AutoFilter.clear"} <= used <= mac_members()
+    assert solve_only_the_rings(excel) == ""
     assert (total.Value, lp_total.Value) == pytest.approx((24.96, 24.96))
     assert (area(main), area(lp)) == (f"A{top}:T{top + 2}", f"A{lp_top - 1}:M{lp_top}")
     assert excel.cell(f"Summary!A{top + 2}").Value == "Total"

@@ -1,11 +1,10 @@
-"""No macOS engine runs here, so its adapter is checked against Excel's AppleScript dictionary."""
+"""The adapter for macOS, against Excel's AppleScript dictionary and against Windows' adapter."""
 
 import ast
 import datetime
 import inspect
 import re
 import runpy
-import sys
 from types import SimpleNamespace
 from unittest import mock
 
@@ -23,7 +22,7 @@ def test_both_adapters_offer_the_same():
 
 
 def test_every_applescript_term_is_in_excels_dictionary():
-    entries = (*mac_dict.properties, *mac_dict.commands, *mac_dict.classes)
+    entries = (*mac_dict.properties, *mac_dict.commands, *mac_dict.classes, *mac_dict.elements)
     known = {entry[0] for entry in entries} | {"get", "set"}
     in_excel = r"\.api(\[1\])?\.|^terms\."
     parameters = {entry[0]: dict(entry[2]) for entry in mac_dict.commands}
@@ -44,16 +43,3 @@ def test_errors_are_told_from_blanks_by_their_text():
     cells.api.value.get.return_value = [["Cost", "To"], [missing, day], ["", "#1"]]
     cells.columns[0].api.string_value.get.return_value = [["Cost"], ["#SPILL!"], [""]]
     assert Mac().read(cells) == [["Cost", "To"], [ErrorValue("#SPILL!"), day], [None, "#1"]]
-
-
-def test_a_chart_gets_one_new_series_for_each_range_and_loses_any_other(monkeypatch):
-    terms = SimpleNamespace(series="series", series_values="values")
-    monkeypatch.setitem(sys.modules, "appscript", SimpleNamespace(k=terms))
-    stray, drawn = mock.Mock(), mock.Mock()
-    chart = SimpleNamespace(api=(None, drawn), series=[stray])
-    Mac().set_series(chart, [SimpleNamespace(api="E8:E9"), SimpleNamespace(api="F8:F9")])
-    assert stray.mock_calls == [mock.call.api.delete()]
-    assert drawn.mock_calls == [
-        mock.call.make(new="series", at=drawn, with_properties={"values": cells})
-        for cells in ("E8:E9", "F8:F9")
-    ]

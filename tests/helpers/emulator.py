@@ -5,27 +5,27 @@ the resulting command in this process, where xlwings' real Windows engine talks 
 in-memory Excel through a thin imitation of COM.
 """
 
-import ast
 import atexit
-import contextlib
 import ctypes
 import datetime
 import functools
 import importlib
+import itertools
 import re
 import sys
 from collections import Counter, defaultdict
-from types import SimpleNamespace
+from pathlib import Path
 from unittest import mock
 
+import psutil  # noqa: F401  (loaded before sys.platform pretends)
 from pyopenvba import ExcelFile
 from pyopenvba._a1 import Area
 from pyopenvba.apps.excel import ExcelApplication
+from pyopenvba.exceptions import VBAUnsupportedError
 from pyopenvba.interpreter import _intrinsics, _values
 from pyopenvba.interpreter._objects import MemberSpec, VBAObject, method
 
 import ringplan.excel.buttons  # noqa: F401  (loaded before sys.platform pretends)
-from ringplan.excel.build import xlwings_file
 from ringplan.excel.engine import load_xlwings
 
 xlwings = load_xlwings()
@@ -34,6 +34,7 @@ _WINDOWS_MODULES = "pywintypes pythoncom win32api win32con win32gui win32process
 _INDEXED = {"Range", "End", "Offset", "Resize", "Item", "GetAddress"}
 _COLLECTIONS = {"ListObjects", "Worksheets", "Sheets", "Workbooks", "Names"}
 _ERROR_BASE = -2146828288
+_SHAPE_NUMBERS = itertools.count(1)
 
 
 if sys.platform == "win32":
@@ -62,89 +63,82 @@ def windows_engine():
     return engine
 
 
-@contextlib.contextmanager
-def engine_members():
-    """The members of the Windows engine that xlwings calls meanwhile."""
-    used = set()
+class StandIn:
+    """For what the emulator lacks. Each use of a COM member is counted, as on the rest."""
 
-    def record(frame, *_):
-        if frame.f_code.co_filename.endswith("_xlwindows.py") and re.search(
-            r"xlwings.(main|conversion)", frame.f_back.f_code.co_filename
-        ):
-            used.add(frame.f_code.co_qualname)
+    def __init__(self, **members):
+        vars(self).update(members)
 
-    before = sys.gettrace()
-    sys.settrace(record)  # it returns no tracer for lines, so it hears only of calls
-    try:
-        yield used
-    finally:
-        sys.settrace(before)
+    def __getattribute__(self, name):
+        if name[0].isupper():
+            Dispatch.calls[name] += 1
+        return super().__getattribute__(name)
+
+    def __setattr__(self, name, value):
+        if name[0].isupper():
+            Dispatch.calls[name] += 1
+        super().__setattr__(name, value)
 
 
-def mac_members():
-    """The members that the macOS engine implements."""
-    return {
-        f"{kind.name}.{member.name}"
-        for kind in ast.parse(xlwings_file("_xlmac.py").read_text("utf-8")).body
-        if isinstance(kind, ast.ClassDef)
-        for member in kind.body
-        if isinstance(member, ast.FunctionDef) and not isinstance(member.body[-1], ast.Raise)
-    } | {"Range.sheet", "Pictures.parent", "TableColumns.__iter__"}  # an attribute; inherited
-
-
-class SeriesCollection(list):
-    """It starts with a stray series, as when Excel fills a new chart from the selected cells."""
-
-    def __init__(self):
-        self.NewSeries()
-
-    def NewSeries(self):
-        series = SimpleNamespace(Delete=lambda: self.remove(series))
-        self.append(series)
-        return series
-
-    @property
-    def Count(self):
-        return len(self)
-
-    def Item(self, number=None):
-        return self if number is None else self[number - 1]
-
-    __call__ = Item
-
-
-class Canvas:
-    """The emulator has no charts or pictures. This takes any call, and keeps names and series."""
-
+class Collection(StandIn):
     def __init__(self):
         self.items = []
-
-    def Add(self, *_, **__):
-        shape = mock.MagicMock(
-            Name=f"Shape {len(self.items)}", Width=100.0, Height=100.0, Parent=self.Parent
-        )
-        shape.Delete = lambda: self.items.remove(shape)
-        shape.Chart.SeriesCollection = SeriesCollection()
-        shape.Chart.Parent = shape.DrawingObject = shape
-        self.items.append(shape)
-        return shape
-
-    AddPicture = Add
 
     @property
     def Count(self):
         return len(self.items)
 
-    def __iter__(self):
-        return iter(list(self.items))
-
     def Item(self, key):
-        for number, shape in enumerate(self.items, 1):
-            if key in (number, shape.Name):
-                return shape
+        for number, item in enumerate(self.items, 1):
+            if key in (number, vars(item).get("Name")):
+                return item
         raise ComError(key)
 
-    __call__ = Item
+    def __call__(self, key=None):
+        return self if key is None else self.Item(key)
+
+    def __iter__(self):
+        return (self(number) for number in range(1, self.Count + 1))
+
+    def keep(self, item):
+        vars(item)["Delete"] = lambda: self.items.remove(item)
+        self.items.append(item)
+        return item
+
+
+class Series(StandIn):
+    @property
+    def Formula(self):
+        ranges = (vars(self)[name].target for name in ("XValues", "Values"))
+        cells = (f"'{each.sheet.name}'!{each.vba_get('Address')}" for each in ranges)
+        return '=SERIES("{}",{},{},1)'.format(vars(self)["Name"], *cells)
+
+
+class SeriesCollection(Collection):
+    """It starts with a stray series, as when Excel fills a new chart from the selected cells."""
+
+    def __init__(self):
+        super().__init__()
+        self.keep(Series())
+
+    def NewSeries(self):
+        return self.keep(Series())
+
+
+class Canvas(Collection):
+    """A sheet's charts and pictures, with their names, places and series."""
+
+    def Add(self, Left, Top, Width, Height):
+        name = f"Shape {next(_SHAPE_NUMBERS)}"
+        shape = StandIn(Name=name, Left=Left, Top=Top, Width=Width, Height=Height)
+        chart = StandIn(SeriesCollection=SeriesCollection(), ChartTitle=StandIn(), Parent=shape)
+        vars(shape).update(Chart=chart, DrawingObject=shape, Parent=vars(self).get("Parent"))
+        return self.keep(shape)
+
+    def AddPicture(self, Filename, LinkToFile, SaveWithDocument, Left, Top, Width, Height):
+        shape = Canvas.Add(self, Left, Top, Width, Height)
+        shape.png = Path(Filename).read_bytes()
+        return shape
 
 
 class Dispatch:
@@ -161,11 +155,13 @@ class Dispatch:
             raise AttributeError(name)
         self.calls[name] += 1
         if name in ("ChartObjects", "Pictures", "Shapes") and self.canvases is not None:
-            canvas = self.canvases[self.Name]
-            canvas.Parent = self
+            canvas = self.canvases[self.target]
+            vars(canvas)["Parent"] = self
             return canvas if name == "Shapes" else lambda: canvas
+        if name == "Top":
+            return _top(self.target)
         if name == "PivotTables":
-            return lambda: self.pivots[self.Name]
+            return lambda: self.pivots[self.target.vba_get("Name")]
         if name in ("AutoFilter", "Cut") and (table := _table_over(self.target)):
             return functools.partial(_filter_table if name == "AutoFilter" else _cut, self, table)
         member = self.target.vba_member(name)
@@ -198,6 +194,17 @@ class Dispatch:
 
     def __eq__(self, other):
         return isinstance(other, Dispatch) and self.target is other.target
+
+
+def _top(cells):
+    """pyopenvba does not fit rows to wrapped text, so those count as one line."""
+    sheet, points = cells.vba_get("Worksheet"), 0.0
+    for row in range(1, cells.first.top):
+        try:
+            points += sheet.vba_get("Range", [f"A{row}"], {}).vba_get("RowHeight")
+        except VBAUnsupportedError:
+            points += 15
+    return points
 
 
 def _table_over(cells):
@@ -367,16 +374,18 @@ class Excel:
 
     @property
     def shapes(self):
-        named = {
-            sheet: [shape.Name for shape in canvas] for sheet, canvas in Dispatch.canvases.items()
-        }
-        return {sheet: names for sheet, names in named.items() if names}
+        """The number of shapes on each sheet that has any."""
+        counts = {name: self.canvas(name).Count for name in self.sheet_names}
+        return {name: count for name, count in counts.items() if count}
+
+    def canvas(self, sheet):
+        return self.sheet(sheet).Shapes
 
     def series(self, sheet):
         """For each chart, the name, values and labels of each series."""
         return [
             [(s.Name, s.Values.Address, s.XValues.Address) for s in shape.Chart.SeriesCollection]
-            for shape in Dispatch.canvases[sheet]
+            for shape in self.canvas(sheet)
         ]
 
     def add_pivot(self, reference, source):

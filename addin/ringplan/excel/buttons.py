@@ -7,7 +7,6 @@ import tempfile
 import textwrap
 import time
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,7 @@ from ringplan.excel.engine import load_xlwings
 from ringplan.excel.folders import plans_folder
 from ringplan.excel.last_maps import keep_maps, last_maps
 from ringplan.excel.native import native
-from ringplan.excel.read_live import read_live
+from ringplan.excel.read_live import read_live, with_present_sheets
 from ringplan.excel.stopping import only_run, request_stop, watching_for_stop
 from ringplan.excel.write_live import LiveWriter, excel_state, state_format
 from ringplan.files.new import create, new_workbook
@@ -30,6 +29,7 @@ from ringplan.sheets.page import Page
 from ringplan.sheets.parse.plan import parse_plan
 from ringplan.sheets.report.account import account_lines
 from ringplan.sheets.report.pages import cleared_pages, is_there, problem_page, result_pages
+from ringplan.sheets.report.run import Run
 from ringplan.study.preparing import findings, prepare
 from ringplan.workers import crew_of
 
@@ -41,7 +41,7 @@ _MOST_WARNINGS, _LONGEST_LINE = 3, 200  # a message box does not scroll
 def run_button(button: str) -> None:
     with _quiet():
         try:
-            workbook = load_xlwings().Book.caller()
+            workbook = native().held(load_xlwings().Book.caller())
         except Exception as error:
             failure = explain_crash(error)
         else:
@@ -74,6 +74,7 @@ def _solve(workbook: Any, *, selected: bool = False) -> str | None:
         plan = parse_plan(book)
     except InputError as error:
         return _show_problems(workbook, book, error.problems)
+    name, path = workbook.name, native().path(workbook)
     request = Request(_selection(workbook, book, plan) if selected else ())
     with contextlib.suppress(Exception):  # stopping still works, less tidily
         native().prepare_stopping(workbook.app)
@@ -82,18 +83,33 @@ def _solve(workbook: Any, *, selected: bool = False) -> str | None:
         stopped = stop_requested()
     if stopped and not any(outcome.final for outcome in run.outcomes):
         return "Stopped before any design was found. The workbook is unchanged."
-    workbook.app.status_bar = "ringplan: writing the results"
-    # On a Mac the planner may have added sheets meanwhile. The inputs stay those that were solved.
-    pages, _ = result_pages(run, replace(read_live(workbook), grids=book.grids))
-    keep_maps(run.atlas)
-    with contextlib.suppress(Exception):  # the workbook is protected, which writing will report
-        state_format(workbook, book, plan.account.format_needed)
     messages = [
-        _write(workbook, pages, rescue=True),
+        _deliver(run, book, workbook, name, path),
         "Stopped early. The best designs so far are kept." if stopped else None,
         "Some scenarios have no design: see Problems." if run.errors else None,
     ]
     return " ".join(filter(None, messages))
+
+
+def _deliver(run: Run, book: Book, workbook: Any, name: str, path: str) -> str | None:
+    """On a Mac, the planner may have changed the sheets meanwhile, or closed the workbook."""
+    failure = None
+    try:
+        workbook.app.status_bar = "ringplan: writing the results"
+        if native().path(workbook) != path:
+            raise LookupError("Another workbook has its name now.")
+        book = with_present_sheets(book, workbook)
+    except InputError as error:
+        failure = str(error)
+    except Exception:  # each engine has errors of its own
+        failure = f"'{name}' has no new results: it was closed or renamed, or Excel did not answer."
+    pages, _ = result_pages(run, book)
+    keep_maps(run.atlas)
+    if failure:
+        return f"{failure}\n\nThe results are in {_rescue(pages, name)}"
+    with contextlib.suppress(Exception):  # the workbook is protected, which writing will report
+        state_format(workbook, book, run.plan.account.format_needed)
+    return _write(workbook, book, pages, rescue=True)
 
 
 def _check(workbook: Any) -> str | None:
@@ -116,8 +132,9 @@ def _check(workbook: Any) -> str | None:
 
 
 def _clear(workbook: Any) -> str | None:
-    pages = cleared_pages(read_live(workbook))
-    return _write(workbook, pages) if pages else "There are no results to clear."
+    book = read_live(workbook)
+    pages = cleared_pages(book)
+    return _write(workbook, book, pages) if pages else "There are no results to clear."
 
 
 def _new(workbook: Any) -> None:
@@ -170,28 +187,43 @@ def _selection(workbook: Any, book: Book, plan: Plan) -> list[str]:
 def _show_problems(workbook: Any, book: Book, problems: Sequence[Problem]) -> str | None:
     page = problem_page([(None, problem) for problem in problems], book)
     errors = [problem for problem in problems if problem.severity == "error"]
-    failure = _write(workbook, [page])
+    failure = _write(workbook, book, [page])
     if not errors:
         return failure
     count = f"{len(errors)} problems. The first" if len(errors) > 1 else "a problem"
     return f"The plan has {count}:\n\n{errors[0]}\n\n{failure or f'See the sheet {page.name}.'}"
 
 
-def _write(workbook: Any, pages: Sequence[Page], *, rescue: bool = False) -> str | None:
+def _write(workbook: Any, book: Book, pages: Sequence[Page], *, rescue: bool = False) -> str | None:
     try:
-        return " ".join(LiveWriter(workbook).write(pages)) or None
+        return " ".join(LiveWriter(workbook, book.sheet_names).write(pages)) or None
     except InputError as error:
         message = str(error)
     except Exception as error:
         message = (
             "Excel would not let ringplan write its sheets. If they or the workbook are protected, "
-            f"remove the protection and try again. Otherwise: {explain_crash(error)}"
+            "remove the protection and try again. If the workbook was closed, solve it again. "
+            f"Otherwise: {explain_crash(error)}"
         )
-    if not rescue:
-        return message
+    return f"{message}\n\nThe results are in {_rescue(pages)}" if rescue else message
+
+
+def _rescue(pages: Sequence[Page], workbook_name: str = "") -> Path:
+    """Save the results in a file of their own.
+
+    Those of a workbook that is gone go to Documents: Excel may be gone too, and show no message.
+    """
+    data = render(page.without_formulas() for page in pages if not page.hidden)
+    if workbook_name:
+        stem = f"{Path(workbook_name).stem} results"
+        paths = (plans_folder() / f"{stem} {number}.xlsx" for number in itertools.count(1))
+        with contextlib.suppress(OSError, InputError):  # macOS may keep Python out of Documents
+            path = next(path for path in paths if not path.exists())
+            create(path, data)
+            return path
     path = Path(tempfile.mkdtemp(prefix="ringplan-"), "Results.xlsx")
-    create(path, render(page.without_formulas() for page in pages if not page.hidden))
-    return f"{message}\n\nThe results are in {path}"
+    create(path, data)
+    return path
 
 
 class _StatusBar(Observer):

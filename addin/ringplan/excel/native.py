@@ -1,12 +1,13 @@
-"""The few things that xlwings does not offer, in Windows' and in macOS's own terms."""
+"""What xlwings does not offer, or offers only with many calls, in each system's own terms."""
 
 import datetime
 import importlib
 import sys
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
+from ringplan.excel.engine import load_xlwings
 from ringplan.sheets.cells import ErrorValue, Value
 
 _FIRST_ERROR_CODE = -2146828288
@@ -23,10 +24,45 @@ _ERRORS = {
 }
 
 
+class Frame(NamedTuple):
+    """Where a shape lies at the left of a sheet, in points."""
+
+    top: float
+    width: float
+    height: float
+
+
 class Windows:
     """``cells`` is an xlwings range, and ``sheet`` an xlwings sheet."""
 
     stop_hint = "Hold Esc to stop"
+    locks_excel = True  # while a button is at work
+
+    def held(self, workbook: Any) -> Any:
+        """Return the workbook in a form that stays this one, whatever else is opened or closed."""
+        return workbook
+
+    def path(self, workbook: Any) -> str:
+        """Return what tells it from another of its name, be it a path or a web address."""
+        return workbook.api.FullName
+
+    def sheets(self, workbook: Any) -> dict[str, Any]:
+        return {sheet.name: sheet for sheet in workbook.sheets}
+
+    def areas(self, sheet: Any, addresses: str) -> Any:
+        """Return a range that may have several areas."""
+        return sheet.range(addresses)
+
+    def clear(self, cells: Any) -> None:
+        """This also unmerges them. xlwings' ``clear`` would delete the planner's comments."""
+        cells.api.ClearContents()
+        cells.api.ClearFormats()
+
+    def merge_each_row(self, cells: Any) -> None:
+        cells.api.Merge(True)
+
+    def set_number_format(self, cells: Any, number_format: str) -> None:
+        cells.api.NumberFormat = number_format
 
     def read(self, cells: Any) -> list[list[Value]]:
         """Value2 leaves currency unrounded, but only Value tells a date from a number."""
@@ -72,8 +108,7 @@ class Windows:
         return cell.api.Text
 
     def remove_filter(self, sheet: Any) -> None:
-        if sheet.api.AutoFilterMode:
-            sheet.api.AutoFilterMode = False
+        sheet.api.AutoFilterMode = False
 
     def add_filter(self, cells: Any) -> None:
         cells.api.AutoFilter(1)
@@ -90,13 +125,35 @@ class Windows:
         """Return the table's name or the range that it reads."""
         return pivot.api.SourceData
 
-    def set_series(self, chart: Any, series: Sequence[Any]) -> None:
-        """Give the chart one series for each of these ranges, and no other."""
-        existing = chart.api[1].SeriesCollection
-        for _ in range(existing().Count):
+    def shapes(self, sheet: Any) -> list[tuple[str, Any]]:
+        """Return its shapes with their names. Any of them may be deleted, in this order."""
+        return [(shape.name, shape) for shape in sheet.shapes]
+
+    def add_picture(self, sheet: Any, path: str, name: str, frame: Frame) -> None:
+        added = sheet.api.Shapes.AddPicture(
+            Filename=path,
+            LinkToFile=False,
+            SaveWithDocument=True,
+            Left=0,
+            Top=frame.top,
+            Width=frame.width,
+            Height=frame.height,
+        )
+        added.Name = name
+
+    def series_formulas(self, shape: Any) -> list[str]:
+        return [series.Formula for series in shape.api.Chart.SeriesCollection()]
+
+    def set_series(self, chart: Any, series: Sequence[tuple[str, Any]], labels: Any) -> None:
+        """Give the chart one series for each name and range of values, and no other."""
+        existing = chart.api[1].SeriesCollection()
+        for _ in range(existing.Count):
             existing(1).Delete()
-        for cells in series:
-            existing().NewSeries().Values = cells.api
+        for name, cells in series:
+            added = existing.NewSeries()
+            added.Values = cells.api
+            added.XValues = labels.api
+            added.Name = name
 
     def show(self, sheet: Any) -> None:
         sheet.api.Activate()
@@ -108,7 +165,34 @@ class Windows:
 
 
 class Mac:
+    """xlwings holds what it has listed by position, which may since have gone to another."""
+
     stop_hint = "Press Stop to stop"
+    locks_excel = False
+
+    def held(self, workbook: Any) -> Any:
+        return workbook.app.books[workbook.name]
+
+    def path(self, workbook: Any) -> str:
+        return workbook.api.full_name.get()
+
+    def sheets(self, workbook: Any) -> dict[str, Any]:
+        return {name: workbook.sheets[name] for name in workbook.api.worksheets.name.get()}
+
+    def areas(self, sheet: Any, addresses: str) -> Any:
+        """``sheet.range`` cuts an address at its colons, and so keeps only one of its areas."""
+        engine_range = type(sheet.range("A1").impl)
+        return load_xlwings().Range(impl=engine_range(sheet.impl, addresses))
+
+    def clear(self, cells: Any) -> None:
+        cells.api.clear_contents()
+        cells.api.clear_formats()
+
+    def merge_each_row(self, cells: Any) -> None:
+        cells.api.merge(across=True)
+
+    def set_number_format(self, cells: Any, number_format: str) -> None:
+        cells.api.number_format.set(number_format)
 
     def read(self, cells: Any) -> list[list[Value]]:
         """An error arrives as a blank. Only its text tells, and that comes one column at a time."""
@@ -170,13 +254,27 @@ class Mac:
     def pivot_source(self, pivot: Any) -> object:
         return pivot.api.source_data.get()
 
-    def set_series(self, chart: Any, series: Sequence[Any]) -> None:
+    def shapes(self, sheet: Any) -> list[tuple[str, Any]]:
+        names = sheet.api.shapes.name.get()  # with no shapes, it is a missing value
+        return [(name, sheet.shapes[name]) for name in names] if isinstance(names, list) else []
+
+    def add_picture(self, sheet: Any, path: str, name: str, frame: Frame) -> None:
+        sheet.pictures.add(path, top=frame.top, width=frame.width, height=frame.height).name = name
+
+    def series_formulas(self, shape: Any) -> list[str]:
+        chart = shape.parent.charts[shape.name]
+        return [series.api.formula.get() for series in chart.series]
+
+    def set_series(self, chart: Any, series: Sequence[tuple[str, Any]], labels: Any) -> None:
         terms = importlib.import_module("appscript").k
         for _ in range(len(chart.series)):
             chart.series[0].api.delete()
-        for cells in series:
+        for _, cells in series:
             values = {terms.series_values: cells.api}
             chart.api[1].make(new=terms.series, at=chart.api[1], with_properties=values)
+        chart.set_x_axis_values(labels)
+        for (name, _), added in zip(series, chart.series, strict=True):
+            added.name = name
 
     def show(self, sheet: Any) -> None:
         sheet.book.api.activate_object()  # the planner may have moved to another workbook

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from ringplan.excel.native import native
+from ringplan.model.problems import InputError
 from ringplan.sheets.cells import (
     FORMAT_NAME,
     MARKER_NAME,
@@ -34,14 +35,8 @@ _Answer = TypeVar("_Answer")
 
 
 def read_live(workbook: Any) -> Book:
-    sheets = {sheet.name: sheet for sheet in workbook.sheets}
-    made, version = set(), None
-    for defined in workbook.names:
-        scope, _, name = defined.name.rpartition("!")
-        if name == MARKER_NAME:
-            made.add(scope[1:-1].replace("''", "'") if scope.startswith("'") else scope)
-        elif name == FORMAT_NAME and (number := defined.refers_to.lstrip("=")).isdigit():
-            version = int(number)
+    sheets = native().sheets(workbook)
+    made, version = _marks(workbook)
     made &= sheets.keys()
     chosen = input_sheets(name for name in sheets if not is_newer(name, version))
     remembered = (_grid(sheets[name]) for name in made if is_memory_sheet(name))
@@ -49,6 +44,34 @@ def read_live(workbook: Any) -> Book:
     peeks = {name: _peek(sheet) for name, sheet in sheets.items() if name not in {*chosen, *made}}
     book = book_of((_load(sheets[name]) for name in chosen), sheets, peeks)
     return replace(book, made=frozenset(made), format_version=version, memory=memory, is_live=True)
+
+
+def with_present_sheets(book: Book, workbook: Any) -> Book:
+    """The inputs as they were read, among the sheets that the workbook has now."""
+    if native().locks_excel:
+        return book
+    names = native().sheets(workbook).keys()
+    if gone := [name for name in book.grids if name not in names]:
+        # Summary's check for edited inputs would point at a sheet that is not there.
+        raise InputError(
+            f"The sheet '{gone[0]}' was renamed or deleted meanwhile, so no sheet was changed."
+        )
+    made, version = _marks(workbook)
+    return replace(
+        book, sheet_names=tuple(names), made=frozenset(made & names), format_version=version
+    )
+
+
+def _marks(workbook: Any) -> tuple[set[str], int | None]:
+    """The sheets that are marked as ringplan's, and the workbook's format if it states one."""
+    made, version = set(), None
+    for defined in workbook.names:
+        scope, _, name = defined.name.rpartition("!")
+        if name == MARKER_NAME:
+            made.add(scope[1:-1].replace("''", "'") if scope.startswith("'") else scope)
+        elif name == FORMAT_NAME and (number := defined.refers_to.lstrip("=")).isdigit():
+            version = int(number)
+    return made, version
 
 
 def _load(sheet: Any) -> LoadedSheet:

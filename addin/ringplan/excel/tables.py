@@ -15,6 +15,7 @@ from ringplan.sheets.cells import Value, address
 from ringplan.sheets.page import INK, Page
 
 _INK = tuple(bytes.fromhex(INK[1:]))
+_ROW_HEIGHT = 15
 _OWN_LINK = '=HYPERLINK("#'
 
 
@@ -29,10 +30,16 @@ def survey(sheet: Any, page: Page, had_systems: bool) -> Layout:
 def make_room(sheet: Any, layout: Layout) -> list[str]:
     """Empty the sheet and resize its tables. Returns what the planner should be told."""
     native().remove_filter(sheet)  # a filter would make Excel skip rows
+    if not layout.taken:
+        cells = sheet.used_range
+        native().clear(cells)
+        _reset_heights(cells)
+        return []
     for table in sheet.tables:
         if table.show_autofilter:
             table.autofilter.clear()
     used = _box(sheet.used_range)
+    _reset_heights(sheet.range(used.address))
     for box in used.without([*layout.untouched, *(each.table.whole for each in layout.refills)]):
         sheet.range(box.address).unmerge()
         _clear(sheet, box)
@@ -180,10 +187,12 @@ def _fill_gaps(sheet: Any, column: Box) -> None:
 
 
 def _clear(sheet: Any, box: Box) -> None:
-    """xlwings' ``clear`` would delete the planner's comments."""
-    cells = sheet.range(box.address)
-    cells.clear_contents()
-    cells.clear_formats()
+    native().clear(sheet.range(box.address))
+
+
+def _reset_heights(cells: Any) -> None:
+    with contextlib.suppress(Exception):  # it is only for looks
+        cells.row_height = _ROW_HEIGHT
 
 
 def _box(cells: Any) -> Box:

@@ -1,13 +1,18 @@
-"""Draw pages in the open workbook. Sheets are refilled in place, so references to them survive."""
+"""Draw pages in the open workbook. Sheets are refilled in place, so references to them survive.
+
+Every cell and format is written anew: finding out what a planner has changed would take more calls
+than writing it, once what is alike is written together.
+"""
 
 import contextlib
-import itertools
-import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from ringplan.excel.engine import load_xlwings
+from ringplan.excel.formatting import Formatter
+from ringplan.excel.grouping import has_formulas, joined_blocks
 from ringplan.excel.native import native
-from ringplan.excel.shapes import add_shapes, remove_own_shapes
+from ringplan.excel.shapes import draw_shapes
 from ringplan.excel.table_layout import Layout, lay_out
 from ringplan.excel.tables import make_room, refresh_pivots, survey
 from ringplan.model.problems import listing
@@ -19,12 +24,10 @@ from ringplan.sheets.cells import (
     range_address,
     sheet_reference,
 )
-from ringplan.sheets.page import LINK, Area, Block, Content, Formula, Jump, Page, Style
+from ringplan.sheets.page import Block, Content, Formula, Jump, Page
 from ringplan.sheets.report.occasional import has_had_systems
 
 _ROWS_PER_CALL = 5000
-_ROW_HEIGHT = 15
-_LONGEST_ADDRESS = 250  # Excel takes at most 255 characters
 _UNFINISHED = "These results are incomplete: writing them was interrupted. Solve again."
 
 
@@ -46,10 +49,12 @@ def state_format(workbook: Any, book: Book, needed: int) -> None:
 
 
 class LiveWriter:
-    def __init__(self, workbook: Any) -> None:
+    def __init__(self, workbook: Any, sheet_names: Sequence[str]) -> None:
         self._workbook = workbook
-        self._decimal_mark: str | None = None
-        self._list_mark = ","
+        self._sheets = workbook.sheets
+        self._sheet_names = list(sheet_names)
+        self._last_visible: Any = None
+        self._formatter = Formatter()
         self._unformatted: set[str] = set()
 
     def write(self, pages: Sequence[Page]) -> list[str]:
@@ -58,8 +63,9 @@ class LiveWriter:
         The first page is written last, and says so until then.
         """
         app = self._workbook.app
-        present = {sheet.name: sheet for sheet in self._workbook.sheets}
-        had_systems = has_had_systems(present)
+        names = self._sheet_names
+        present = {page.name: self._sheets[page.name] for page in pages if page.name in names}
+        had_systems = has_had_systems(names)
         layouts = [
             survey(present[page.name], page, had_systems)
             if page.name in present
@@ -67,18 +73,23 @@ class LiveWriter:
             for page in pages
         ]
         with excel_state(app, screen_updating=False, calculation="manual", enable_events=False):
-            sheets = [self._sheet(page) for page in pages]
-            notices = self._empty(sheets[0], layouts[0])
+            sheets = [present.get(page.name) or self._new_sheet(page) for page in pages]
+            notices = make_room(sheets[0], layouts[0])
             warning = sheets[0].range(layouts[0].top_cell.address)
+            with self._cosmetic(pages[0]):
+                self._formatter.find_marks(sheets[0], warning)
             warning.raw_value = _UNFINISHED
             for sheet, layout in reversed(list(zip(sheets[1:], layouts[1:], strict=True))):
-                notices += self._empty(sheet, layout)
+                if layout.page.name in present:
+                    notices += make_room(sheet, layout)
                 self._draw(sheet, layout)
-            warning.clear_contents()
+            native().clear(warning)
             self._draw(sheets[0], layouts[0])
             if self._unformatted:
-                names = listing(sorted(self._unformatted))
-                note = f"The numbers are right, but Excel refused a format or a picture on {names}."
+                refused = listing(sorted(self._unformatted))
+                note = (
+                    f"The numbers are right, but Excel refused a format or a picture on {refused}."
+                )
                 sheets[0].range(address(layouts[0].free_row, 0)).raw_value = note
         app.calculate()
         refilled = [each.table.name for layout in layouts for each in layout.refills]
@@ -87,11 +98,12 @@ class LiveWriter:
             native().show(sheets[0])
         return notices
 
-    def _sheet(self, page: Page) -> Any:
-        sheets = self._workbook.sheets
-        if page.name in [sheet.name for sheet in sheets]:
-            return sheets[page.name]
-        sheet = sheets.add(page.name, after=[sheet for sheet in sheets if sheet.visible][-1])
+    def _new_sheet(self, page: Page) -> Any:
+        from_the_end = (self._sheets[name] for name in reversed(self._sheet_names))
+        last = self._last_visible or next(sheet for sheet in from_the_end if sheet.visible)
+        # xlwings' own ``add`` would first ask every sheet for its name.
+        added = self._sheets.impl.add(after=last.impl, name=page.name)
+        sheet = self._last_visible = load_xlwings().Sheet(impl=added)
         prefix = sheet_reference(page.name)
         self._workbook.names.add(prefix + MARKER_NAME, f"={prefix}$A$1")
         with self._cosmetic(page):
@@ -100,113 +112,20 @@ class LiveWriter:
                 native().freeze_top_row(self._workbook.app)
         return sheet
 
-    def _empty(self, sheet: Any, layout: Layout) -> list[str]:
-        used = sheet.used_range.address
-        notices = make_room(sheet, layout)
-        with contextlib.suppress(Exception):
-            sheet.range(used).row_height = _ROW_HEIGHT
-        return notices
-
     def _draw(self, sheet: Any, layout: Layout) -> None:
         page = layout.page
-        with self._cosmetic(page):
-            self._find_decimal_mark(sheet.range(layout.top_cell.address))
-        for block in page.blocks:
-            for first in range(0, len(block.rows), _ROWS_PER_CALL):
-                rows = [
-                    list(map(_typed, row)) for row in block.rows[first : first + _ROWS_PER_CALL]
-                ]
-                cells = _range(sheet, block.top + first, block.left, len(rows), len(rows[0]))
-                if any(isinstance(cell, Formula | Jump) for row in block.rows for cell in row):
-                    cells.formula = rows
-                else:
-                    cells.raw_value = rows
+        for block in page.blocks if layout.taken else joined_blocks(page.blocks):
+            _write_cells(sheet, block)
         with self._cosmetic(page):
             if page.hidden:
                 sheet.visible = False
             else:
-                self._dress(sheet, page)
-                self._add_filter(sheet, layout)
+                self._formatter.dress(sheet, page)
         with self._cosmetic(page):
-            remove_own_shapes(sheet)
-            add_shapes(sheet, layout)
-        with self._cosmetic(page):
-            for style, areas in page.accents.items():
-                for addresses in _batches(areas):
-                    self._apply(self._union(sheet, addresses), style)
-
-    def _dress(self, sheet: Any, page: Page) -> None:
-        for column, width in enumerate(page.widths):
-            sheet.range(address(0, column)).column_width = width
-        for block in page.blocks:
-            self._style_block(sheet, block)
-        for height, group in itertools.groupby(sorted(page.heights), page.heights.get):
-            for _, run in itertools.groupby(enumerate(group), lambda pair: pair[1] - pair[0]):
-                rows = [row for _, row in run]
-                _range(sheet, rows[0], 0, len(rows), 1).row_height = height
-
-    def _add_filter(self, sheet: Any, layout: Layout) -> None:
-        """A table has a filter of its own, and Excel allows no second one over it."""
-        page = layout.page
-        if page.filtered and not layout.columns:
-            native().add_filter(_range(sheet, 0, 0, max(page.row_count, 2), len(page.widths)))
-
-    def _style_block(self, sheet: Any, block: Block) -> None:
-        left = block.left
-        for style, run in itertools.groupby(block.styles):
-            width = len(list(run)) * block.span
-            cells = _range(sheet, block.top, left, len(block.rows), width)
-            left += width
-            if block.span > 1:
-                cells.merge()
-            self._apply(cells, style)
-        for column, cells in enumerate(zip(*block.rows, strict=True), block.left):
-            if any(isinstance(cell, Jump) for cell in cells):
-                _range(sheet, block.top, column, len(cells), 1).font.color = LINK
-
-    def _apply(self, cells: Any, style: Style) -> None:
-        plain = Style()
-        if style.number_format != plain.number_format:
-            cells.number_format = self._local_format(style.number_format)
-        if style.bold:
-            cells.font.bold = True
-        if style.size != plain.size:
-            cells.font.size = style.size
-        if style.colour != plain.colour:
-            cells.font.color = style.colour
-        if style.fill:
-            cells.color = style.fill
-        if style.wrap:
-            cells.wrap_text = True
-            cells.vertical_alignment = "center" if style.fill else "top"
-        if style.align != plain.align:
-            cells.horizontal_alignment = style.align
-
-    def _union(self, sheet: Any, addresses: Sequence[str]) -> Any:
-        """Excel may want the areas separated as lists are in the planner's locale."""
-        try:
-            return sheet.range(self._list_mark.join(addresses))
-        except Exception:  # each engine has errors of its own
-            self._list_mark = ";" if self._list_mark == "," else ","
-            return sheet.range(self._list_mark.join(addresses))
-
-    def _find_decimal_mark(self, cell: Any) -> None:
-        """Excel may read a number format in the planner's locale, so try each mark and look."""
-        for mark in ".,":
-            if self._decimal_mark is None:
-                try:
-                    cell.raw_value, cell.number_format = 1.5, f"0{mark}00"
-                    if re.fullmatch("1[.,]50", native().shown(cell)):
-                        self._decimal_mark = mark
-                finally:
-                    cell.clear_contents()
-                    cell.clear_formats()
-
-    def _local_format(self, number_format: str) -> str:
-        ungrouped = number_format.replace("#,##", "")
-        if "." in ungrouped and self._decimal_mark is None:
-            return "0%" if "%" in ungrouped else "General"
-        return ungrouped.replace(".", self._decimal_mark or ".")
+            if page.filtered:
+                _add_filter(sheet, layout)
+            elif not page.hidden:
+                draw_shapes(sheet, layout)
 
     @contextlib.contextmanager
     def _cosmetic(self, page: Page) -> Iterator[None]:
@@ -216,15 +135,25 @@ class LiveWriter:
             self._unformatted.add(page.name)
 
 
+def _write_cells(sheet: Any, block: Block) -> None:
+    for first in range(0, len(block.rows), _ROWS_PER_CALL):
+        rows = [list(map(_typed, row)) for row in block.rows[first : first + _ROWS_PER_CALL]]
+        cells = _range(sheet, block.top + first, block.left, len(rows), len(rows[0]))
+        if has_formulas(block):
+            cells.impl.formula = rows  # without the conversions, which take some 30 calls
+        else:
+            cells.raw_value = rows
+
+
+def _add_filter(sheet: Any, layout: Layout) -> None:
+    """A table has a filter of its own, and Excel allows no second one over it."""
+    page = layout.page
+    if not layout.columns:
+        native().add_filter(_range(sheet, 0, 0, max(page.row_count, 2), len(page.widths)))
+
+
 def _range(sheet: Any, top: int, left: int, rows: int, columns: int) -> Any:
     return sheet.range(range_address(top, left, top + rows - 1, left + columns - 1))
-
-
-def _batches(areas: Sequence[Area]) -> Iterator[Sequence[str]]:
-    """The areas' addresses, as many at a time as one range can have."""
-    addresses = [range_address(*area) for area in areas]
-    count = _LONGEST_ADDRESS // (max(map(len, addresses), default=0) + 1)
-    return (addresses[first : first + count] for first in range(0, len(addresses), count))
 
 
 def _typed(content: Content) -> str | float:
