@@ -5,9 +5,9 @@ import io
 import openpyxl
 import pytest
 
-from emulator import Excel
+from emulator import Dispatch, Excel
 from mac_emulator import MacExcel
-from ringplan.excel import buttons
+from ringplan.excel import buttons, formatting
 from ringplan.excel.build import build_button_workbook
 from ringplan.files.render import render
 from ringplan.sheets.cells import address
@@ -139,6 +139,17 @@ def test_nothing_is_left_of_larger_results(excel, solve, painted_maps):
     excel.cell("Prices!B3").Value = 0.72
     assert fills(solve()[SLOTS]).keys() < before.keys()
     assert excel.shapes.keys() == {"Summary", "Map"}
+
+
+def test_a_colour_takes_one_call_unless_excel_takes_no_list_of_areas(solve, monkeypatch):
+    def calls_per_colour():
+        Dispatch.calls.clear()
+        colours = set(fills(solve(SLOTS)[SLOTS]).values())
+        return Dispatch.calls["Interior"] / len(colours)
+
+    assert calls_per_colour() == 1
+    monkeypatch.setattr(formatting, "_parts_areas", lambda *_: False)
+    assert calls_per_colour() > 1
 
 
 def test_charts_and_maps_are_drawn_again_only_if_they_changed(excel, solve, painted_maps):
