@@ -25,7 +25,7 @@ SLOTS = "Time slots"
 @pytest.fixture(params=[Excel, MacExcel], ids=["Windows", "macOS"])
 def excel(request, tmp_path, monkeypatch, home):
     sheets = square(
-        Demands=[["From", "To", "Volume"], ["A", "C", 3], ["A", "B", 2], ["B", "D", 2]],
+        Demands=[["From", "To", "Volume"], ["A", "C", 7], ["A", "B", 5], ["B", "D", 5]],
         Systems=[SYSTEM_HEADINGS, ["MS", "shared ring", 8, 3, 0.4, 4]],
         Scenarios=[
             ["Scenario", "Architecture", "Systems"],
