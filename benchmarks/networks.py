@@ -39,6 +39,12 @@ def network(name: str) -> Sheets:
     return _papers_study() if name == "denmark" else sndlib(name)
 
 
+def with_factor(sheets: Sheets, factor: float) -> Sheets:
+    """With a scenario for each architecture, and named after it, at this Demand factor."""
+    rows: Grid = [[name, name, factor] for name in ("ring", "mesh", "1+1")]
+    return sheets | {"Scenarios": [["Scenario", "Architecture", "Demand factor"], *rows]}
+
+
 def _papers_study() -> Sheets:
     """The denmark example with the paper's equipment only."""
     sheets = load_example("denmark")[0]
@@ -103,6 +109,34 @@ def backbone(nodes: int = 100, demands: int = 1000, seed: int = 0) -> Sheets:
             *([f"N{a}", f"N{b}", math.ceil(draw.lognormvariate(1.5, 1))] for a, b in pairs),
         ],
         "Scenarios": _SCENARIOS,
+    }
+
+
+def large_lines(nodes: int, demands: int, seed: int) -> Sheets:
+    """Demands of 1 to 3 Gbit/s on lines of 100 and 400, at invented prices."""
+    sheets = backbone(nodes, demands, seed)
+    draw = random.Random(seed)
+    spans = [(start, end, round(km)) for start, end, km, _ in sheets["Links"][1:]]
+    pairs = [(start, end) for start, end, _ in sheets["Demands"][1:]]
+    systems = "100G line, 400G line, Switch"
+    return sheets | {
+        "Links": [_LINK_HEADINGS, *([*span, 100 * span[2]] for span in spans)],
+        "Demands": [
+            ["From", "To", "Volume (Gbit/s)"],
+            *([*pair, draw.randint(1, 3)] for pair in pairs),
+        ],
+        "Settings": [["Setting", "Value"], ["Traffic unit", "1 Gbit/s"]],
+        "Systems": [
+            ["System", "Kind", "Capacity", "Node price", "Link factor", "Card price", "Card ports"],
+            ["100G line", "line", 100, 11_000, 1],
+            ["400G line", "line", 400, 28_000, 1],
+            ["Switch", "switch", 1600, 30_000, None, 1500, 10],
+        ],
+        "Scenarios": [
+            ["Scenario", "Architecture", "Systems"],
+            ["mesh", "mesh", systems],
+            ["1+1", "1+1", systems],
+        ],
     }
 
 

@@ -18,6 +18,7 @@ import pytest
 
 from benchmarks.networks import plan_of
 from ringplan.architectures import ARCHITECTURES
+from ringplan.architectures.switched.parameters import AnnealingParameters
 from ringplan.cli import main
 from ringplan.job import Job, Request
 from ringplan.model.problems import InputError
@@ -180,11 +181,12 @@ def hurry(monkeypatch):
         return
     tries = {"dives_without_saving": 1, "branchings_without_saving": 2, "mips_without_saving": 1}
     pivots = dict.fromkeys(("exact_pivots", "cut_pivots", "pivots_for_the_whole"), 500)
-    for name in ("ring", "ring systems", "mesh"):
+    for name in ("ring", "ring systems", "mesh", "1+1"):
         search = ARCHITECTURES[name].parameters.search
         tune(monkeypatch, name, search=replace(search, **tries, **pivots, pivots_per_mip=300))
     tune(monkeypatch, "ring", few_rings_effort=300, few_rings_runs=2, few_rings_kept=1)
-    tune(monkeypatch, "mesh", consolidating_effort=500)
+    for name in ("mesh", "1+1"):
+        tune(monkeypatch, name, annealing=AnnealingParameters(most_routings=300))
 
 
 def with_item(bill, site, name, **changes):

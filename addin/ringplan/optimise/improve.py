@@ -49,6 +49,11 @@ class Incumbent(Generic[Solution]):
             self.score = score
 
     @property
+    def excess(self) -> float:
+        """How far it lies above the floor, in money."""
+        return max(0.0, self.score.cost - self.floor)
+
+    @property
     def gap(self) -> float:
         """How far it lies above the floor, as a share of the floor."""
         if self.score.shortfall:

@@ -48,11 +48,15 @@ def old_design(
         return None
     wanted, carried = wanted_by(instance), volumes_of(previous.design.routes)
     if wanted != {pair: carried[pair] for pair in wanted}:
-        # Neither the two paths of 1+1, nor fractions of systems, nor kept circuits can be scaled.
-        has_fractions = priced.design.rings and instance.systems and not whole
-        if priced.design.protection or has_fractions or instance.base.circuits.routes:
+        # Neither fractions of systems or of 1+1, nor kept circuits, can be scaled.
+        has_systems = priced.design.rings and instance.systems
+        if (
+            not whole and (has_systems or priced.design.protection)
+        ) or instance.base.circuits.routes:
             return None
-        design = _scaled(priced.design, {pair: wanted[pair] / carried[pair] for pair in wanted})
+        design = priced.design
+        if not design.protection:  # the rounding of 1+1 scales its pairs itself
+            design = _scaled(design, {pair: wanted[pair] / carried[pair] for pair in wanted})
         try:
             priced = rounder.audited(
                 rounder.relaxation.rounded_up(design) if whole else design, whole=whole

@@ -22,18 +22,8 @@ from ringplan.optimise.simplex import Simplex
 class MeshGeneration(ColumnGeneration[Column, MeshMaster]):
     """Solves the LP as it is made. An empty solution stands for the cheapest paths."""
 
-    def __init__(
-        self,
-        model: MeshModel,
-        clock: Clock,
-        earlier: MeshMaster | None = None,
-        *,
-        roughly: bool = False,
-    ) -> None:
-        """``earlier`` is the ``master`` of a run with other node prices, to go on from.
-
-        ``roughly`` stops the simplex method early, for a solution that is only a guide.
-        """
+    def __init__(self, model: MeshModel, clock: Clock, earlier: MeshMaster | None = None) -> None:
+        """``earlier`` is the ``master`` of a run with other node prices, to go on from."""
         super().__init__(
             model.money(max(0, _unprotected_cost(model) - float(model.free @ model.cost)))
         )
@@ -48,7 +38,7 @@ class MeshGeneration(ColumnGeneration[Column, MeshMaster]):
             earlier.reprice(model)
         self.master = earlier or self._simplex_master(clock)
         if self.master:
-            self.generate(self.master, model.parameters.guiding if roughly else Stopping(), clock)
+            self.generate(self.master, Stopping(), clock)
             self.pool = list(dict.fromkeys([*self.pool, *self.master.columns]))
 
     def money(self, objective: float) -> float:

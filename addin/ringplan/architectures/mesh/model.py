@@ -8,7 +8,6 @@ a state that loses the demand, with a spur or a site: that frees its whole path,
 
 from __future__ import annotations
 
-import copy
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -54,12 +53,6 @@ class MeshModel:
         ends = graph.link_count + graph.demand_ends[demand].T
         self.freed_ends: Floats = np.zeros((len(graph.failures), len(costs)))  # [failure, resource]
         np.add.at(self.freed_ends, (state, ends), self.volume[demand])
-
-    def at_prices(self, prices: Floats) -> MeshModel:
-        """The same with other prices for the resources, in money. Its bounds mean nothing."""
-        model = copy.copy(self)
-        model.cost, model._trees = prices / self.cost_unit, {}
-        return model
 
     def money(self, objective: float) -> float:
         return objective * self.cost_unit * self.graph.volume_unit + self._ends_cost

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ringplan.architectures.switched.parameters import AnnealingParameters
 from ringplan.optimise.column_generation import Stopping
 from ringplan.optimise.integer.parameters import SearchParameters
 
@@ -17,8 +18,8 @@ class NegotiationParameters:
 
     sweeps: int = 400  # at most; three times as many save about 0.03%
     working_share: float = 0.15  # of the working paths get a turn in a sweep, for theirs is slow
-    restless: float = 0.1  # of the turns move a unit that overloads nothing, which makes room
-    thrift: float = 0.05  # of a resource's cost is paid even where it has room
+    random_move_rate: float = 0.1  # of the turns move a unit that overloads nothing, to make room
+    base_price: float = 0.05  # of a resource's cost is paid even where it has room
     rise: float = 0.2  # of a toll's first value, in each sweep that finds it overloaded
     reluctance: float = 60  # at first, tolls must reach so many times the price of more equipment
 
@@ -33,7 +34,6 @@ class MeshParameters:
     rough: Stopping = Stopping(
         gap=2e-3, stall_without_proof=5e-4, window=8, check_every=8, most_rounds=49
     )
-    guiding: Stopping = Stopping(stall=1e-2, most_rounds=6)  # the first rounds do the rerouting
     beam: int = 8  # partial paths kept for each demand: enough to find nearly all good ones
     wide_beam: int = 32  # in a proving round that has no time for the full search
     evenness: float = 0.02  # rough duals leave many resources free, which blinds the search
@@ -60,7 +60,7 @@ class MeshParameters:
     fading: float = 0.85  # of the guidance, in each round
 
     negotiation: NegotiationParameters = NegotiationParameters()
+    # A routing has a path for each failure, so it takes longer and brings more columns.
+    annealing: AnnealingParameters = AnnealingParameters(most_routings=12_000, remembered=2)
     search: SearchParameters = SearchParameters()
     demands_per_step: int = 6  # of a neighbourhood's size: about as many flows as one ring has
-    costly_rounding: float = 0.05  # so far above the LP, its own paths are a poor guide
-    consolidating_effort: int = 10_000  # tries without a saving, times the master's rows

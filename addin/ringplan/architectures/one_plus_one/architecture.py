@@ -1,8 +1,9 @@
 """1+1 protection, as the rest of ringplan sees it."""
 
-import itertools
 import math
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 
 from ringplan.architectures.no_design import cannot_stay
 from ringplan.architectures.one_plus_one.failures import paired_site_losses
@@ -13,31 +14,33 @@ from ringplan.architectures.one_plus_one.integer import (
 )
 from ringplan.architectures.one_plus_one.master import PairGeneration
 from ringplan.architectures.one_plus_one.model import PairModel
-from ringplan.architectures.one_plus_one.pairing import paired, trimmed_pairs
+from ringplan.architectures.one_plus_one.pairing import located, paired, trimmed_pairs
+from ringplan.architectures.one_plus_one.parameters import PairParameters
 from ringplan.architectures.one_plus_one.pricing import cheapest_pair
-from ringplan.architectures.one_plus_one.routes import Volumes
+from ringplan.architectures.one_plus_one.routes import Column, Volumes
+from ringplan.architectures.one_plus_one.schedule import schedule
+from ringplan.architectures.one_plus_one.search import PairSearch
 from ringplan.architectures.one_plus_one.service import paired_service
 from ringplan.architectures.one_plus_one.shortening import shortened_pairs
 from ringplan.architectures.one_plus_one.sizing import paired_bill, paired_usage
 from ringplan.architectures.protocol import Relaxation
 from ringplan.architectures.switched.bound import switched_cut_bound
-from ringplan.architectures.switched.consolidate import consolidated
 from ringplan.architectures.switched.feasible import fractional_design
-from ringplan.architectures.trimming import volumes_of
-from ringplan.model.bill import Bill
+from ringplan.architectures.trimming import volumes_of, wanted_by
 from ringplan.model.design import Design
 from ringplan.model.instance import Instance
 from ringplan.model.network import Demand
 from ringplan.optimise.clock import Clock
-from ringplan.optimise.graph import Floats, Graph
-from ringplan.optimise.integer.parameters import SearchParameters
-from ringplan.optimise.integer.search import search
+from ringplan.optimise.flows import scaled_to
+from ringplan.optimise.graph import Graph, Stretch
+from ringplan.optimise.improve import Incumbent, improve
 from ringplan.optimise.path_pools import every_path
 
-_CONSOLIDATING_EFFORT = 500  # tries without a saving, times the stretches that each must price
 
-
+@dataclass(frozen=True)
 class OnePlusOne:
+    parameters: PairParameters = field(default_factory=PairParameters)
+
     bill = staticmethod(paired_bill)
     usage = staticmethod(paired_usage)
     service = staticmethod(paired_service)
@@ -66,53 +69,44 @@ class OnePlusOne:
     def relax(
         self, instance: Instance, clock: Clock, earlier: Relaxation | None = None
     ) -> Relaxation:
-        return _PairRelaxation(PairGeneration(PairModel(instance), clock))
+        return _PairRelaxation(PairGeneration(PairModel(instance, self.parameters), clock))
 
     def feasible_design(self, instance: Instance, clock: Clock, *, whole: bool) -> Design | None:
         if not whole:
             return fractional_design(self, instance, clock)
-        return feasible_pairs(PairModel(instance), clock)
+        return feasible_pairs(PairModel(instance, self.parameters), clock)
 
 
 class _PairRelaxation:
     def __init__(self, lp: PairGeneration) -> None:
-        self._lp, self._model, self._instance = lp, lp.model, lp.model.instance
-        self.design, self.lower_bound = lp.model.design(lp.solution), lp.bound
-        self._whole = _apportioned(lp)
+        self._lp = lp
+        self._model = lp.model
+        self._instance = lp.model.instance
+        self.design = lp.model.design(lp.solution)
+        self.lower_bound = lp.bound
 
     def rounded_up(self, design: Design | None = None) -> Design:
-        return design or self._model.design(self._whole)  # a given one must be whole
+        """A given design must be whole. Its pairs share today's volumes as they shared its own."""
+        if design and volumes_of(design.routes) == wanted_by(self._instance):
+            return design
+        return self._model.design(self._volumes_like(design))
 
     def improved(self, start: Design, clock: Clock, *, quick: bool = False) -> Iterator[Design]:
-        """A design does not say which paths belong together, so it starts from its own."""
-        lp, met = self._lp, [self._whole]
-
-        def priced(volumes: Volumes) -> Bill:
-            return paired_bill(self._instance, lp.model.design(volumes), whole=True)
-
-        def solve(prices: Floats) -> tuple[Volumes, Bill]:
-            met.append(_apportioned(PairGeneration(lp.model, time.silent(), prices)))
-            return met[-1], priced(met[-1])
-
-        if not lp.graph.stretches:
+        if not self._lp.graph.stretches:
             return
-        patience = min(2 * lp.graph.link_count, _CONSOLIDATING_EFFORT // len(lp.graph.stretches))
-        with clock.share(0.5) as time:
-            *_, best = (
-                self._whole,
-                *consolidated(lp.graph, lp.model.plant, priced(self._whole), solve, patience, time),
-            )
-        program = PairProgram(lp.model, itertools.chain(lp.pool, *met))
-        for volumes in search(program, lp.solution, best, clock, quick=quick):
-            yield lp.model.design(volumes)
+        search = PairSearch(self._lp, quick=quick)
+        lp_cost = paired_bill(self._instance, self.design, whole=False).cost.total
+        best = Incumbent(self._volumes_like(start), search.score, lp_cost)
+        yield self._model.design(improve(schedule(search), best, clock, quick=quick))
 
     def solved_exactly(self, total: float, clock: Clock) -> tuple[float, list[Design]]:
-        lp, graph, parameters = self._lp, self._lp.graph, SearchParameters()
+        lp, graph, parameters = self._lp, self._lp.graph, self._model.parameters.search
         ends = [(each.start, each.end) for each in graph.stretches]
         paths = every_path(graph, ends, parameters.most_exact_columns // 5)
-        if not paths or not parameters.is_tiny(
-            len(pool := all_pairs(graph, paths)), total, self.lower_bound
-        ):
+        if not paths:
+            return 0.0, []
+        pool = all_pairs(graph, paths)
+        if not parameters.is_tiny(len(pool), total, self.lower_bound):
             return 0.0, []
         bound, found = PairProgram(lp.model, pool).exactly(total, clock)
         return bound, list(map(lp.model.design, found))
@@ -122,18 +116,39 @@ class _PairRelaxation:
         floor = graph.own_traffic + self._model.standing[graph.link_count :]
         for stretch in graph.stretches:  # its protection path ends there too
             floor[[stretch.start, stretch.end]] += graph.volume[stretch.demand]
+        architecture = OnePlusOne(self._model.parameters)
         return switched_cut_bound(
-            OnePlusOne(), self._instance, self.lower_bound, floor, total, clock
+            architecture, self._instance, self.lower_bound, floor, total, clock
         )
 
+    def _volumes_like(self, design: Design | None) -> Volumes:
+        """Whole volumes on the design's pairs, and on the LP's for any stretch that it lacks."""
+        graph = self._lp.graph
+        shares: dict[Stretch, Counter[Column]] = defaultdict(Counter)
+        # Kept circuits cannot be told from the others, and the graph has only the others.
+        if design and not self._model.kept.routes:
+            for _, volume, columns in located(
+                self._instance, graph, paired(self._instance, design)
+            ):
+                for stretch, pair in columns:
+                    shares[stretch][stretch, pair] += round(volume)
+        flows = {
+            column: flow for column, flow in self._lp.solution.items() if column[0] not in shares
+        }
+        for stretch, own in shares.items():
+            flows |= scaled_to(float(graph.volume[stretch.demand]), own, noise=0)
+        return _apportioned(graph, flows)
 
-def _apportioned(lp: PairGeneration) -> Volumes:
+
+def _apportioned(graph: Graph, flows: Volumes) -> Volumes:
     """Whole volumes: each stretch's largest fractions round up."""
-    whole = {column: math.floor(volume + 1e-6) for column, volume in lp.solution.items()}
-    left = {stretch: lp.graph.volume[stretch.demand] for stretch in lp.graph.stretches}
+    whole = {column: math.floor(volume + 1e-6) for column, volume in flows.items()}
+    left = {stretch: graph.volume[stretch.demand] for stretch in graph.stretches}
     for (stretch, _), volume in whole.items():
         left[stretch] -= volume
-    for column in sorted(whole, key=lambda column: whole[column] - lp.solution[column]):
-        whole[column] += left[column[0]] > 0
-        left[column[0]] -= 1
+    for column in sorted(whole, key=lambda column: whole[column] - flows[column]):
+        stretch, _ = column
+        if left[stretch] > 0:
+            whole[column] += 1
+            left[stretch] -= 1
     return whole

@@ -20,7 +20,6 @@ from ringplan.model.design import Design
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.graph import Bools, Floats, Graph, Path
 from ringplan.optimise.integer.exact import MOST_COLUMNS, Matrices, UndecidedError, any_solution
-from ringplan.optimise.integer.parameters import SearchParameters
 from ringplan.optimise.integer.program import incidence
 from ringplan.optimise.path_pools import path_pools
 
@@ -31,7 +30,9 @@ class PairProgram(SwitchedProgram[Volumes]):
     """Its columns are the pairs, and then the equipment."""
 
     def __init__(self, model: PairModel, pool: Iterable[Column]) -> None:
-        self.parameters, self.cost_unit, graph = SearchParameters(), model.cost_unit, model.graph
+        self.parameters = model.parameters.search
+        self.cost_unit = model.cost_unit
+        graph = model.graph
         self._pool = {column: number for number, column in enumerate(dict.fromkeys(pool))}
         row_of = {stretch: row for row, stretch in enumerate(graph.stretches)}
         self._stretch = np.array([row_of[stretch] for stretch, _ in self._pool], dtype=int)

@@ -46,10 +46,10 @@ class PairMaster(Master[Column]):
 class PairGeneration(ColumnGeneration[Column, PairMaster]):
     """Solves the LP as it is made."""
 
-    def __init__(self, model: PairModel, clock: Clock, prices: Floats | None = None) -> None:
-        """With other ``prices`` for the links and then the sites, its bound means nothing."""
-        self.model, self.graph = model, (graph := model.graph)
-        self._cost = (model.prices if prices is None else prices) / model.cost_unit
+    def __init__(self, model: PairModel, clock: Clock) -> None:
+        self.model = model
+        self.graph = graph = model.graph
+        self._cost = model.prices / model.cost_unit
         free = model.plant.installed_on(graph) - model.fixed
         self._free = np.maximum(free, 0)
         self._fixed_cost = float(model.prices @ np.maximum(-free, 0) + model.plant.fixed_cost)

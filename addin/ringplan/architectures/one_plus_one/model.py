@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ringplan.architectures.one_plus_one.pairing import paired, switched
+from ringplan.architectures.one_plus_one.parameters import PairParameters
 from ringplan.architectures.one_plus_one.routes import Column, Volumes, paired_design
 from ringplan.architectures.switched.plant import plant_of
 from ringplan.architectures.switched.sizing import loads
@@ -20,8 +21,10 @@ class PairModel:
     A resource is a link, or after the links a site.
     """
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance, self.plant = instance, plant_of(instance)
+    def __init__(self, instance: Instance, parameters: PairParameters) -> None:
+        self.instance = instance
+        self.parameters = parameters
+        self.plant = plant_of(instance)
         self.kept = kept = switched(instance, paired(instance, instance.base.circuits))
         on_link, at_site = loads((route, 1) for route in (*kept.routes, *kept.protection))
         graph = Graph.of(still_to_carry(instance), instance.links)

@@ -1,7 +1,7 @@
 """Tell which protection paths go with each route, which a design does not record."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import networkx as nx
@@ -12,7 +12,7 @@ from ringplan.architectures.trimming import kept_units
 from ringplan.model.design import Design, Route
 from ringplan.model.instance import Instance
 from ringplan.optimise.flows import EXACT_NOISE, combined
-from ringplan.optimise.graph import Graph
+from ringplan.optimise.graph import Graph, Path
 
 Failures = set[tuple[str, str]]  # each by its kind and its name
 
@@ -76,21 +76,30 @@ def switched(instance: Instance, units: Sequence[Paired]) -> Design:
     """The design of these units, with what each failure switches."""
     if not units:
         return Design(())
-    graph, stretches = Graph.of(instance, instance.links), defaultdict(list)
+    graph = Graph.of(instance, instance.links)
+    return design_of_units(graph, located(instance, graph, units))
+
+
+def located(
+    instance: Instance, graph: Graph, units: Iterable[Paired]
+) -> Iterator[tuple[int, float, list[Column]]]:
+    """For each of the units, its demand, its volume and the pair on each of its stretches."""
+    stretches = defaultdict(list)
     for stretch in graph.stretches:
         stretches[stretch.demand].append(stretch)
 
-    def located(route: Route, standbys: Sequence[Route]) -> tuple[int, float, list[Column]]:
-        if route.ends not in graph.demand_index:
-            route, standbys = route.reversed(), [each.reversed() for each in standbys[::-1]]
-        working, other = (
-            [tuple(map(graph.link_index.__getitem__, path.links)) for path in paths]
-            for paths in (route.between(instance.spurs), standbys)
-        )
-        demand, pairs = graph.demand_index[route.ends], zip(working, other, strict=True)
-        return demand, route.volume, list(zip(stretches[demand], pairs, strict=True))
+    def numbered(path: Route) -> Path:
+        return tuple(graph.link_index[link] for link in path.links)
 
-    return design_of_units(graph, (located(*each) for each in units))
+    for unit in units:
+        route, standbys = unit
+        if route.ends not in graph.demand_index:
+            route = route.reversed()
+            standbys = tuple(each.reversed() for each in reversed(standbys))
+        demand = graph.demand_index[route.ends]
+        working = map(numbered, route.between(instance.spurs))
+        pairs = zip(working, map(numbered, standbys), strict=True)
+        yield demand, route.volume, list(zip(stretches[demand], pairs, strict=True))
 
 
 def trimmed_pairs(instance: Instance, design: Design, volumes: Volumes) -> Design:

@@ -1,17 +1,15 @@
 """The cheapest pair of paths that no failure breaks together, unless it loses the demand anyway."""
 
-import heapq
+import itertools
 import math
-from collections.abc import Callable, Container, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 from pyscipopt.scip import quicksum
 
 from ringplan.architectures.one_plus_one.routes import PathPair
 from ringplan.optimise.graph import Graph, Path, Stretch
 from ringplan.optimise.scip import quiet_model
-
-Arc = tuple[int, int]  # the node that it leaves, and the link
-Stop = tuple[int, bool]  # a node, and whether the next step must undo a link of the first path
+from ringplan.optimise.shortest import Arc, shortest
 
 
 def cheapest_pair(graph: Graph, weight: Sequence[float], stretch: Stretch) -> PathPair | None:
@@ -19,75 +17,89 @@ def cheapest_pair(graph: Graph, weight: Sequence[float], stretch: Stretch) -> Pa
     pair = _link_disjoint(graph, weight, stretch)
     if pair and not are_disjoint(graph, stretch, *pair):
         pair = _duct_disjoint(graph, weight, stretch)
-    if pair is None:
-        return None
-    first, second = sorted(pair, key=lambda path: (sum(weight[link] for link in path), path))
-    return first, second
+    return _in_order(pair, weight) if pair else None
+
+
+def cheap_pair(graph: Graph, weight: Sequence[float], stretch: Stretch) -> PathPair | None:
+    """The same without a MIP. Where ducts are in the way, it may be dearer or find none."""
+    pair = _link_disjoint(graph, weight, stretch)
+    if pair and len(graph.ducts) and not are_disjoint(graph, stretch, *pair):
+        pair = _with_second_path(graph, weight, stretch, _in_order(pair, weight)[0])
+    return _in_order(pair, weight) if pair else None
 
 
 def are_disjoint(graph: Graph, stretch: Stretch, one: Path, other: Path) -> bool:
     return set(graph.restorable_failures(stretch.demand, one)).isdisjoint(graph.failures_on(other))
 
 
+def _in_order(pair: list[Path], weight: Sequence[float]) -> PathPair:
+    first, second = sorted(pair, key=lambda path: (sum([weight[link] for link in path]), path))
+    return first, second
+
+
 def _link_disjoint(graph: Graph, weight: Sequence[float], stretch: Stretch) -> list[Path] | None:
     """Suurballe: a second shortest path, which may undo links of the first.
 
-    Where sites fail, it may meet the first path only to undo the link that led there.
+    Where sites fail, it may meet the first path only to undo the link that led there. So it enters
+    such a site at a copy, whose only exit does that.
     """
     start, end = stretch.start, stretch.end
-    distance, first = _shortest(graph, start, end, lambda node, other, link: weight[link])
+    first, distance = shortest(graph.neighbours, weight, start, end)
+    farthest = distance[end]
+    potential = [own if own < farthest else farthest for own in distance]
+    exits = list(graph.neighbours)
+    second_weight = list(weight)
     taken = {link for _, link in first}
-    shareable = {start, *graph.unavoidable_sites[stretch.demand]}
-    owned = {node for node, _ in first if graph.failing_sites and node not in shareable}
+    for site, link in first:
+        exits[site] = [(other, own) for other, own in exits[site] if own != link]
+        second_weight[link] = -weight[link]
 
-    def reduced(node: int, other: int, link: int) -> float:
-        if link in taken:
-            return math.inf if (node, link) in first else 0
-        return max(0, weight[link] + distance[node, False] - distance[other, False])
+    site_of = list(range(graph.node_count))
+    if graph.failing_sites:
+        for (before, link), (site, _) in itertools.pairwise(first):
+            if site in graph.unavoidable_sites[stretch.demand]:
+                continue
+            copy = len(exits)
+            exits.append([(before, link)])
+            potential.append(potential[site])
+            site_of.append(site)
+            for other, _ in graph.neighbours[site]:
+                exits[other] = [
+                    (copy if to == site and own not in taken else to, own)
+                    for to, own in exits[other]
+                ]
 
-    _, second = _shortest(graph, start, end, reduced, owned, taken)
-    undone = taken & {link for _, link in second}
-    arcs = [arc for arc in [*first, *second] if arc[1] not in undone]
-    return [_walk(graph, arcs, start, end) for _ in range(2)] if second else None
+    second, _ = shortest(exits, second_weight, start, end, potential)
+    if not second:
+        return None
+    undone = taken.intersection([link for _, link in second])
+    if not undone and not graph.failing_sites:
+        return [tuple([link for _, link in arcs]) for arcs in (first, second)]
+    arcs = [(site_of[node], link) for node, link in [*first, *second] if link not in undone]
+    return [_walk(graph, arcs, start, end) for _ in range(2)]
 
 
-def _shortest(
-    graph: Graph,
-    start: int,
-    end: int,
-    weight: Callable[[int, int, int], float],
-    owned: Container[int] = (),
-    taken: Container[int] = (),
-) -> tuple[dict[Stop, float], list[Arc]]:
-    """An ``owned`` node is reached or left by a ``taken`` link."""
-    distance: dict[Stop, float] = {(start, False): 0}
-    came_by: dict[Stop, tuple[Stop, int]] = {}
-    heap = [(0.0, (start, False))]
-    while heap:
-        so_far, stop = heapq.heappop(heap)
-        node, must_undo = stop
-        for other, link in graph.neighbours[node] if so_far <= distance[stop] else ():
-            onward = other, other in owned and link not in taken
-            total = (
-                math.inf if must_undo and link not in taken else so_far + weight(node, other, link)
-            )
-            if total < distance.get(onward, math.inf):
-                distance[onward], came_by[onward] = total, (stop, link)
-                heapq.heappush(heap, (total, onward))
-    arcs, stop = [], (end, False)
-    while stop in came_by:
-        stop, link = came_by[stop]
-        arcs.append((stop[0], link))
-    return distance, arcs
+def _with_second_path(
+    graph: Graph, weight: Sequence[float], stretch: Stretch, first: Path
+) -> list[Path] | None:
+    """The first path, and the shortest that fails apart from it."""
+    apart = list(weight)
+    for failure in graph.restorable_failures(stretch.demand, first):
+        for link in graph.failures[failure]:
+            apart[link] = math.inf
+    second, _ = shortest(graph.neighbours, apart, stretch.start, stretch.end)
+    return [first, tuple(link for _, link in second)] if second else None
 
 
 def _walk(graph: Graph, arcs: list[Arc], start: int, end: int) -> Path:
     """Follow the arcs, using them up."""
     path = []
     while start != end:
-        arcs.remove(arc := next(arc for arc in arcs if arc[0] == start))
-        path.append(arc[1])
-        start = sum(graph.end_pairs[arc[1]]) - start
+        arc = next(arc for arc in arcs if arc[0] == start)
+        arcs.remove(arc)
+        _, link = arc
+        path.append(link)
+        start = sum(graph.end_pairs[link]) - start
     return tuple(path)
 
 

@@ -93,6 +93,18 @@ class Plant:
         """One unit over the link, in the LP."""
         return min(line.price / line.carries for line in self.lines(link))
 
+    def link_price(self, link: Link, load: int) -> tuple[float, float]:
+        """Of the whole lines to buy for a load, and how far they exceed its Max capacity."""
+        lines, room = self.lines(link), self.room(link.name)
+        counts = cheapest_lines(lines, load - self.installed[0][link.name], room, whole=True)
+        price = sum(count * line.price for count, line in zip(counts, lines, strict=True))
+        taken = sum(count * line.takes for count, line in zip(counts, lines, strict=True))
+        return price, 0 if room is None else max(0, taken - room)
+
+    def site_price(self, site: str, switched: int) -> float:
+        """Of the whole equipment to buy."""
+        return cost_of(self.at_site(site, switched, whole=True))
+
     def at_site(self, site: str, switched: float, *, whole: bool) -> dict[Equipment, float]:
         loads = {SWITCHED: switched, OWN_TRAFFIC: self.own_traffic[site]}
         return quantities(self.rules, loads, whole=whole)
@@ -154,6 +166,9 @@ class SystemPlant(Plant):
             Line(s.capacity, s.capacity, s.fibre(link).price + 2 * s.node_price)
             for s in self._lines
         ]
+
+    def site_price(self, site: str, switched: int) -> float:
+        return self._sites[site].price(switched)
 
     def switchable(self, bill: Bill, site: str) -> float:
         return super().switchable(bill, site) + self.installed[1][site]

@@ -63,6 +63,11 @@ class Switches:
             left -= min(left, ports)
         return cost
 
+    def price(self, load: int) -> float:
+        """Of the whole switches and cards to buy."""
+        for_load = beyond(load, self.old_capacity, whole=True) / self._product.capacity
+        return self._whole(math.ceil(for_load)).price
+
     def placed(
         self, site: str, load: float, names: Iterator[str], *, whole: bool
     ) -> list[Placement]:

@@ -1,0 +1,75 @@
+"""A mesh's loads in every state and its cheapest paths, for the annealing."""
+
+import math
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from ringplan.architectures.mesh.master import Backup, Column, Working
+from ringplan.architectures.mesh.model import MeshModel
+from ringplan.architectures.switched.router import Bundle, Offer
+from ringplan.optimise.graph import Bools, Path
+from ringplan.optimise.shortest import hop_weights, shortest
+
+_SHARED_RENT = 0.1  # of the rent, on spare that another failure needs anyway
+
+
+class Ridden(NamedTuple):
+    columns: list[Column]  # the working path, and then its backups
+    uses: Bools  # [state, resource]
+
+
+class MeshRouter:
+    """A bundle's row is its demand, with the working path that its circuits keep, if any."""
+
+    def __init__(self, model: MeshModel) -> None:
+        self._model = model
+        self._graph = graph = model.graph
+        free = Counter(dict(enumerate(map(round, graph.volume.tolist()))))
+        for (demand, _), volume in model.kept.items():
+            free[demand] -= volume
+        self._rows: list[tuple[int, Path | None]] = [*model.kept, *((d, None) for d in free)]
+        self.volumes = [*model.kept.values(), *free.values()]
+
+        self._loads = np.zeros((len(graph.failures) + 1, len(model.cost)), dtype=np.intp)
+        self._loads[:, graph.link_count :] = graph.own_traffic
+        self._loads[:-1] -= np.round(model.freed_ends * graph.volume_unit).astype(np.intp)
+        self.peaks: list[int] = self._loads.max(axis=0).tolist()
+
+    def cheapest(self, bundle: Bundle, offer: Offer) -> Ridden:
+        """The working path is chosen first, with no regard to its backups."""
+        graph, volume = self._graph, bundle.volume
+        demand, working = self._rows[bundle.row]
+        on_top = offer.on_top_of(self.peaks, volume)
+        working = working or self._path(demand, hop_weights(graph.end_pairs, on_top))
+        columns: list[Column] = [Working(demand, working)]
+        uses = np.zeros(self._loads.shape, dtype=bool)
+        resources = self._model.resources(demand, working)
+        uses[:, resources] = True
+        uses[list(graph.failures_on(working))] = False
+
+        failures = list(graph.restorable_failures(demand, working))
+        peaks = np.array(self.peaks)
+        full = np.array(on_top)
+        least = _SHARED_RENT * np.array(offer.rents)
+        full[resources] = least[resources]
+        prices = np.where(self._loads[failures] + volume > peaks, full, least)
+        at_ends = prices[:, graph.link_count + graph.ends].sum(axis=2) / 2
+        hops = np.where(graph.breaks[failures], math.inf, prices[:, : graph.link_count] + at_ends)
+        for failure, weight in zip(failures, hops.tolist(), strict=True):
+            backup = self._path(demand, weight)
+            columns.append(Backup(demand, failure, backup))
+            uses[failure, self._model.resources(demand, backup)] = True
+        return Ridden(columns, uses)
+
+    def load(self, paths: Ridden, volume: int) -> None:
+        self._loads += paths.uses * volume
+        self.peaks = self._loads.max(axis=0).tolist()
+
+    def presses_on(self, paths: Ridden, resource: int, limit: int) -> bool:
+        return bool(paths.uses[self._loads[:, resource] > limit, resource].any())
+
+    def _path(self, demand: int, weight: list[float]) -> Path:
+        start, end = self._graph.demand_ends[demand].tolist()
+        return tuple(link for _, link in shortest(self._graph.neighbours, weight, start, end).arcs)

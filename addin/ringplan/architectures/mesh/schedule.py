@@ -1,0 +1,16 @@
+"""The stages of the search for a mesh."""
+
+from ringplan.architectures.mesh.search import MeshSearch
+from ringplan.model.design import Design
+from ringplan.optimise.improve import Stage, When
+
+_FAR = 0.05  # so far above the LP, its own paths are a poor guide
+
+
+def schedule(search: MeshSearch) -> list[Stage[Design]]:
+    is_large = search.can_negotiate  # and then the simplex method is a last resort
+    return [
+        Stage("negotiation", search.negotiate, When(only_if=lambda: is_large), patience=1),
+        Stage("annealing", search.anneal, When(gap_above=_FAR, is_slow=True), share=0.7),
+        Stage("integer search", search.on_known_paths, When(_FAR) if is_large else When()),
+    ]

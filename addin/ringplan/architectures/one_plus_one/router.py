@@ -1,0 +1,39 @@
+"""The loads of 1+1 and its cheapest pairs, for the annealing."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ringplan.architectures.one_plus_one.model import PairModel
+from ringplan.architectures.one_plus_one.pricing import cheap_pair
+from ringplan.architectures.one_plus_one.routes import Column
+from ringplan.architectures.switched.router import Bundle, Offer
+from ringplan.optimise.shortest import hop_weights
+
+
+class Ridden(NamedTuple):
+    column: Column
+    resources: list[int]
+
+
+class PairRouter:
+    """A bundle's row is its stretch. ``known`` has a pair for each, to fall back on."""
+
+    def __init__(self, model: PairModel, known: Iterable[Column]) -> None:
+        self._model = model
+        self._known = dict(known)
+        self.volumes = [round(model.graph.volume[each.demand]) for each in model.graph.stretches]
+        self.peaks = list(map(round, model.fixed.tolist()))
+
+    def cheapest(self, bundle: Bundle, offer: Offer) -> Ridden:
+        graph = self._model.graph
+        stretch = graph.stretches[bundle.row]
+        weight = hop_weights(graph.end_pairs, offer.on_top_of(self.peaks, bundle.volume))
+        column = stretch, cheap_pair(graph, weight, stretch) or self._known[stretch]
+        return Ridden(column, self._model.resources(column))
+
+    def load(self, paths: Ridden, volume: int) -> None:
+        for resource in paths.resources:
+            self.peaks[resource] += volume
+
+    def presses_on(self, paths: Ridden, resource: int, limit: int) -> bool:
+        return resource in paths.resources

@@ -1,0 +1,49 @@
+"""What the stages of the schedule for 1+1 do."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from ringplan.architectures.one_plus_one.integer import PairProgram
+from ringplan.architectures.one_plus_one.master import PairGeneration
+from ringplan.architectures.one_plus_one.router import PairRouter
+from ringplan.architectures.one_plus_one.routes import Column, Volumes
+from ringplan.architectures.one_plus_one.sizing import paired_bill
+from ringplan.architectures.switched.annealing import Annealer
+from ringplan.architectures.switched.tariff import tariffs_of
+from ringplan.optimise.clock import Clock
+from ringplan.optimise.improve import Incumbent, Score
+from ringplan.optimise.integer.search import search
+
+Best = Incumbent[Volumes]
+
+
+class PairSearch:
+    def __init__(self, lp: PairGeneration, *, quick: bool) -> None:
+        self._lp = lp
+        self._model = lp.model
+        self._tuning = lp.model.parameters.annealing
+        self._pool = list(lp.pool)
+        self._quick = quick
+
+    def score(self, volumes: Volumes) -> Score:
+        instance = self._model.instance
+        bill = paired_bill(instance, self._model.design(volumes), whole=True)
+        return Score(sum(bill.shortfall(instance.links).values()), bill.cost.total)
+
+    def anneal(self, best: Best, clock: Clock) -> Iterator[Volumes]:
+        model = self._model
+        router = PairRouter(model, self._lp.solution)
+        tariffs = tariffs_of(model.plant, model.graph, model.cost_unit)
+        unit_prices = model.prices / model.cost_unit
+        annealer = Annealer(model.graph, router, tariffs, unit_prices, self._tuning)
+        volumes: dict[Column, float] = defaultdict(float)
+        for paths, volume in annealer.anneal(best.excess / model.cost_unit, clock):
+            volumes[paths.column] += volume
+        self._pool += [*volumes, *(paths.column for paths in annealer.recent)]
+        if volumes:
+            yield volumes
+            clock.journal.end_stage("annealing", best.score.cost)
+
+    def on_known_pairs(self, best: Best, clock: Clock) -> Iterator[Volumes]:
+        program = PairProgram(self._model, [*self._pool, *best.design])
+        yield from search(program, self._lp.solution, best.design, clock, quick=self._quick)

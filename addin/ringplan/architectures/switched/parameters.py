@@ -1,0 +1,29 @@
+"""The tuning of the annealing for a mesh or 1+1."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class AnnealingParameters:
+    """Effort is counted in routings of one bundle, never in seconds, so that results repeat."""
+
+    most_routings: int = 30_000  # some seconds
+    routings_per_link: int = 4  # for each bundle: a small network has few designs
+    bundles_per_demand: int = 2  # on average, so that large demands can share out among paths
+    enough_bundles: int = 100  # beyond it, only the largest demands are split
+    remembered: int = 20  # routings for each bundle, whose paths the integer search may choose
+
+    # Heat is in units of what the average resource wastes, and rent in those of the LP's prices.
+    first_heat: float = 0.3
+    last_heat: float = 0.03
+    first_rent: float = 0.4
+    last_rent: float = 0.08
+    rent_noise: float = 0.3  # so that a try may take other paths than the last
+
+    # A try.
+    lowering_rate: float = 0.8  # of the tries take equipment away. The others only make room
+    closing_rate: float = 0.1  # of those take all of a resource's, and the others one step
+    surcharge: float = 5  # times its tariff, which keeps the traffic from coming straight back
+    prepaying_rate: float = 0.4  # of the tries offer a link's next step as paid for
+    most_attracted: int = 18  # bundles at its end that are routed again, and so may take it
+    most_bystanders: int = 6  # random bundles that are routed again in any try

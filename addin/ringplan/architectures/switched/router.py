@@ -1,0 +1,56 @@
+"""What the annealing asks of a mesh or 1+1: to route bundles of traffic, and to count loads."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol, TypeVar
+
+from ringplan.architectures.switched.tariff import Tariff
+
+Paths = TypeVar("Paths")  # all that one bundle rides on, in every state
+
+
+class Bundle(NamedTuple):
+    """Units of one of a router's ``volumes`` that stay together."""
+
+    row: int
+    volume: int
+
+
+class Offer(NamedTuple):
+    """The terms on which a bundle is routed. Each list is by resource."""
+
+    tariffs: list[Tariff]
+    paid: list[int]  # up to this load, the equipment is there
+    rents: list[float]  # for the bundle's whole volume
+
+    def on_top_of(self, loads: Sequence[int], volume: int) -> list[float]:
+        """[resource]: what the bundle would pay there."""
+        return [
+            rent if load + volume <= paid else rent + tariff[load + volume] - tariff[paid]
+            for tariff, paid, rent, load in zip(*self, loads, strict=True)
+        ]
+
+
+class Router(Protocol[Paths]):
+    """It starts with the loads that no choice changes."""
+
+    volumes: list[int]  # what is to be routed
+    peaks: list[int]  # [resource]: the load in its worst state
+
+    def cheapest(self, bundle: Bundle, offer: Offer) -> Paths: ...
+
+    def load(self, paths: Paths, volume: int) -> None:
+        """A negative volume unloads."""
+
+    def presses_on(self, paths: Paths, resource: int, limit: int) -> bool:
+        """Whether they use the resource in a state that loads it above the limit."""
+
+
+def bundles_of(volumes: Sequence[int], count: int) -> list[Bundle]:
+    """The volumes in nearly equal parts, none of which has much over a ``count``-th of them all."""
+    largest = math.ceil(sum(volumes) / count)
+    bundles = []
+    for row, volume in enumerate(volumes):
+        parts = math.ceil(volume / largest)
+        bundles += [Bundle(row, (volume + part) // parts) for part in range(parts)]
+    return bundles
