@@ -3,11 +3,10 @@
 Each is a whole process. With words, only the rows whose network or scenario is one of them.
 """
 
-import sys
 from collections.abc import Iterator
 
-from benchmarks.measure import measure_solve
-from benchmarks.networks import Sheets, network
+from benchmarks.measure import measure_seeds, options
+from benchmarks.networks import Sheets, large_lines, network
 
 RING_SYSTEMS = {
     "every-site": "STM-16",
@@ -34,6 +33,10 @@ def cases() -> Iterator[tuple[str, str, Sheets]]:
         for architecture in ("ring", "mesh"):
             rows = [["Scenario", "Architecture", "Demand factor"], ["only", architecture, factor]]
             yield f"{name} × {factor:g}", architecture, network(name) | {"Scenarios": rows}
+    for scenario in ("mesh", "1+1"):
+        sheets = large_lines(30, 300, seed=0)
+        rows = [row for row in sheets["Scenarios"] if row[0] in ("Scenario", scenario)]
+        yield "lines-30", scenario, sheets | {"Scenarios": rows}
     both = {"STM-16 and STM-64": "STM-16 express, STM-64 express"}
     for name, reach, scenarios in (
         ("denmark", 300, RING_SYSTEMS),
@@ -75,17 +78,21 @@ def _growth() -> Iterator[tuple[str, str, Sheets]]:
 
 
 def main() -> None:
-    print("| Network | Scenario | Process (s) | MB | LP | Bound | optimised | Above LP | Gap |")
-    print("|---|---|" + "--:|" * 7)
+    asked = options(__doc__)
+    print(
+        "| Network | Scenario | Process (s) | MB | LP | Bound | optimised | Spread | Above LP "
+        "| Gap |"
+    )
+    print("|---|---|" + "--:|" * 8)
     for name, scenario, sheets in cases():
-        if sys.argv[1:] and {name, scenario}.isdisjoint(sys.argv[1:]):
+        if asked.words and {name, scenario}.isdisjoint(asked.words):
             continue
-        measured = measure_solve(sheets)
+        measured, spread = measure_seeds(sheets, asked.seeds, "--time-limit", asked.time_limit)
         result = measured.scenarios[-1]
         lp, bound, total = result["lp_cost"], result["lower_bound"], result["cost"]["total"]
         print(
             f"| {name} | {scenario} | {measured.seconds:.1f}{'*' * result['cut_short']} "
-            f"| {measured.megabytes:.0f} | {lp:,.1f} | {bound:,.1f} | {total:,.1f} "
+            f"| {measured.megabytes:.0f} | {lp:,.1f} | {bound:,.1f} | {total:,.1f} | {spread} "
             f"| {total / lp - 1:.1%} | {total / bound - 1:.1%} |",
             flush=True,
         )

@@ -1,15 +1,14 @@
 """Every network, ring and mesh, as a whole process: python -m benchmarks.scale [NETWORK...]"""
 
-import sys
 from collections.abc import Iterator
 from importlib import resources
 
 import networkx as nx
 
-from benchmarks.measure import measure_solve
+from benchmarks.measure import measure_seeds, options
 from benchmarks.networks import network
 
-SECONDS = 60
+HURRIED = "20"  # seconds
 
 
 def names() -> Iterator[str]:
@@ -25,9 +24,10 @@ def names() -> Iterator[str]:
     yield "backbone"
 
 
-def row(name: str, architecture: str, seconds: int = SECONDS) -> str:
+def row(name: str, architecture: str, seeds: int, seconds: str) -> str:
     sheets = network(name)
-    measured = measure_solve(sheets, "--scenario", architecture, "--time-limit", str(seconds))
+    flags = "--scenario", architecture, "--time-limit", seconds
+    measured, spread = measure_seeds(sheets, seeds, *flags)
     (result,) = measured.scenarios
     lp = result["lp_cost"]
 
@@ -37,28 +37,30 @@ def row(name: str, architecture: str, seconds: int = SECONDS) -> str:
     cells = [
         name,
         "/".join(str(len(sheets[sheet]) - 1) for sheet in ("Nodes", "Links", "Demands")),
-        architecture + f", {seconds} s" * (seconds != SECONDS),
+        f"{architecture}, {seconds} s" if seconds == HURRIED else architecture,
         f"{result['lp_seconds']:.1f}",
-        f"{result['seconds']:.1f}" + "*" * result["cut_short"],
+        f"{result['seconds']:.1f}{'*' if result['cut_short'] else ''}",
         f"{measured.seconds:.1f}",
         f"{measured.megabytes:.0f}",
         f"{lp:,.1f}",
         *map(beside_lp, (result["lower_bound"], result["up_cost"], result["cost"]["total"])),
+        spread,
     ]
     return f"| {' | '.join(cells)} |"
 
 
 def main() -> None:
+    asked = options(__doc__)
     print(
         "| Network | Nodes/links/demands | Design | LP (s) | Solve (s) | Process (s) | MB "
-        "| LP | Bound | up | optimised |"
+        "| LP | Bound | up | optimised | Spread |"
     )
-    print("|---|---|---|" + "--:|" * 8)
-    for name in sys.argv[1:] or names():
+    print("|---|---|---|" + "--:|" * 9)
+    for name in asked.words or names():
         for architecture in ("ring", "mesh"):
-            print(row(name, architecture), flush=True)
+            print(row(name, architecture, asked.seeds, asked.time_limit), flush=True)
         if name == "germany50":
-            print(row(name, "mesh", 20), flush=True)
+            print(row(name, "mesh", asked.seeds, HURRIED), flush=True)
 
 
 if __name__ == "__main__":
