@@ -88,7 +88,7 @@ class Ablation:
             self._started = time.process_time() - so_far
             return
         os.close(self._pipe)
-        with open(reading) as answer:
+        with os.fdopen(reading) as answer:
             self._results[stage] = Result(*json.load(answer))
         os.waitpid(copy, 0)
 

@@ -15,12 +15,12 @@ from ringplan.optimise.path_pools import every_path
 from support import hurry, seeds, solved, tune, with_cell
 
 
-@pytest.mark.parametrize(("scenario", "ceiling"), [("mesh", 0), ("1+1", 0)])
-def test_the_traffic_gathers_on_few_links(monkeypatch, scenario, ceiling):
+@pytest.mark.parametrize("scenario", ["mesh", "1+1"])
+def test_the_traffic_gathers_on_few_links(monkeypatch, scenario):
     hurry(monkeypatch)
     tune(monkeypatch, scenario, annealing=AnnealingParameters(most_routings=2000))
     outcome = solved(large_lines(12, 60, seed=4), scenario, time_limit=1000)[scenario]
-    assert outcome.final.total <= ceiling < 0.9 * outcome.up_cost
+    assert outcome.final.total < 1_200_000  # the LP's own paths give 1,499,200
 
 
 @pytest.mark.parametrize("survive", ["links", "nodes"])

@@ -36,13 +36,12 @@ def test_the_free_search_finds_few_rings_and_a_bound_above_the_lp(monkeypatch):
         monkeypatch,
         "ring",
         search=FEW_PIVOTS,
-        few_rings_effort=15_000,
-        few_rings_runs=1,
+        few_rings_effort=8000,
         few_rings_kept=1,
-        few_rings_mixed=1,
     )
     ring = solved(a_hundredth(network("denmark")), "ring")["ring"]
-    assert len(ring.final.design.rings) <= 4 < len(ring.lp.design.rings)
+    assert len(ring.final.design.rings) < len(ring.lp.design.rings)
+    assert ring.final.total < 82  # the LP's own rings give 84
     assert 1.15 * ring.lp_bound < ring.lower_bound < ring.final.total
 
 

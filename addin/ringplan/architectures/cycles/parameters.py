@@ -38,5 +38,4 @@ class RingParameters:
     # Integer designs.
     search: SearchParameters = SearchParameters()
     stops_per_pair: int = 16  # nodes to change rings at; further ones are long detours
-    most_near: int = 50  # other rings that are then offered, so that the MIPs stay small
     most_bound_flows: int = 4000  # demands × links. With more, the bound with cuts takes too long

@@ -6,7 +6,7 @@ most and adds or cuts off a small ring at one side.
 
 import random
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -67,19 +67,6 @@ class RingSupply:
             self._shortlist = self._pricer(pricer.rings.select(best))
         found = pricer.patterns(point, excess, most)
         return found, float(excess.max()) if found else 0.0
-
-    def near(self, cycles: Sequence[Cycle], seed: int) -> list[Cycle]:
-        """Rings that might replace some of these: two merged into one, or one reshaped."""
-        if len(self.rings) <= self._parameters.most_near:
-            return [self.rings.cycle(ring) for ring in range(len(self.rings))]
-        own = [frozenset(links) for _, links in cycles]
-        found: dict[Cycle, None] = {}
-        for sides in (own, self.sides):
-            rings = (self._model.candidates.ring_of(a ^ b) for a in own for b in sides if a & b)
-            new = sorted(set(filter(None, rings)))
-            random.Random(seed).shuffle(new)
-            found.update(dict.fromkeys(new))
-        return list(found)[: self._parameters.most_near]
 
     def _searched(self, point: Duals, in_use: list[Cycle]) -> Pricer:
         gaining = self._gaining(self._listed, point)

@@ -2,7 +2,7 @@
 
 A partial path's regrets in the states that it has passed bound its completions. Its other regrets
 vanish only if it goes on to use the failing link, which it mostly does not. Counting a share of
-them, the *doubt*, finds good paths far sooner, but only a search with no doubt proves anything.
+them, the *regret weight*, finds good paths far sooner, but only a weight of 0 proves anything.
 
 Effort is counted in steps for each demand, so the result does not depend on the threads.
 """
@@ -50,11 +50,13 @@ class DepthFirst:
         """The demands that may have a cheaper path."""
         return np.flatnonzero(~self._is_proved).tolist()
 
-    def explore(self, doubts: Sequence[float], steps: int, *, backwards: bool = False) -> None:
-        """Search with each doubt in turn, until a demand needs more than ``steps``."""
+    def explore(
+        self, regret_weights: Sequence[float], steps: int, *, backwards: bool = False
+    ) -> None:
+        """Search with each regret weight in turn, until a demand needs more than ``steps``."""
         demands = self.unproved
-        for doubt in doubts:
-            demands = self._search(demands, doubt, steps, backwards)
+        for regret_weight in regret_weights:
+            demands = self._search(demands, regret_weight, steps, backwards)
             backwards = not backwards
 
     def prove(self, steps: float = math.inf) -> None:
@@ -68,7 +70,9 @@ class DepthFirst:
         with self._asking:  # a stop request is a key press, which two threads at once could lose
             return self._clock.expired()
 
-    def _search(self, demands: list[int], doubt: float, steps: float, backwards: bool) -> list[int]:
+    def _search(
+        self, demands: list[int], regret_weight: float, steps: float, backwards: bool
+    ) -> list[int]:
         """Those for which it came to an end."""
         graph, search, way = self._graph, compiled(_search), -1 if backwards else 1
         exits, ducts = graph.exits, graph.breaks[graph.link_count :]
@@ -79,7 +83,7 @@ class DepthFirst:
         def search_for(demand: int) -> None:
             start, end = graph.demand_ends[demand, ::way].tolist()
             spent, weight = np.empty((2, graph.node_count + 1, self._hop.shape[1]))
-            spent[0], weight[0], weight[0, -1] = self._at_start[demand], doubt, 1
+            spent[0], weight[0], weight[0, -1] = self._at_start[demand], regret_weight, 1
             stack = np.zeros((5, graph.node_count + 1), dtype=np.intp)
             stack[0, 0], depth, left = start, 0, steps
             while depth >= 0 and left > 0 and not self._is_out_of_time():
@@ -104,7 +108,7 @@ def _search(
     hop: Floats,
     onward: Floats,  # [node, state]: to the end
     spent: Floats,  # [depth, state]: less the shortest path's price
-    weight: Floats,  # [depth, state]: 1 once the state is passed, and the doubt until then
+    weight: Floats,  # [depth, state]: 1 once the state is passed, and the regret weight before
     stack: Ints,
     end: int,
     depth: int,

@@ -132,7 +132,9 @@ class MeshGeneration(ColumnGeneration[Column, MeshMaster]):
 
     def _explored(self, prices: StatePrices, to_beat: Floats, clock: Clock) -> DepthFirst:
         parameters, search = self._parameters, DepthFirst(prices, to_beat, clock)
-        search.explore(parameters.doubts, parameters.exploring_steps, backwards=self.round % 2 == 1)
+        search.explore(
+            parameters.regret_weights, parameters.exploring_steps, backwards=self.round % 2 == 1
+        )
         return search
 
     def _search(
@@ -145,7 +147,8 @@ class MeshGeneration(ColumnGeneration[Column, MeshMaster]):
         if beam is None:
             parameters = self._parameters
             search.prove(math.inf if exactly else parameters.proving_steps)
-            if parameters.most_unproved < len(search.unproved) / len(to_beat) < parameters.hopeless:
+            unproved = len(search.unproved) / len(to_beat)
+            if parameters.most_unproved < unproved < parameters.max_unproved_share:
                 search.prove(parameters.persisting_steps)
             self.can_prove = len(search.unproved) <= parameters.most_unproved * len(to_beat)
         return search.result()
@@ -164,7 +167,7 @@ class MeshGeneration(ColumnGeneration[Column, MeshMaster]):
         search = self._search(prices, to_beat, beam, clock, master.lp.is_exact)
 
         charge = self.model.capacity_charge(duals)
-        for working, price in zip(known, known_prices.tolist(), strict=True) if kept else ():
+        for working, price in zip(known, known_prices.tolist(), strict=True):
             own = kept.get(working, 0) / self.model.graph.volume_unit  # it has no other choice
             volume[working.demand] -= own
             charge -= own * price

@@ -41,18 +41,18 @@ class MeshParameters:
     # simplex's duals towards the best so far, which also breaks ties among paths that look free.
     tries: tuple[tuple[float, int | None], ...] = ((0.3, 8), (1e-3, 8), (1e-9, None))
 
-    # The compiled search, which has doubts and steps in the place of a beam.
+    # The compiled search, which has weights and steps in the place of a beam.
     worth_compiling: int = 10_000  # demands × failures: fewer are priced before Numba has loaded
     # Its bound may be close before the flows have settled, so some rounds are always taken.
     guided: Stopping = Stopping(
         gap=2e-3, stall_without_proof=1e-3, window=4, least_rounds=17, most_rounds=49
     )
     rounds_between_proofs: int = 3  # at least, since one takes as long as that many
-    doubts: tuple[float, ...] = (1.0, 0.5, 0.25, 0.1)
-    exploring_steps: int = 2000  # for each demand and doubt
+    regret_weights: tuple[float, ...] = (1.0, 0.5, 0.25, 0.1)  # of regrets that are only likely
+    exploring_steps: int = 2000  # for each demand and weight
     proving_steps: int = 3_000_000  # for all demands together, in each pass: under a second
     most_unproved: float = 0.2  # of the demands; with more, free rerouting gives the better bound
-    hopeless: float = 0.7  # with fewer unproved, a longer search mostly proves them all
+    max_unproved_share: float = 0.7  # with fewer, a longer search mostly proves them all
     persisting_steps: int = 24_000_000  # in each pass of that one
     first_climb: int = 60  # steps towards the duals of free rerouting, for a guide
     second_climb: int = 240  # and for a bound, which then hardly rises any more

@@ -37,14 +37,14 @@ class ChoiceSearch:
     def __init__(
         self, lp: RingGeneration, parameters: BuiltInParameters, start: Choice, clock: Clock
     ) -> None:
-        self._moves = _Moves(lp, random.Random(clock.seed))
-        self._draw = random.Random(clock.seed + 1)
+        self._draw = random.Random(clock.seed)
+        self._moves = _Moves(lp, self._draw)
         self._pricer = ChoicePricer(lp.model)
         self._tried_below: dict[Choice, float] = {}
         self._heat = parameters.few_rings_heat * self._pricer.site_cost(1, 0, 1)
         most_tries = parameters.tries_per_ring * len(lp.supply.rings)
-        effort = min(parameters.few_rings_effort // lp.model.pair_count, most_tries)
-        self._tries = effort // parameters.few_rings_runs
+        self._tries = min(parameters.few_rings_effort // lp.model.pair_count, most_tries)
+        self._screened: set[Choice] = set()
         self.costs = {start: self._pricer.cost(start, math.inf, start, clock)}
         self.design = self._pricer.design
 
@@ -53,10 +53,11 @@ class ChoiceSearch:
         priced = (choice for choice, cost in self.costs.items() if cost < math.inf)
         return sorted(priced, key=self.costs.__getitem__)
 
-    def best(self, most_rings: float = math.inf) -> Choice:
+    def _best(self, most_rings: float = math.inf) -> Choice:
         return min(self.costs, key=lambda each: (max(0, len(each) - most_rings), self.costs[each]))
 
-    def anneal(self, current: Choice, clock: Clock) -> None:
+    def anneal(self, clock: Clock) -> None:
+        current = self._best()
         for done in np.linspace(0, 1, self._tries):
             if clock.expired():
                 break
@@ -66,13 +67,21 @@ class ChoiceSearch:
                 current = choice
         clock.journal.end_stage("annealing sets of rings", min(self.costs.values()))
 
-    def screen(self, rings: int, clock: Clock) -> None:
+    def swap(self, clock: Clock) -> None:
+        """Also from the best set with a ring less: large rings lose until they are just right."""
+        count = len(self._best())
+        for most_rings in range(max(1, count - 1), count + 1):
+            start = self._best(most_rings)
+            if start not in self._screened:
+                self._screened.add(start)
+                self._screen(start, clock)
+
+    def _screen(self, start: Choice, clock: Clock) -> None:
         """Swap one ring at a time by the quick estimate, best first, and price the best sets met.
 
         A set whose channels happen to fill well has only dear neighbours, which hide it from
         ``anneal``. The estimate is smooth.
         """
-        start = self.best(rings)
         estimates = {start: self._pricer.estimate(start)}
         completed: set[Choice] = set()
         while len(estimates) < _ESTIMATES_PER_TRY * self._tries and not clock.expired():
@@ -102,22 +111,36 @@ class ChoiceSearch:
 
 class _Moves:
     def __init__(self, lp: RingGeneration, draw: random.Random) -> None:
-        self._model, self._draw = lp.model, draw
-        equipment, most = lp.model.equipment, lp.model.instance.scenario.max_ring_nodes
+        self._model = lp.model
+        self._draw = draw
+        equipment = lp.model.equipment
+        most = lp.model.instance.scenario.max_ring_nodes
         node = equipment.core_cost + _TYPICAL_CHANNELS * equipment.channel_cost
         capacity = CAPACITY_PER_CHANNEL * _TYPICAL_CHANNELS
         ring = System(
             "", Kind.SHARED_RING, capacity, node, capacity, max_nodes=most, max_sites=most
         )
-        self._shapes, self._sides = Shapes(lp.model, lp.supply, [ring]), lp.supply.sides
+        self._shapes = Shapes(lp.model, lp.supply, [ring])
+        self._sides = lp.supply.sides
         self._ends = lp.model.graph.demand_ends.tolist()
+        # Each move changes the first ring or two of a list.
+        self._weights = {
+            self._reshape: 4,
+            self._move_a_side: 0 if lp.model.manual_rings else 4,
+            self._hand_over_a_site: 3,
+            self._merge: 2,
+            self._split: 2,
+            self._drop: 1,
+            self._add: 1,
+        }
 
     def changed(self, choice: Choice) -> Choice | None:
         """After one move or two, if that still joins the ends of every demand."""
         rings = sorted(choice)
         for _ in range(self._draw.choice((1, 1, 2))):
             self._draw.shuffle(rings)
-            rings = list(self._move(*rings)) or rings
+            (move,) = self._draw.choices(list(self._weights), list(self._weights.values()))
+            rings = move(rings) or rings
         return frozenset(rings) if self._may_do(rings) else None
 
     def completions(self, others: Choice) -> Iterator[Choice]:
@@ -139,33 +162,48 @@ class _Moves:
         island_of = {site: number for number, island in enumerate(islands) for site in island}
         return all(a in island_of and island_of[a] == island_of.get(b) for a, b in self._ends)
 
-    def _move(self, first: Cycle, *others: Cycle) -> Iterator[Cycle]:
-        draw, sites = self._draw, frozenset(first[0])
-        kind = draw.choices(
-            ("reshape", "side", "hand over", "merge", "split", "drop", "add"), (4, 4, 3, 2, 2, 1, 1)
-        )[0]
-        second = others[0] if others else first
-        new: list[Sites] = []
-        if kind == "reshape":
-            new = [reshaped(sites, draw.choice(self._ends), draw)]
-        elif kind == "side" and not self._model.manual_rings:
-            links = frozenset(first[1])
-            side = draw.choice([each for each in self._sides if each & links] or [links])
-            yield self._model.candidates.ring_of(links ^ side) or first
-        elif kind == "hand over":
-            site = draw.choice(first[0])
-            new, others = [sites - {site}, frozenset({*second[0], site})], others[1:]
-        elif kind == "merge":
-            new, others = [sites | frozenset(second[0])], others[1:]
-        elif kind == "split":
-            both = draw.random() < 0.5
-            new, others = split([*dict.fromkeys(first[0] + second[0] * both)], draw), others[both:]
-        elif kind != "drop":
-            new, others = (
-                [frozenset(draw.choice(self._ends) + draw.choice(self._ends))],
-                (first, *others),
-            )
-        for own, like in zip(new, (first, second), strict=False):
-            if shapes := self._shapes.near(0, own, like):
-                yield favourite(shapes, draw).cycle
-        yield from others
+    def _reshape(self, rings: list[Cycle]) -> list[Cycle]:
+        sites = reshaped(_sites_of(rings[:1]), self._draw.choice(self._ends), self._draw)
+        return self._drawn([sites], rings) + rings[1:]
+
+    def _move_a_side(self, rings: list[Cycle]) -> list[Cycle]:
+        """Add a small ring at one side, or cut it off."""
+        _, own = rings[0]
+        links = frozenset(own)
+        side = self._draw.choice([each for each in self._sides if each & links] or [links])
+        return [self._model.candidates.ring_of(links ^ side) or rings[0], *rings[1:]]
+
+    def _hand_over_a_site(self, rings: list[Cycle]) -> list[Cycle]:
+        giver = _sites_of(rings[:1])
+        taker = _sites_of(rings[1:2]) or giver
+        site = self._draw.choice(sorted(giver))
+        return self._drawn([giver - {site}, taker | {site}], rings) + rings[2:]
+
+    def _merge(self, rings: list[Cycle]) -> list[Cycle]:
+        return self._drawn([_sites_of(rings[:2])], rings) + rings[2:]
+
+    def _split(self, rings: list[Cycle]) -> list[Cycle]:
+        """Share the sites of one ring, or of two, between two."""
+        count = self._draw.randint(1, 2)
+        in_order = dict.fromkeys(site for sites, _ in rings[:count] for site in sites)
+        return self._drawn(split(list(in_order), self._draw), rings) + rings[count:]
+
+    def _drop(self, rings: list[Cycle]) -> list[Cycle]:
+        return rings[1:]
+
+    def _add(self, rings: list[Cycle]) -> list[Cycle]:
+        """One through the ends of two demands."""
+        sites = frozenset(self._draw.choice(self._ends) + self._draw.choice(self._ends))
+        return self._drawn([sites], rings) + rings
+
+    def _drawn(self, wanted: list[Sites], models: list[Cycle]) -> list[Cycle]:
+        """A ring through each set of sites, where there is one, much like its model."""
+        found = []
+        for sites, like in zip(wanted, itertools.cycle(models)):
+            if shapes := self._shapes.near(0, sites, like):
+                found.append(favourite(shapes, self._draw).cycle)
+        return found
+
+
+def _sites_of(rings: list[Cycle]) -> Sites:
+    return frozenset(site for sites, _ in rings for site in sites)

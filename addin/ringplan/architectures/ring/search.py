@@ -1,6 +1,5 @@
 """What the stages of the ring schedule do. Its designs carry the traffic between the spurs."""
 
-import itertools
 import math
 from collections.abc import Iterator
 
@@ -40,6 +39,7 @@ class RingSearch:
         self._quick = quick
         self._instance = free.model.instance
         self._sets: ChoiceSearch | None = None
+        self._routed: set[Choice] = set()
 
     def score(self, design: Design) -> Score:
         """One with too many rings is worse than any other."""
@@ -56,48 +56,26 @@ class RingSearch:
             program = RingProgram(model, self._parameters, seeds)
             yield from search(program, self._lp_design, best.design, clock, quick=self._quick)
 
-    def anneal_sets(self, best: Best, clock: Clock) -> Iterator[None]:
-        for _ in range(2):
-            self._sets_from(best, clock).anneal(self._rings_of(best.design), clock)
-            yield None
-
     def swap_rings(self, best: Best, clock: Clock) -> Iterator[None]:
-        """Large rings are hard to get right, and lose to small ones until they are."""
-        sets = self._sets_from(best, clock)
-        count = len(sets.best())
-        for most_rings in range(max(1, count - 1), count + 1):
-            sets.screen(most_rings, clock)
-            yield None
+        self._sets_from(best, clock).swap(clock)
+        yield None
 
-    def anneal_best_set(self, best: Best, clock: Clock) -> Iterator[None]:
-        sets = self._sets_from(best, clock)
-        for _ in range(self._parameters.few_rings_runs - 2):
-            before = sets.best()
-            sets.anneal(before, clock)
-            yield None
-            if sets.best() == before:
-                return
+    def anneal_sets(self, best: Best, clock: Clock) -> Iterator[None]:
+        self._sets_from(best, clock).anneal(clock)
+        yield None
 
     def route_best_sets(self, best: Best, clock: Clock) -> Iterator[Design]:
-        sets = self._sets_from(best, clock)
+        """Their costs are with split flows. Whole ones may need more, and may take a MIP to fit."""
+        sets, model = self._sets_from(best, clock), self._free.model
         for choice in sets.ranked()[: self._parameters.few_rings_kept]:
             if closed(best.score.cost, sets.costs[choice]) or clock.expired():
                 return
+            if choice in self._routed:
+                continue
+            self._routed.add(choice)
             split = sets.design(choice)
-            program = RingProgram(
-                self._free.model, self._parameters, [split], sorted(choice), alone=True
-            )
+            program = RingProgram(model, self._parameters, [split], sorted(choice), alone=True)
             yield from search(program, split, round_rings_up(split), clock, quick=False)
-
-    def mix_best_sets(self, best: Best, clock: Clock) -> Iterator[Design]:
-        if self._instance.scenario.max_rings:
-            return
-        near = self._free.supply.near(sorted(self._rings_of(best.design)), clock.seed)
-        ranked = self._sets_from(best, clock).ranked()
-        near += itertools.chain(*ranked[: self._parameters.few_rings_mixed])
-        seeds = [self._lp_design, best.design]
-        program = RingProgram(self._free.model, self._parameters, seeds, near)
-        yield from search(program, self._lp_design, best.design, clock, quick=False)
 
     def _sets_from(self, best: Best, clock: Clock) -> ChoiceSearch:
         if not self._sets:

@@ -68,9 +68,9 @@ class _Residual:
         self._is_flow, self._is_staged = program.is_flow[self._columns], is_staged[self._columns]
         matrix = program.matrix[:, self._columns]
         least = program.least - program.matrix @ self._paid
-        thrift = program.parameters.thrift * self._is_flow * (matrix < 0).sum(axis=0)
+        tie_break = program.parameters.tie_break_cost * self._is_flow * (matrix < 0).sum(axis=0)
         self._entries = column_entries(matrix)
-        self.simplex = Simplex.of(matrix, least, cost[self._columns] + thrift)
+        self.simplex = Simplex.of(matrix, least, cost[self._columns] + tie_break)
         self._bounds = [(0.0, np.inf)] * len(self._columns)
         self._objective, self._values = np.inf, np.zeros(len(self._columns))
 
