@@ -120,7 +120,7 @@ def large_lines(nodes: int, demands: int, seed: int) -> Sheets:
     pairs = [(start, end) for start, end, _ in sheets["Demands"][1:]]
     systems = "100G line, 400G line, Switch"
     return sheets | {
-        "Links": [_LINK_HEADINGS, *([*span, 100 * span[2]] for span in spans)],
+        "Links": [list(_LINK_HEADINGS), *([*span, 100 * span[2]] for span in spans)],
         "Demands": [
             ["From", "To", "Volume (Gbit/s)"],
             *([*pair, draw.randint(1, 3)] for pair in pairs),
