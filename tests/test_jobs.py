@@ -124,6 +124,28 @@ def test_a_scenario_that_fails_alone_too_takes_no_other_with_it(command, book, m
     assert mesh["cost"]["total"] == pytest.approx(78.88)
 
 
+def test_a_comparison_that_kills_its_worker_is_not_solved_again(command, tmp_path, monkeypatch):
+    def task(solve, memory):
+        return Task(solve if solve.func is runner._solve else die, memory)
+
+    rows = [["Scenario", "Architecture"], ["ring", "ring"], ["one", "mesh"], ["other", "mesh"]]
+    book = save(tmp_path / "plan.xlsx", square(Scenarios=rows))
+    monkeypatch.setattr(runner, "Task", task)
+    done = command("solve", book, "--jobs", 2, "--json", "-")
+    assert done.status == 0
+    assert "at other prices was cut off" in done.err
+    assert [each["lp_factor"] for each in done.json["break_even"]] == [None, None]
+
+
+def test_a_comparison_that_runs_out_of_memory_loses_no_design(command, book, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("ringplan.study.break_even.Rounder", lambda *_: exhaust_memory())
+        assert "at other prices was cut off" in command("solve", book).err
+    assert summary(book)["mesh"]["Total"] == pytest.approx(78.88)
+    (even,) = command("solve", book, "--json", "-").json["break_even"]
+    assert even["lp_factor"] > 0
+
+
 def test_running_out_of_memory_without_workers_gets_the_same_advice(command, book, monkeypatch):
     monkeypatch.setattr("ringplan.study.scenario._design", lambda *_: exhaust_memory())
     assert "Close other programs" in command("solve", book).err

@@ -1,6 +1,7 @@
 """Run a plan's scenarios."""
 
 import contextlib
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor, Future
@@ -31,6 +32,10 @@ _OUT_OF_MEMORY = (
     "Solving this scenario was cut off, most likely for lack of memory. Close other programs and "
     "solve again. If that does not help, merge small demands or leave out links, or use a computer "
     "with more memory."
+)
+_COMPARISON_OUT_OF_MEMORY = (
+    "Solving this mesh at other prices was cut off, most likely for lack of memory. Its break-even "
+    "rests only on the scenarios' own designs. Close other programs and solve again."
 )
 
 
@@ -123,19 +128,34 @@ class Solving:
         asked = comparisons(outcomes, self._settings)
         known = [each.recalled(self._plan.previous(each.mesh.instance.scenario)) for each in asked]
         tasks = [each for each, found in zip(asked, known, strict=True) if not found]
-        solved: list[list[BreakEven]] = []
+        futures: list[Future[list[BreakEven]]] = []
         if self._has_workers and (executor := crew.executor_for(len(tasks), math.inf)):
-            # What the workers lose is done here.
-            with contextlib.suppress(BrokenExecutor, NoWorkersError, WorkerDiedError):
+            with contextlib.suppress(BrokenExecutor, NoWorkersError):
                 futures = [executor.submit(_comparing(each, seconds, crew)) for each in tasks]
-                for future in futures:
-                    solved.append(crew.wait(future, partial(report, "solving")))
         clock = Clock(now() + seconds)
-        solved += [
-            each.solve(clock.seconds_left, crew.stop_requested, report, crew.cores)
-            for each in tasks[len(solved) :]
-        ]
+        solved = []
+        for task, future in itertools.zip_longest(tasks, futures):
+            try:
+                solved.append(self._compared(task, future, clock, report))
+            except (WorkerDiedError, MemoryError):
+                place = task.mesh.instance.scenario.place
+                observer.warned([Problem(_COMPARISON_OUT_OF_MEMORY, place, "warning")])
+                solved.append(task.solve(0, crew.stop_requested))  # with no time, it solves no LP
         return [even for found in known for even in found or solved.pop(0)]
+
+    def _compared(
+        self,
+        task: Comparison,
+        future: Future[list[BreakEven]] | None,
+        clock: Clock,
+        report: Callable[[str], None],
+    ) -> list[BreakEven]:
+        crew = self._crew
+        if future:
+            # If there are no workers left, or a caller's executor broke, it is solved here.
+            with contextlib.suppress(BrokenExecutor, NoWorkersError):
+                return crew.wait(future, partial(report, "solving"))
+        return task.solve(clock.seconds_left, crew.stop_requested, report, crew.cores)
 
     def _outcome(
         self, number: int, observer: Observer, when_idle: Callable[[Outcome], None]
