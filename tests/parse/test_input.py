@@ -114,6 +114,17 @@ def test_scaled_demands_round_up(volume, factor, scaled):
     assert instance.demands[0].volume == scaled
 
 
+@pytest.mark.parametrize(
+    ("factor", "said"),
+    [(1, "from 16.5 to 17"), (2, "16.5. It is rounded up after any Demand factor")],
+)
+def test_the_notice_of_rounding_follows_the_demand_factor(factor, said):
+    rows = [["Scenario", "Architecture", "Demand factor"], ["ring", "ring", factor]]
+    plan = plan_of(with_cell(square(Scenarios=rows), "Demands", 2, VOLUME, 16.5))
+    (notice,) = (str(each) for each in plan.notices if "rounded" in str(each))
+    assert said in notice
+
+
 def test_what_is_not_priced_takes_the_papers_value_and_says_so():
     plan = plan_of(with_cell(full(), "Links", 2, "Cost", None))
     assert plan.links[0].cost == pytest.approx(50 * 0.002)

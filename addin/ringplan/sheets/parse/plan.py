@@ -55,7 +55,9 @@ def parse_plan(book: Book) -> Plan:
     if spans and (nodes or not spans.is_matrix):
         links = read_links(spans, names, prices.fibre_per_km.price)
     if (table := tables[schema.DEMANDS]) and (nodes or not table.is_matrix):
-        demands = read_demands(table, names, nodes_have_order=sites is not None)
+        demands = read_demands(
+            table, names, nodes_have_order=sites is not None, has_factors=_has_factors(tables)
+        )
     catalogue, manual = read_systems(tables.get(schema.SYSTEMS)), tables[schema.RINGS]
     scenarios = with_steps(read_scenarios(reading, tables, links, catalogue), tables, links)
     table = tables.get(schema.INSTALLED)
@@ -125,6 +127,12 @@ def _counts(tables: Tables) -> Callable[[Row], bool]:
         return True
 
     return counts
+
+
+def _has_factors(tables: Tables) -> bool:
+    table = tables[schema.SCENARIOS]
+    rows = table.rows() if table else ()
+    return any(row.value(schema.DEMAND_FACTOR) not in (None, 1) for row in rows)
 
 
 def _has_error(problems: list[Problem]) -> bool:

@@ -13,24 +13,29 @@ from ringplan.sheets.parse.values import is_dash
 
 
 def read_demands(
-    table: Table, names: NodeNames, *, nodes_have_order: bool
+    table: Table, names: NodeNames, *, nodes_have_order: bool, has_factors: bool
 ) -> dict[str, tuple[Demand, ...]]:
     """Read each column of volumes, by its name. That of the Volume column is empty.
 
-    A matrix with no names needs the nodes in an order of the planner's.
+    A matrix with no names needs the nodes in an order of the planner's. ``has_factors`` says that
+    some scenario has a Demand factor, which comes before the rounding.
     """
     if table.is_matrix:
         pairs = read_matrix(table, names, schema.VOLUME, may_be_bare=nodes_have_order)
         return {"": tuple(_of_matrix(table, pairs))}
     rows = [(row, names.ends(row)) for row in table.rows()]
-    return {
-        "" if column is schema.VOLUME else column.name: tuple(_of_column(table, column, rows))
-        for column in table.volume_columns
-    }
+    demands = {}
+    for column in table.volume_columns:
+        name = "" if column is schema.VOLUME else column.name
+        demands[name] = tuple(_of_column(table, column, rows, has_factors))
+    return demands
 
 
 def _of_column(
-    table: Table, column: schema.Column, rows: list[tuple[Row, tuple[str, str] | None]]
+    table: Table,
+    column: schema.Column,
+    rows: list[tuple[Row, tuple[str, str] | None]],
+    has_factors: bool,
 ) -> list[Demand]:
     pairs: dict[frozenset[str], list[Entry]] = defaultdict(list)
     for row, ends in rows:
@@ -64,6 +69,8 @@ def _of_column(
             whole = table.reading.traffic.amount(demand.volume)
             shown = f"{total:.15g}" if row.unit.size == 1 else f"{total:.6g}"
             text = f"{demand.name} is rounded up from {shown} to {whole}."
+            if has_factors:
+                text = f"{demand.name} is {shown}. It is rounded up after any Demand factor."
             row.notice(column, text, "rounded up")
         if demand.volume:
             demands.append(demand)
@@ -106,7 +113,8 @@ def _of_matrix(table: Table, pairs: list[list[Entry]]) -> list[Demand]:
     if any(
         entry.amount % 1 and not entry.cell.unit.is_other_rate for pair in pairs for entry in pair
     ):
-        texts.append(f"Fractional volumes are rounded up to whole {table.reading.traffic.plural}.")
+        units = table.reading.traffic.plural
+        texts.append(f"Volumes are rounded up to whole {units}, after any Demand factor.")
     table.problems.extend(notice(text, Place(table.name)) for text in texts)
     return [
         Demand.rounded_up(
