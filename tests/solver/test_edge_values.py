@@ -117,6 +117,15 @@ def test_a_design_from_nothing_spares_cards_with_no_price(rounding):
     assert (final.total, sum(sum(each.cards) for each in final.bill.systems)) == (77, 28)
 
 
+def test_up_saves_nothing_over_itself_by_sparing_cards():
+    ring = ["Ring", "shared ring", 8, 10, None, 1, None, 1]
+    sheets = small_plan(
+        SQUARE | {"AC": 10}, {"AC": 5, "AB": 7, "AD": 1}, [ring], scenario("x", "ring", "Ring")
+    )
+    outcome = solved(sheets, rounding="up")["x"]
+    assert outcome.up_cost == outcome.final.total
+
+
 def test_cards_with_no_price_are_ordered_where_they_are_needed():
     run = run_of(on_two_rings(None, volume=3))
     orders = [(each.site, each.placed.name, each.quantity) for each in orders_of(run.outcomes[0])]

@@ -88,6 +88,8 @@ def _without_needless_orders(
     buys_less = free_items_bought(found.bill) < free_items_bought(final.bill)
     is_cheaper = not closed(final.total, found.total)
     if is_cheaper or (buys_less and closed(found.total, final.total)):
+        if rounding is Rounding.UP and outcome.up_cost == final.total:
+            outcome = replace(outcome, up_cost=found.total)  # the second pass is part of ``up``
         outcome = with_design(outcome, found)
     return replace(outcome, cut_short=outcome.cut_short or again.cut_short)
 
@@ -159,6 +161,8 @@ def _design(
             final, bound = _best(rounder, rounding, old, own)
         if may_fit and bound == 0 < final.total and not searching.expired():
             final = _fitted(rounder, final, rounding, searching)
+            if rounding is Rounding.UP:
+                up = final
     found, final = final, shortened(instance, final, rounder.ring_names)
     if found is up and rounding is Rounding.UP:
         if not instance.systems and not closed(up.total, final.total):
