@@ -18,6 +18,7 @@ import pytest
 
 from benchmarks.networks import plan_of
 from ringplan.architectures import ARCHITECTURES
+from ringplan.architectures.ring_systems.anneal.parameters import Budget
 from ringplan.architectures.switched.parameters import AnnealingParameters
 from ringplan.cli import main
 from ringplan.job import Job, Request
@@ -187,6 +188,7 @@ def hurry(monkeypatch):
     tune(monkeypatch, "ring", few_rings_effort=150, few_rings_kept=1)
     for name in ("mesh", "1+1"):
         tune(monkeypatch, name, annealing=AnnealingParameters(most_routings=300))
+    tune(monkeypatch, "ring systems", budget=Budget(least_work=3e5, most_work=2e6))
 
 
 def with_item(bill, site, name, **changes):

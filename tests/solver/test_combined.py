@@ -32,7 +32,6 @@ from drawn import (
 from exact import optimum
 from exact_systems import copies_tried, systems_optimum
 from failure_states import enumerated_downtimes
-from ringplan.architectures.ring_systems.parameters import Annealing
 from ringplan.audit import audit
 from ringplan.job import Job, Request
 from ringplan.sheets.report.as_json import run_as_json
@@ -40,7 +39,7 @@ from ringplan.sheets.report.orders import orders_of
 from ringplan.study.crew import Crew
 from small_plans import remembered
 from summary_claims import check_summary
-from support import THOROUGH, hurry, pasted, tune, with_cell
+from support import THOROUGH, hurry, pasted, with_cell
 
 CHOSEN = os.environ.get("RINGPLAN_SEEDS", "0-80" if THOROUGH else "")
 SEEDS = range(*map(int, (CHOSEN or "0-48").split("-")))
@@ -162,7 +161,6 @@ def test_claims_hold_when_solved_stopped_and_solved_again(monkeypatch, seed):
 @pytest.mark.parametrize("seed", without_slow_proofs(SEEDS[: len(SEEDS) // 4], 0, 9))
 def test_claims_hold_with_systems(monkeypatch, seed):
     hurry(monkeypatch)
-    tune(monkeypatch, "ring systems", exploring=Annealing(40, 1e5, 0.8))
     draw = random.Random(seed)
     sheets = with_systems(drawn_plan(draw, most_sites=4), draw)
     plan = plan_of(sheets)
@@ -174,7 +172,6 @@ def test_claims_hold_with_systems(monkeypatch, seed):
 @pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 2])
 def test_claims_hold_where_sites_must_be_survived(monkeypatch, seed):
     hurry(monkeypatch)
-    tune(monkeypatch, "ring systems", exploring=Annealing(40, 1e5, 0.8))
     draw = random.Random(seed)
     has_systems = seed % 2
     sheets = drawn_plan(draw, most_sites=4 if has_systems else 5)
@@ -198,7 +195,6 @@ def test_claims_hold_where_sites_must_be_survived(monkeypatch, seed):
 @pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 2])
 def test_claims_hold_when_building_on_something(monkeypatch, seed):
     hurry(monkeypatch)
-    tune(monkeypatch, "ring systems", exploring=Annealing(40, 1e5, 0.8))
     draw, before = random.Random(seed), None
     while not before or not before.final:
         first = with_cell(
@@ -231,7 +227,6 @@ def test_claims_hold_when_building_on_something(monkeypatch, seed):
 @pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 4])
 def test_claims_hold_with_zero_prices_and_lengths(monkeypatch, seed):
     hurry(monkeypatch)
-    tune(monkeypatch, "ring systems", exploring=Annealing(40, 1e5, 0.8))
     draw = random.Random(seed)
     sheets = drawn_plan(draw, most_sites=4)
     sheets = with_zeros(with_systems(sheets, draw) if seed % 3 else sheets, draw)
@@ -259,7 +254,6 @@ def test_claims_hold_with_old_and_new_switches(monkeypatch, seed):
 @pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 6])
 def test_claims_hold_when_a_step_allows_more_links(monkeypatch, seed):
     hurry(monkeypatch)
-    tune(monkeypatch, "ring systems", exploring=Annealing(40, 1e5, 0.8))
     draw, before = random.Random(seed), None
     while not before or not before.final:
         early = with_systems(drawn_plan(draw, most_sites=4), draw)
@@ -274,7 +268,6 @@ def test_claims_hold_when_a_step_allows_more_links(monkeypatch, seed):
 @pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 8])
 def test_claims_hold_for_several_architectures_solved_twice(monkeypatch, seed):
     hurry(monkeypatch)
-    tune(monkeypatch, "ring systems", exploring=Annealing(40, 1e5, 0.8))
     draw = random.Random(seed)
     sheets = with_systems(drawn_plan(draw, most_sites=4), draw)
     with_cell(sheets, "Settings", 3, "Value", draw.choice(["up", "optimised"]))

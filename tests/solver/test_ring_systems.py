@@ -8,10 +8,9 @@ import pytest
 
 from benchmarks.networks import plan_of
 from exact_systems import systems_optimum
-from ringplan.architectures.ring_systems.parameters import Annealing
 from ringplan.audit import audit
 from ringplan.job import Job, Request
-from support import SYSTEM_HEADINGS, solved, square, tune, with_cell
+from support import SYSTEM_HEADINGS, solved, square, with_cell
 
 VOLUME = "Volume (VC-4)"
 PRODUCTS = [
@@ -91,9 +90,8 @@ def test_the_papers_stm_16_has_the_papers_lp():
         ("dedicated ring", 64, 11),
     ],
 )
-def test_the_published_ring_sizes(monkeypatch, kind, capacity, most):
+def test_the_published_ring_sizes(kind, capacity, most):
     """One VC-4 between every pair of nodes."""
-    tune(monkeypatch, "ring systems", exploring=Annealing(5, 3e4, 0.1))
     for size, systems in ((most, 1), (most + 1, 2)):
         sites = [f"S{number}" for number in range(size)]
         sheets = {

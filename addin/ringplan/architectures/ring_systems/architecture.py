@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from ringplan.architectures.cycles.catalogue import ring_of
 from ringplan.architectures.cycles.failures import ring_site_losses
 from ringplan.architectures.cycles.selection import on_chosen_rings, within_ring_limit
 from ringplan.architectures.cycles.service import ring_service
@@ -13,22 +12,22 @@ from ringplan.architectures.cycles.shortening import shortened_legs
 from ringplan.architectures.cycles.sizing import ring_usage
 from ringplan.architectures.no_design import not_found
 from ringplan.architectures.protocol import Relaxation
-from ringplan.architectures.ring_systems.annealing import Rebuilder
-from ringplan.architectures.ring_systems.bound import systems_cut_bound
-from ringplan.architectures.ring_systems.designs import design_of, filled
-from ringplan.architectures.ring_systems.exact import EveryRing
-from ringplan.architectures.ring_systems.feasible import (
+from ringplan.architectures.ring_systems.designs import design_of, layout_of
+from ringplan.architectures.ring_systems.exact.bound import systems_cut_bound
+from ringplan.architectures.ring_systems.exact.feasible import (
     at_no_price,
     beyond_the_systems,
     feasible_fractions,
-    feasible_network,
+    feasible_layout,
 )
-from ringplan.architectures.ring_systems.gate_search import GateSearch
-from ringplan.architectures.ring_systems.master import SystemGeneration
-from ringplan.architectures.ring_systems.network import Network
+from ringplan.architectures.ring_systems.exact.program import EveryRing
+from ringplan.architectures.ring_systems.layout import Layout
+from ringplan.architectures.ring_systems.lp.master import SystemGeneration
 from ringplan.architectures.ring_systems.parameters import SystemParameters
+from ringplan.architectures.ring_systems.plan.gate_planner import GatePlanner
+from ringplan.architectures.ring_systems.plan.planner import Planner
 from ringplan.architectures.ring_systems.remainder import Remainder
-from ringplan.architectures.ring_systems.search import SystemSearch
+from ringplan.architectures.ring_systems.schedule import improved
 from ringplan.architectures.ring_systems.shortening import shortened
 from ringplan.architectures.ring_systems.sizing import systems_bill
 from ringplan.architectures.ring_systems.spur_lines import least_spur_cost
@@ -65,8 +64,8 @@ class RingSystems:
                 instance if whole else at_no_price(instance), self.parameters, relaxing
             )
         if whole:
-            network = feasible_network(relaxation.free, self.parameters, clock)
-            return relaxation.remainder.stitched(design_of(shortened(network))) if network else None
+            layout = feasible_layout(relaxation.free, clock)
+            return relaxation.whole_design(layout) if layout else None
         if not systems_bill(instance, relaxation.design, whole=False).shortfall(instance.links):
             return relaxation.design
         if relaxation.lower_bound > 1e-4:
@@ -92,12 +91,12 @@ class _SystemRelaxation:
             with clock.share(0.3 if is_first_of_several else 1) as unlimited:
                 self._free_lp = SystemGeneration(inner, parameters, unlimited)
             chosen, bound = within_ring_limit(self._free_lp, inner, clock)
-            self._chosen = self._search_on(chosen, clock)
+            self._chosen = self._planner_on(chosen, clock)
             design = self._chosen.fractional
             # Second sites, and the routes that stand in for a hurried LP's, bring in further rings.
             if inner.base.under(design).cycle_count > (inner.scenario.max_rings or math.inf):
                 chosen, bound = on_chosen_rings(self._free_lp, inner, clock)
-                self._chosen = self._search_on(chosen, clock)
+                self._chosen = self._planner_on(chosen, clock)
                 design = self._chosen.fractional
         self.design = self.remainder.stitched(design)
         bill = systems_bill(instance, self.design, whole=False)
@@ -110,58 +109,45 @@ class _SystemRelaxation:
         self.lower_bound = (bound if bound > noise else 0) + self._on_spurs
 
     @cached_property
-    def free(self) -> SystemSearch:
-        """The search among all rings."""
+    def free(self) -> Planner:
+        """The one among all rings."""
         is_free = self._chosen.lp is self._free_lp
-        return self._chosen if is_free else self._search_on(self._free_lp, self._clock)
+        return self._chosen if is_free else self._planner_on(self._free_lp, self._clock)
 
-    def _search_on(self, lp: SystemGeneration, clock: Clock) -> SystemSearch:
-        if lp.model.has_gates:
-            return GateSearch(lp, self._parameters, clock)
-        return SystemSearch(lp, self._parameters)
+    def _planner_on(self, lp: SystemGeneration, clock: Clock) -> Planner:
+        kind = GatePlanner if lp.model.has_gates else Planner
+        return kind(lp, self._parameters, clock)
+
+    def whole_design(self, layout: Layout) -> Design:
+        return self.remainder.stitched(design_of(shortened(layout)))
+
+    def _layout_of(self, design: Design) -> Layout:
+        return layout_of(self.remainder.cut(design), self._free_lp.shapes)
 
     def rounded_up(self, design: Design | None = None) -> Design:
         """A given design may have fractions of routes, but its systems must be allowed."""
         if not self._inner.demands:
             return self.design
-        network = None
+        layout = None
         if design:
-            network = filled(Network(self.free.lp.shapes), self.remainder.cut(design))
-            Rebuilder(network, self.free.worth).complete()
-        if not network or any(network.unserved):
-            network = self._chosen.quick()
-            if self._inner.base.rings and self.lower_bound == self._on_spurs and network.total():
-                fitted = self._chosen.on_old_rings(self._clock) or network
-                network = min(network, fitted, key=Network.score)
-        if any(network.unserved):
+            layout = self.free.completer.annealer(
+                self._layout_of(design), self._clock.seed
+            ).layout()
+        if not layout or any(layout.waiting):
+            layout = self._chosen.quick()
+            may_be_free = self._inner.base.rings and self.lower_bound == self._on_spurs
+            if may_be_free and layout.score().cost:
+                fitted = self._chosen.on_old_rings(self._clock) or layout
+                layout = min(layout, fitted, key=Layout.score)
+        if any(layout.waiting):
             raise not_found(self._inner, "within Max rings", self._clock)
-        return self.remainder.stitched(design_of(shortened(network)))
+        return self.whole_design(layout)
 
     def improved(self, start: Design, clock: Clock, *, quick: bool = False) -> Iterator[Design]:
-        if not self._inner.demands:
-            return
-        best, model = self.remainder.cut(start), self._chosen.lp.model
-        searches = [(self.free, True)]
-        if self._inner.scenario.max_rings:  # planning cannot count rings, so it keeps to the chosen
-            chosen = {
-                frozenset(ring_of(model.graph, cycle, "").links) for cycle in model.manual_rings
-            }
-            is_on_them = all(
-                frozenset(ring.links) in chosen
-                for ring in best.rings
-                if ring.name not in self._inner.base.by_name
-            )
-            is_unlimited = self._chosen.lp is self._free_lp
-            searches = [(self._chosen, True)] * (is_on_them or is_unlimited) + [
-                (self.free, False)
-            ] * (not is_unlimited)
-        for search, planning in searches:
-            network = search.improved(
-                filled(Network(search.lp.shapes), best), clock, planning=planning
-            )
-            if not any(network.unserved):
-                best = design_of(shortened(network))
-                yield self.remainder.stitched(best)
+        if self._inner.demands:
+            layout = improved(self._layout_of(start), self.free, self._chosen, clock, quick=quick)
+            if not any(layout.waiting):
+                yield self.whole_design(layout)
 
     def solved_exactly(self, total: float, clock: Clock) -> tuple[float, list[Design]]:
         parameters = self._parameters.search
@@ -173,12 +159,8 @@ class _SystemRelaxation:
         bound, values = branch_and_bound(
             every.program, (total - self._on_spurs) / unit, parameters.exact_pivots, clock
         )
-        networks = [] if values is None else [self.free.loaded(every.routing(values))]
-        designs = [
-            self.remainder.stitched(design_of(shortened(each)))
-            for each in networks
-            if not any(each.unserved)
-        ]
+        layouts = [] if values is None else [self.free.loaded(every.routing(values))]
+        designs = [self.whole_design(each) for each in layouts if not any(each.waiting)]
         return bound * unit + self._on_spurs, designs
 
     def cut_bound(self, total: float, clock: Clock) -> float:

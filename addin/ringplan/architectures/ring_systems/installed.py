@@ -29,7 +29,7 @@ Limit = tuple[int, str, int]  # an old ring's product, "link" or "site", and the
 
 
 class OldRing:
-    """The lists are by position. ``free`` has a bit for each slot, or their number, as in a leg."""
+    """The lists are by position. ``free_slots`` has a bit for each, unless they interchange."""
 
     def __init__(self, model: RingModel, ring: Ring, placed: Placement, product: int) -> None:
         self.ring, self.spec, graph = ring, placed.system, model.graph
@@ -40,24 +40,28 @@ class OldRing:
         self.shape = Shape(product, self.cycle, nodes)
         self.cards = [int(placed.cards[place]) for place in places]
         self.ports = [0] * len(places)
-        slots = self.spec.slots
-        self.free = [slots if self.spec.slot_interchange else (1 << slots) - 1] * len(places)
+        self.size = len(places)
+        self.free_count = [self.spec.slots] * self.size
+        all_slots = 0 if self.spec.slot_interchange else (1 << self.spec.slots) - 1
+        self.free_slots = [all_slots] * self.size
 
     @property
     def nodes_left(self) -> int:
         return self.spec.max_nodes - self.shape.nodes.bit_count()
 
     def keep(self, leg: Leg, volume: int) -> None:
-        taken = sum(1 << slot - 1 for slot in leg.slots) if leg.slots else volume
+        taken = sum(1 << slot - 1 for slot in leg.slots or ())
         for link in self._links if self.spec.kind is Kind.DEDICATED_RING else leg.occupied:
-            self.free[self._links.index(link)] -= taken
+            at = self._links.index(link)
+            self.free_count[at] -= volume
+            self.free_slots[at] -= taken
         for site in leg.ports:
             self.ports[self._sites.index(site)] += volume
 
     def room(self, kind: str, at: int) -> int:
         """In units, on a link or at a site."""
         if kind == "link":
-            return self.free[at] if self.spec.slot_interchange else self.free[at].bit_count()
+            return self.free_count[at]
         has_a_node = self.shape.nodes >> at & 1 or self.nodes_left
         return self.spec.most_ports - self.ports[at] if has_a_node else 0
 
@@ -66,7 +70,7 @@ class OldRing:
 
     def limits(self, arc: Arc) -> Iterator[Limit]:
         """What a leg takes. A site may come twice."""
-        span = span_of(len(self.free), arc.start, arc.end)
+        span = span_of(self.size, arc.start, arc.end)
         for at in [0] if self.spec.kind is Kind.DEDICATED_RING else span:
             yield self.shape.product, "link", at
         yield from ((self.shape.product, "site", at) for at in arc.drops)
@@ -79,8 +83,8 @@ class OldRing:
 
     def legs(self, model: RingModel) -> Iterator[Arc]:
         """Every leg that it has room for. On a dedicated ring both ways take the same."""
-        for ends in itertools.combinations(range(len(self.free)), 2):
-            arcs = sorted([ends, ends[::-1]], key=lambda arc: (arc[1] - arc[0]) % len(self.free))
+        for ends in itertools.combinations(range(self.size), 2):
+            arcs = sorted([ends, ends[::-1]], key=lambda arc: (arc[1] - arc[0]) % self.size)
             legs = [
                 Arc(self.cycle, *arc, self.shape)
                 for arc in arcs

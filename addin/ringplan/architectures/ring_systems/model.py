@@ -12,7 +12,7 @@ from ringplan.architectures.cycles.model import Duals, RingModel
 from ringplan.architectures.cycles.parameters import RingParameters
 from ringplan.architectures.cycles.unfold import Arc
 from ringplan.architectures.ring_systems.installed import old_rings
-from ringplan.architectures.ring_systems.old_legs import OldLegs
+from ringplan.architectures.ring_systems.lp.old_legs import OldLegs
 from ringplan.model.instance import Instance
 from ringplan.model.systems import Kind, System
 from ringplan.optimise.graph import Floats, all_distances

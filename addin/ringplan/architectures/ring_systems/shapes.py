@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from ringplan.architectures.cycles.catalogue import Cycle
+from ringplan.architectures.cycles.catalogue import Catalogue, Cycle
 from ringplan.architectures.cycles.shapes import Shape, Shapes
 from ringplan.architectures.cycles.supply import RingSupply
 from ringplan.architectures.ring_systems.gates import GateChains
@@ -24,6 +24,19 @@ class SystemShapes(Shapes):
     @cached_property
     def gate_chains(self) -> GateChains:
         return GateChains(self)
+
+    @property
+    def has_every_cycle(self) -> bool:
+        return self._supply.complete
+
+    @property
+    def catalogue(self) -> Catalogue:
+        """The cycles that are listed."""
+        return self._rings
+
+    def allows_cycle(self, cycle: Cycle) -> bool:
+        """Whether a new system may take an old ring's."""
+        return cycle not in self._closed
 
     def as_planned(self, shape: Shape) -> Shape:
         """Plans know an old ring by the nodes that it came with."""

@@ -1,87 +1,86 @@
 """Send each circuit the shortest way round its rings that has room, which never costs more."""
 
 import itertools
+from collections.abc import Sequence
 
 from ringplan.architectures.ring_systems.designs import arc_of
 from ringplan.architectures.ring_systems.gates import gated_legs, stretches
-from ringplan.architectures.ring_systems.loaded import Circuit, Loaded, Placed
-from ringplan.architectures.ring_systems.network import Network
+from ringplan.architectures.ring_systems.layout import Circuit, Layout, Placed, RingState, Stretch
 
 
-def shortened(network: Network) -> Network:
-    for circuit in list(network.circuits):
-        circuit = _without_return(network, circuit)
+def shortened(layout: Layout) -> Layout:
+    """The same layout, changed."""
+    for place, circuit in enumerate(layout.circuits):
+        while direct := _without_a_return(layout, circuit):
+            circuit = direct
         for number in range(len(circuit.legs)):
-            circuit = _with_shorter_leg(network, circuit, number)
-    network.total()
-    network.keep()
-    return network
+            circuit = _with_shorter_leg(layout, circuit, number)
+        layout.circuits[place] = circuit
+    return layout
 
 
-def _without_return(network: Network, circuit: Circuit) -> Circuit:
-    """A route that comes back to a system stays on it, if that has room."""
-    legs, volume = circuit.legs, circuit.volume
-    if len({leg.system for leg in legs}) == len(legs) or len(legs[0].drops) > 2:
-        return circuit
-    sites = [int(network.model.graph.demand_ends[circuit.demand, 0])]
+def _without_a_return(layout: Layout, circuit: Circuit) -> Circuit | None:
+    """A route that comes back to a ring stays on it, if that has room."""
+    legs = circuit.legs
+    if len({leg.ring for leg in legs}) == len(legs) or len(legs[0].drops) > 2:
+        return None
+    stops = [int(layout.model.graph.demand_ends[circuit.demand, 0])]
     for leg in legs:
-        sites.append(sum(leg.system.cycle[0][at] for at in leg.arc) - sites[-1])
+        one, other = (leg.ring.sites[at] for at in leg.stretch)
+        stops.append(other if one == stops[-1] else one)
     for first, last in itertools.combinations(range(len(legs)), 2):
-        system = legs[first].system
-        if legs[last].system is not system or sites[first] == sites[last + 1]:
-            continue
-        ends = tuple(system.cycle[0].index(sites[at]) for at in (first, last + 1))
-        for leg in (replaced := legs[first : last + 1]):
-            leg.system.occupy(leg, -volume)
-        fitting = [
-            system.leg(a, system.span(a), a, volume)
-            for a in _allowed_arcs(network, system, ends)
-            if system.room(system.span(a), a) >= volume
-        ]
-        for leg in replaced:
-            leg.system.occupy(leg, volume)
-        if fitting:
-            network.remove(circuit)
-            network.add(
-                direct := Circuit(
-                    circuit.demand, volume, (*legs[:first], fitting[0], *legs[last + 1 :])
-                )
-            )
-            return _without_return(network, direct)
-    return circuit
+        ring = legs[first].ring
+        if legs[last].ring is ring and stops[first] != stops[last + 1]:
+            drops = ring.sites.index(stops[first]), ring.sites.index(stops[last + 1])
+            options = _allowed_stretches(layout, ring, drops)
+            if direct := _replaced(circuit, first, last, options, drops):
+                return direct
+    return None
 
 
-def _with_shorter_leg(network: Network, circuit: Circuit, number: int) -> Circuit:
-    graph, leg = network.model.graph, circuit.legs[number]
-    system, start = leg.system, int(graph.demand_ends[circuit.demand, 0])
+def _with_shorter_leg(layout: Layout, circuit: Circuit, number: int) -> Circuit:
+    graph = layout.model.graph
+    leg = circuit.legs[number]
+    start = int(graph.demand_ends[circuit.demand, 0])
 
-    def with_leg(other: Placed) -> tuple[Placed, ...]:
-        return *circuit.legs[:number], other, *circuit.legs[number + 1 :]
-
-    def length(arc: tuple[int, int]) -> tuple[float, int]:
-        arcs = list(map(arc_of, with_leg(leg._replace(arc=arc))))
+    def length(stretch: Stretch) -> tuple[float, int]:
+        """Of the whole working route, since each gate's working site depends on it."""
+        arcs = list(map(arc_of, circuit.legs))
+        arcs[number] = arc_of(leg._replace(stretch=stretch))
         links = [e for each in gated_legs(graph, start, arcs, [""] * len(arcs)) for e in each.links]
-        return sum(network.model.lengths[graph.link_index[link]] for link in links), len(links)
+        return sum(layout.model.lengths[graph.link_index[link]] for link in links), len(links)
 
-    arcs = _allowed_arcs(network, system, leg.drops)
-    lengths = {arc: length(arc) for arc in {leg.arc, *arcs}}
-    shorter = sorted((a for a in arcs if lengths[a] < lengths[leg.arc]), key=lengths.__getitem__)
-    if not shorter:
-        return circuit
-    system.occupy(leg, -circuit.volume)
-    fitting = (a for a in shorter if system.room(system.span(a), leg.drops) >= circuit.volume)
-    if arc := next(fitting, None):
-        drops = leg.drops if len(leg.drops) > 2 else arc
-        moved = with_leg(system.leg(arc, system.span(arc), drops, circuit.volume))
-    system.occupy(leg, circuit.volume)
-    if arc:
-        network.remove(circuit)
-        network.add(circuit := Circuit(circuit.demand, circuit.volume, moved))
-    return circuit
+    options = _allowed_stretches(layout, leg.ring, leg.drops)
+    lengths = {stretch: length(stretch) for stretch in {leg.stretch, *options}}
+    shorter = [stretch for stretch in options if lengths[stretch] < lengths[leg.stretch]]
+    shorter.sort(key=lengths.__getitem__)
+    return _replaced(circuit, number, number, shorter, leg.drops) or circuit
 
 
-def _allowed_arcs(
-    network: Network, system: Loaded, drops: tuple[int, ...]
-) -> list[tuple[int, int]]:
-    arcs = stretches(len(system.free), drops)
-    return [arc for arc in arcs if network.model.may_ride(system.cycle, *arc)]
+def _replaced(
+    circuit: Circuit, first: int, last: int, options: Sequence[Stretch], drops: tuple[int, ...]
+) -> Circuit | None:
+    """With one leg in place of these, on the first stretch of their ring that has room."""
+    if not options:
+        return None
+    volume = circuit.volume
+    ring = circuit.legs[first].ring
+    old = circuit.legs[first : last + 1]
+    _occupy(old, -volume)
+    for stretch in options:
+        if ring.room(stretch, drops) >= volume:
+            leg = ring.leg(stretch, drops if len(drops) > 2 else stretch, volume)
+            ring.occupy(leg, volume)
+            return circuit._replace(legs=(*circuit.legs[:first], leg, *circuit.legs[last + 1 :]))
+    _occupy(old, volume)
+    return None
+
+
+def _occupy(legs: Sequence[Placed], volume: int) -> None:
+    for leg in legs:
+        leg.ring.occupy(leg, volume)
+
+
+def _allowed_stretches(layout: Layout, ring: RingState, drops: tuple[int, ...]) -> list[Stretch]:
+    options = stretches(len(ring.sites), drops)
+    return [stretch for stretch in options if layout.model.may_ride(ring.cycle, *stretch)]

@@ -10,8 +10,8 @@ from ringplan.architectures.cycles.unfold import Arc, Chain
 from ringplan.architectures.ring_systems.designs import working_name
 from ringplan.architectures.ring_systems.gates import gated_legs
 from ringplan.architectures.ring_systems.installed import Limit
-from ringplan.architectures.ring_systems.integer import Routing
 from ringplan.architectures.ring_systems.model import Channel, SystemModel
+from ringplan.architectures.ring_systems.plan.program import Routing
 from ringplan.model.design import Design, Route
 
 

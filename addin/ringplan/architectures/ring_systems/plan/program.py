@@ -22,8 +22,8 @@ from ringplan.architectures.cycles.pair_rows import add_pair_rows, likely_transf
 from ringplan.architectures.cycles.shapes import Shape, span_of
 from ringplan.architectures.cycles.unfold import Arc, Chain, unfold
 from ringplan.architectures.ring_systems.installed import OldRows
-from ringplan.architectures.ring_systems.master import SystemGeneration, pattern_of
-from ringplan.architectures.ring_systems.old_legs import slots_and_ports
+from ringplan.architectures.ring_systems.lp.master import SystemGeneration, pattern_of
+from ringplan.architectures.ring_systems.lp.old_legs import slots_and_ports
 from ringplan.architectures.ring_systems.parameters import SystemParameters
 from ringplan.model.systems import Kind
 from ringplan.optimise.flows import ROUGH_NOISE
@@ -61,7 +61,7 @@ class PlanningProgram(IntegerProgram[Routing]):
         model, cost = self._model, 0.0
         for arc in way:
             if (product := shape_of(arc).product) in model.old:
-                cost += self._tuning.trifle * slots_and_ports(arc)
+                cost += self._tuning.tie_break_cost * slots_and_ports(arc)
             else:
                 cost += model.leg_cost(model.products[product]) * len(arc.drops) / 2
         return cost
@@ -118,14 +118,10 @@ class SystemProgram(PlanningProgram):
     """Its flows are the legs, and then the transfers."""
 
     def __init__(
-        self,
-        lp: SystemGeneration,
-        parameters: SystemParameters,
-        seeds: Sequence[Routing],
-        spare: Iterable[Shape] = (),
+        self, lp: SystemGeneration, parameters: SystemParameters, seeds: Sequence[Routing]
     ) -> None:
         own = [arc for seed in seeds for chains in seed for chain in chains for arc in chain]
-        super().__init__(lp, parameters, [*map(shape_of, own), *spare])
+        super().__init__(lp, parameters, map(shape_of, own))
         model, build = lp.model, Builder()
         self._legs = list(dict.fromkeys([*self._all_legs(), *model.legs_on_old_rings, *own]))
         self._transfers = likely_transfers(model, list(map(self._columns, seeds)))

@@ -1,6 +1,5 @@
 """Any design of ring systems within the limits, or the proof that there is none."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,17 +7,18 @@ import numpy as np
 from ringplan.architectures.cycles.candidates import off_the_rings
 from ringplan.architectures.cycles.supply import RingSupply
 from ringplan.architectures.no_design import cannot_stay
-from ringplan.architectures.ring_systems.exact import EveryRing
+from ringplan.architectures.ring_systems.exact.program import EveryRing
 from ringplan.architectures.ring_systems.gates import MOST_RINGS_SEARCHED
-from ringplan.architectures.ring_systems.integer import Routing
-from ringplan.architectures.ring_systems.lp_design import shaped_design
-from ringplan.architectures.ring_systems.master import FirstLegs, SystemGeneration
+from ringplan.architectures.ring_systems.layout import Layout
+from ringplan.architectures.ring_systems.lp.design import shaped_design
+from ringplan.architectures.ring_systems.lp.master import FirstLegs, SystemGeneration
+from ringplan.architectures.ring_systems.lp.pricing import SystemPricer
 from ringplan.architectures.ring_systems.model import SystemModel
-from ringplan.architectures.ring_systems.network import Network
 from ringplan.architectures.ring_systems.parameters import SystemParameters
-from ringplan.architectures.ring_systems.pricing import SystemPricer
+from ringplan.architectures.ring_systems.plan.planner import Planner
+from ringplan.architectures.ring_systems.plan.program import Routing
 from ringplan.architectures.ring_systems.remainder import Remainder
-from ringplan.architectures.ring_systems.search import SystemSearch
+from ringplan.architectures.ring_systems.schedule import improved
 from ringplan.architectures.ring_systems.shapes import SystemShapes
 from ringplan.architectures.trimming import still_to_carry
 from ringplan.model.design import Design
@@ -88,26 +88,25 @@ def at_no_price(instance: Instance) -> Instance:
     )
 
 
-def feasible_network(
-    search: SystemSearch, parameters: SystemParameters, clock: Clock
-) -> Network | None:
+def feasible_layout(planner: Planner, clock: Clock) -> Layout | None:
     """The exact program can prove that nothing fits, but its plan may not load."""
-    if (routing := _any_routing(search.lp, clock, whole=True)) is None:
+    routing = _any_routing(planner.lp, clock, whole=True)
+    if routing is None:
         return None
-    network = search.loaded(routing)
-    if any(network.unserved):
-        search.rebuilt(network, replace(parameters.exploring, work=math.inf), clock)
-    if any(network.unserved):
+    layout = planner.loaded(routing)
+    if any(layout.waiting):
+        layout = improved(layout, planner, planner, clock)
+    if any(layout.waiting):
         raise UndecidedError
-    return network
+    return layout
 
 
-def feasible_fractions(search: SystemSearch, clock: Clock) -> Design | None:
+def feasible_fractions(planner: Planner, clock: Clock) -> Design | None:
     """Its systems pool fewer nodes than the exact program's, so it may still break a limit."""
-    routing = _any_routing(search.lp, clock, whole=False)
-    return (
-        None if routing is None else shaped_design(search.lp.model, routing, search.needs(routing))
-    )
+    routing = _any_routing(planner.lp, clock, whole=False)
+    if routing is None:
+        return None
+    return shaped_design(planner.lp.model, routing, planner.needs(routing))
 
 
 def _any_routing(lp: SystemGeneration, clock: Clock, *, whole: bool) -> Routing | None:

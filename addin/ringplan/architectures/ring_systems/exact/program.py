@@ -7,7 +7,7 @@ For each product on each cycle, with n systems, and m nodes and some cards at ea
   ring            Max nodes × n ≥ Σ m, and in each stretch beyond Reach Σ m ≥ n
   capped link     Σ Capacity × n ≤ Max capacity
 
-The rows that join legs into routes are in ``exact_flows``, and those for old rings are in
+The rows that join legs into routes are in ``flows``, and those for old rings are in
 ``installed``. It assigns no slots, and lets a ring's systems pool their cards. So no design costs
 less, but its best plan may not load.
 """
@@ -20,11 +20,11 @@ import numpy as np
 from ringplan.architectures.cycles.catalogue import Cycle
 from ringplan.architectures.cycles.shapes import Shape, span_of
 from ringplan.architectures.cycles.unfold import Arc
-from ringplan.architectures.ring_systems.bound import add_own_traffic
-from ringplan.architectures.ring_systems.exact_flows import GateFlows, PairFlows
+from ringplan.architectures.ring_systems.exact.bound import add_own_traffic
+from ringplan.architectures.ring_systems.exact.flows import GateFlows, PairFlows
 from ringplan.architectures.ring_systems.installed import OldRows, lacking_ports
-from ringplan.architectures.ring_systems.integer import Routing, shape_of
-from ringplan.architectures.ring_systems.master import SystemGeneration
+from ringplan.architectures.ring_systems.lp.master import SystemGeneration
+from ringplan.architectures.ring_systems.plan.program import Routing, shape_of
 from ringplan.model.systems import Kind
 from ringplan.optimise.graph import Floats, Ints
 from ringplan.optimise.integer.exact import Matrices
@@ -64,7 +64,7 @@ class EveryRing:
     def size(lp: SystemGeneration) -> int:
         """About how many columns it would have."""
         sizes = np.tile(lp.supply.rings.sizes, len(lp.model.products))
-        sizes = np.append(sizes, [len(old.free) for old in lp.model.old.values()])
+        sizes = np.append(sizes, [old.size for old in lp.model.old.values()])
         return (GateFlows if lp.model.has_gates else PairFlows).size(lp.model, sizes)
 
     def routing(self, values: Floats) -> Routing:

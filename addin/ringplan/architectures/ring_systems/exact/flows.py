@@ -23,9 +23,9 @@ from ringplan.architectures.cycles.pair_rows import add_pair_rows, likely_transf
 from ringplan.architectures.cycles.shapes import Shape
 from ringplan.architectures.cycles.unfold import Arc, Chain, unfold
 from ringplan.architectures.ring_systems.gates import Gate, stretches
-from ringplan.architectures.ring_systems.integer import Routing
-from ringplan.architectures.ring_systems.master import SystemGeneration, pattern_of
+from ringplan.architectures.ring_systems.lp.master import SystemGeneration, pattern_of
 from ringplan.architectures.ring_systems.model import SystemModel
+from ringplan.architectures.ring_systems.plan.program import Routing
 from ringplan.model.systems import Kind
 from ringplan.optimise.flows import EXACT_NOISE, scaled_to
 from ringplan.optimise.graph import Floats, Ints

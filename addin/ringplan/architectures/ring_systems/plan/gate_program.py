@@ -2,7 +2,7 @@
 
   demand    Σ its routes ≥ volume
 
-The rows for the shapes are those of ``integer``. A demand may take every leg that joins its ends,
+The rows for the shapes are those of ``program``. A demand may take every leg that joins its ends,
 its best routes over two shapes, and those that the seeds give it.
 """
 
@@ -17,9 +17,9 @@ import numpy as np
 from ringplan.architectures.cycles.shapes import Shape, span_of
 from ringplan.architectures.cycles.unfold import Arc, Chain
 from ringplan.architectures.ring_systems.gates import Gate, stretches
-from ringplan.architectures.ring_systems.integer import PlanningProgram, Routing, shape_of
-from ringplan.architectures.ring_systems.master import SystemGeneration
+from ringplan.architectures.ring_systems.lp.master import SystemGeneration
 from ringplan.architectures.ring_systems.parameters import SystemParameters
+from ringplan.architectures.ring_systems.plan.program import PlanningProgram, Routing, shape_of
 from ringplan.model.systems import Kind
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.flows import EXACT_NOISE, ROUGH_NOISE, scaled_to

@@ -6,8 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from ringplan.architectures.cycles.shapes import Shape, bits, span_of
 from ringplan.architectures.cycles.unfold import Arc, Chain
-from ringplan.architectures.ring_systems.loaded import Circuit, Loaded, Placed
-from ringplan.architectures.ring_systems.network import Network
+from ringplan.architectures.ring_systems.layout import Circuit, Layout, Placed, RingState
 from ringplan.model.systems import Kind
 from ringplan.optimise.flows import Stock, combined
 
@@ -15,9 +14,13 @@ Ends = tuple[int, int]  # positions
 
 
 def load(
-    network: Network, counts: Mapping[Shape, int], chains: Sequence[Mapping[Chain, float]]
+    layout: Layout,
+    counts: Mapping[Shape, int],
+    chains: Sequence[Mapping[Chain, float]],
+    *,
+    may_overflow: bool,
 ) -> None:
-    """Each arc's owner is a shape. What does not fit, or is not whole, stays unserved."""
+    """Each arc's owner is a shape. What does not fit, or is not whole, is left waiting."""
     whole = [
         (demand, chain, math.floor(volume + 1e-6))
         for demand, own in enumerate(chains)
@@ -28,55 +31,73 @@ def load(
     for _, chain, volume in whole:
         for arc in chain:
             wanted[arc.owner][arc] += volume
+
     reserved: dict[Arc, list[tuple[Placed, int]]] = defaultdict(list)
     for shape, count in counts.items():
-        systems = [network.open(shape) for _ in range(count) if network.may_open(shape)]
-        for arc, leg, volume in _reserve(systems, _ordered(network, shape, wanted[shape])):
+        rings: list[RingState] = []
+        while len(rings) < count and layout.may_open(shape, may_overflow=may_overflow):
+            rings.append(layout.open(shape.product, shape.cycle))
+            rings[-1].promised_nodes = shape.nodes
+        for arc, leg, volume in _reserve(rings, _ordered(layout, shape, wanted[shape])):
             reserved[arc].append((leg, volume))
-    for leg, volume in (each for own in reserved.values() for each in own):
-        leg.system.occupy(leg, -volume)
+    for legs in reserved.values():
+        for leg, volume in legs:
+            leg.ring.occupy(leg, -volume)
+    _hand_out(layout, whole, reserved)
 
+
+def _hand_out(
+    layout: Layout,
+    planned: list[tuple[int, Chain, int]],
+    reserved: dict[Arc, list[tuple[Placed, int]]],
+) -> None:
+    """Join reserved legs into each demand's circuits."""
     left = {arc: sum(volume for _, volume in own) for arc, own in reserved.items()}
     stocks = {
         arc: Stock((_Slots(leg), volume) for leg, volume in own) for arc, own in reserved.items()
     }
-    for demand, chain, planned in whole:
-        volume = min(planned, *(left.get(arc, 0) // chain.count(arc) for arc in chain))
-        for arc in chain if volume else ():
+    for demand, chain, wanted in planned:
+        volume = min(wanted, *(left.get(arc, 0) // chain.count(arc) for arc in chain))
+        if not volume:
+            continue
+        for arc in chain:
             left[arc] -= volume
-        stages = [stocks[arc].take(volume) for arc in chain] if volume else [[]]
-        for parts, share in combined(volume, stages):
-            network.add(Circuit(demand, int(share), tuple(each.take(int(share)) for each in parts)))
+        for parts, share in combined(volume, [stocks[arc].take(volume) for arc in chain]):
+            layout.add(Circuit(demand, int(share), tuple(each.take(int(share)) for each in parts)))
 
 
 class _Slots:
     """A reserved leg, handed out a few slots at a time."""
 
     def __init__(self, leg: Placed) -> None:
-        self._leg, self._slots = leg, bits(leg.slots)
+        self._leg = leg
+        self._slots = bits(leg.slots)
 
     def take(self, volume: int) -> Placed:
-        if not self._leg.system.is_slotted:
-            return self._leg._replace(slots=volume)
+        if not self._leg.ring.has_fixed_slots:
+            return self._leg
         return self._leg._replace(slots=sum(1 << next(self._slots) for _ in range(volume)))
 
 
-def _reserve(systems: list[Loaded], legs: list[tuple[Arc, int]]) -> list[tuple[Arc, Placed, int]]:
+def _reserve(rings: list[RingState], legs: list[tuple[Arc, int]]) -> list[tuple[Arc, Placed, int]]:
     """First fit. In channel order, it needs no more slots than there are channels."""
-    placed, first = [], Counter[Arc]()
+    placed = []
+    first_with_room = Counter[Arc]()
     for arc, volume in legs:
-        ends = arc.start, arc.end
-        while volume and first[arc] < len(systems):
-            system = systems[first[arc]]
-            if part := min(volume, system.room(span := system.span(ends), arc.drops)):
-                placed.append((arc, system.leg(ends, span, arc.drops, part), part))
-                system.occupy(placed[-1][1], part)
-            volume -= part
-            first[arc] += volume > 0
+        stretch = arc.start, arc.end
+        while volume and first_with_room[arc] < len(rings):
+            ring = rings[first_with_room[arc]]
+            if part := min(volume, ring.room(stretch, arc.drops)):
+                leg = ring.leg(stretch, arc.drops, part)
+                ring.occupy(leg, part)
+                placed.append((arc, leg, part))
+                volume -= part
+            if volume:
+                first_with_room[arc] += 1
     return placed
 
 
-def _ordered(network: Network, shape: Shape, wanted: Counter[Arc]) -> list[tuple[Arc, int]]:
+def _ordered(layout: Layout, shape: Shape, wanted: Counter[Arc]) -> list[tuple[Arc, int]]:
     """In channel order. Legs over the same stretch may differ in their gates."""
     volumes, stocks = Counter[Ends](), defaultdict[Ends, Stock[Arc]](Stock)
     for arc, volume in wanted.items():
@@ -84,16 +105,16 @@ def _ordered(network: Network, shape: Shape, wanted: Counter[Arc]) -> list[tuple
         stocks[arc.start, arc.end].add(arc, volume)
     return [
         (arc, int(part))
-        for ends, volume in _in_channel_order(network, shape, volumes)
+        for ends, volume in _in_channel_order(layout, shape, volumes)
         for arc, part in stocks[ends].take(volume)
     ]
 
 
 def _in_channel_order(
-    network: Network, shape: Shape, wanted: Counter[Ends]
+    layout: Layout, shape: Shape, wanted: Counter[Ends]
 ) -> list[tuple[Ends, int]]:
     """Group the legs into channels, each filled so as to relieve the busiest links."""
-    if network.shapes.specs[shape.product].kind is Kind.DEDICATED_RING:
+    if layout.shapes.specs[shape.product].kind is Kind.DEDICATED_RING:
         return wanted.most_common()
     size, left, ordered = len(shape.cycle[0]), +wanted, []
     while left:

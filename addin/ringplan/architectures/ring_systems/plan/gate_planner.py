@@ -1,40 +1,38 @@
-"""The search with drop and continue. The LP knows no second sites, so it only suggests shapes."""
+"""Planning with drop and continue. The LP knows no second sites, so it only suggests shapes."""
 
 import itertools
 from collections import defaultdict
-from collections.abc import Sequence
 
 from ringplan.architectures.cycles.shapes import Shape
 from ringplan.architectures.cycles.unfold import Arc, Chain, unfold
 from ringplan.architectures.no_design import not_found
-from ringplan.architectures.ring_systems.annealing import Rebuilder
 from ringplan.architectures.ring_systems.designs import routing_of
-from ringplan.architectures.ring_systems.gate_program import GateProgram
 from ringplan.architectures.ring_systems.gates import Gate, stretches
-from ringplan.architectures.ring_systems.integer import Routing, shape_of
-from ringplan.architectures.ring_systems.lp_design import shaped_design
-from ringplan.architectures.ring_systems.master import SystemGeneration
-from ringplan.architectures.ring_systems.network import Network
+from ringplan.architectures.ring_systems.lp.design import shaped_design
+from ringplan.architectures.ring_systems.lp.master import SystemGeneration
 from ringplan.architectures.ring_systems.parameters import SystemParameters
-from ringplan.architectures.ring_systems.search import SystemSearch
+from ringplan.architectures.ring_systems.plan.gate_program import GateProgram
+from ringplan.architectures.ring_systems.plan.planner import Planner
+from ringplan.architectures.ring_systems.plan.program import Routing, shape_of
 from ringplan.model.design import Design
 from ringplan.optimise.clock import Clock
-from ringplan.optimise.integer.search import search
 
 
-class GateSearch(SystemSearch):
+class GatePlanner(Planner):
     """Its ``routing`` is the best with fractions of the suggested shapes."""
 
     def __init__(self, lp: SystemGeneration, parameters: SystemParameters, clock: Clock) -> None:
-        super().__init__(lp, parameters)
+        super().__init__(lp, parameters, clock)
+        self._worth = lp.worth
         with clock.share(0.5) as guiding:
             guide = lp.with_dearer_transfers(
                 parameters.gate_hops, parameters.guiding_rounds, guiding.silent()
             )
         suggested = unfold(guide.model, guide.solution, guide.noise, lp.first_legs.chain)
         self.routing = with_gates = self._with_gates(self._on_shapes(suggested))
-        first, self._clock = self.quick(), clock
-        self.routing, self._is_complete = routing_of(first), not any(first.unserved)
+        first = self.quick()
+        self.routing = routing_of(first)
+        self._is_complete = not any(first.waiting)
         if not self._is_complete:  # among all rings, Max rings can send the first routes astray
             return
         busiest = list(self.needs(with_gates))[: parameters.most_gate_shapes]
@@ -53,31 +51,8 @@ class GateSearch(SystemSearch):
             raise not_found(self.lp.model.instance, "with drop and continue", self._clock)
         return shaped_design(self.lp.model, self._valid, self.needs(self._valid))
 
-    def program(self, seed: Routing, spare: Sequence[Shape]) -> GateProgram:
-        return GateProgram(self.lp, self._parameters, [self.routing, seed], spare)
-
-    def improved(self, start: Network, clock: Clock, *, planning: bool = True) -> Network:
-        """Far above the LP, its shapes are too many and too thin to plan with."""
-        is_far = start.score() > (0, self.lp.bound * (1 + self._parameters.thin_lp))
-        if planning and is_far and len(start.in_use) > self._parameters.few_systems:
-            products = self.lp.model.products
-            for product in sorted(range(len(products)), key=lambda p: -products[p].slots)[:2]:
-                if not clock.expired():
-                    with clock.share(0.4) as time:
-                        own = self._on_its_own_shapes(product, time)
-                    start = min(start, own, key=Network.score)
-        return super().improved(start, clock, planning=planning)
-
-    def _on_its_own_shapes(self, product: int, clock: Clock) -> Network:
-        """Build greedily with one product, and plan which of those systems to keep."""
-        rebuilder = Rebuilder(network := Network(self.lp.shapes), self.worth)
-        rebuilder.inserter.product, rebuilder.inserter.thrift = product, 0.05
-        rebuilder.complete()
-        if any(network.unserved):
-            return network
-        program = GateProgram(self.lp, self._parameters, [routing := routing_of(network)])
-        plans = search(program, program.relaxed(routing, clock), routing, clock, quick=True)
-        return min(map(self.loaded, plans), key=Network.score)
+    def program(self, seed: Routing) -> GateProgram:
+        return GateProgram(self.lp, self.parameters, [self.routing, seed])
 
     def _on(self, routing: Routing, shapes: set[Shape]) -> Routing:
         """Only the routes that keep to these shapes."""
@@ -109,7 +84,7 @@ class GateSearch(SystemSearch):
             _, _, second = min(
                 (
                     sum(s not in shape_of(arc).sites for arc in (before, after)),
-                    self.worth[here][s],
+                    self._worth[here][s],
                     s,
                 )
                 for s in others

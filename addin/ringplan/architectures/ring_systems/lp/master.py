@@ -30,9 +30,9 @@ from ringplan.architectures.cycles.pricing import Pattern
 from ringplan.architectures.cycles.shapes import Shapes
 from ringplan.architectures.cycles.unfold import Arc, Chain
 from ringplan.architectures.no_design import not_found
+from ringplan.architectures.ring_systems.lp.old_legs import slots_and_ports
+from ringplan.architectures.ring_systems.lp.pricing import SystemPricer
 from ringplan.architectures.ring_systems.model import Channel, SystemModel
-from ringplan.architectures.ring_systems.old_legs import slots_and_ports
-from ringplan.architectures.ring_systems.pricing import SystemPricer
 from ringplan.architectures.ring_systems.shapes import SystemShapes
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.simplex import Entries

@@ -1,0 +1,132 @@
+"""One search, as Python drives it: in short calls, between which it looks at the clock."""
+
+import copy
+import math
+import statistics
+from typing import NamedTuple
+
+from ringplan.architectures.ring_systems.anneal import exchange
+from ringplan.architectures.ring_systems.anneal.cooling import anneal
+from ringplan.architectures.ring_systems.anneal.state import NONE
+from ringplan.architectures.ring_systems.anneal.tables import Tables
+from ringplan.architectures.ring_systems.layout import Layout
+from ringplan.optimise.clock import Clock
+from ringplan.optimise.compiled import can_compile, compiled_program
+from ringplan.optimise.improve import Score
+
+_BUILDING_PASSES = 3  # without gain. A route may need rings that later demands open
+_LEAST_CALLS = 6  # in one cooling, each at a lower heat
+_COMPILED_WORK_A_CALL = 4e6  # a twentieth of a second
+_PYTHON_WORK_A_CALL = 1e5
+_GRACE = 0.3  # of its time, before a cooling that is behind is hurried
+
+
+class Climate(NamedTuple):
+    """How readily a search takes a dearer design, and what it charges for waiting traffic."""
+
+    heat: float
+    penalty: float
+
+    def towards(self, other: "Climate", share: float) -> "Climate":
+        heat = self.heat * (other.heat / self.heat) ** share
+        return Climate(heat, self.penalty * (other.penalty / self.penalty) ** share)
+
+
+class Annealer:
+    """It starts from a layout, and at once inserts all that waits, as far as the limits allow.
+
+    New rings for that are of the ``product`` where they can be.
+    """
+
+    def __init__(
+        self,
+        tables: Tables,
+        start: Layout,
+        seed: int,
+        *,
+        product: int = NONE,
+        may_overflow: bool = False,
+    ) -> None:
+        self._tables = tables
+        self._anneal = compiled_program(anneal) if can_compile() else anneal
+        legs = exchange.saved_legs(start)
+        ring_room = 2 * len(start.rings) + 64
+        leg_room = 3 * len(legs) + 8 * len(start.waiting) + 256
+        while True:
+            own = tables.empty(ring_room, leg_room, seed, may_overflow)
+            exchange.write(start, legs, own)
+            self._search = tables.search(own)
+            self._status = self._search.status
+            self._build(product)
+            if self._has_room_to_move():
+                return
+            ring_room *= 3
+            leg_room *= 3
+
+    @property
+    def score(self) -> Score:
+        """Of the best design so far. Its shortfall is the traffic that waits."""
+        cost = float(self._status.best_cost) * self._tables.price_unit
+        return Score(int(self._status.best_waiting), cost)
+
+    @property
+    def work(self) -> int:
+        return int(self._status.work)
+
+    @property
+    def tries(self) -> int:
+        return int(self._status.tries)
+
+    def layout(self) -> Layout:
+        """The best so far."""
+        return exchange.read(self._search, self._tables.shapes)
+
+    def copy(self, seed: int) -> "Annealer":
+        """Another in the same state, with other random numbers."""
+        other = copy.copy(self)
+        other._search = self._tables.copy_of(self._search, seed)
+        other._status = other._search.status
+        return other
+
+    def at_its_best(self, seed: int) -> "Annealer":
+        return Annealer(self._tables, self.layout(), seed)
+
+    def cool(self, start: Climate, end: Climate, work: float, floor: float, clock: Clock) -> float:
+        """For so much work, or until a design costs only ``floor``. Gives its recent mean value.
+
+        If the clock would run out first, it cools faster, since a hot design is of no use.
+        """
+        most = _COMPILED_WORK_A_CALL if can_compile() else _PYTHON_WORK_A_CALL
+        step = math.ceil(min(most, work / _LEAST_CALLS))
+        scaled_floor = floor / self._tables.price_unit
+        first_work = self.work
+        seconds = clock.seconds_left
+        values = []
+        while self.score > (0, floor) and not clock.expired():
+            done = (self.work - first_work) / work
+            if done >= 1:
+                break
+            time_used = 1 - clock.seconds_left / seconds if math.isfinite(seconds) else 0
+            due = (time_used - _GRACE) / (1 - _GRACE)
+            if due > done:
+                clock.journal.cut_short = True
+            heat, penalty = start.towards(end, max(done, due))
+            values.append(self._anneal(self._search, heat, penalty, step, scaled_floor, NONE))
+        return statistics.fmean(values[len(values) // 3 :]) if values else math.inf
+
+    def _build(self, product: int) -> None:
+        status = self._status
+        self._anneal(self._search, math.inf, 0.0, 0, 0.0, product)
+        failures = 0
+        while status.waiting and not status.is_full and failures < _BUILDING_PASSES:
+            waiting = status.waiting
+            self._anneal(self._search, math.inf, 0.0, 0, 0.0, NONE if failures else product)
+            if status.waiting == waiting:
+                failures += 1
+
+    def _has_room_to_move(self) -> bool:
+        """Whether a quarter of its tables is free."""
+        status = self._status
+        has_rings = 4 * status.spare_rings > len(self._search.rings)
+        has_legs = 4 * status.spare_legs > len(self._search.legs)
+        return has_rings and has_legs and not status.is_full

@@ -1,0 +1,1 @@
+"""Programs that prove something: an optimum, a bound, or that nothing fits."""

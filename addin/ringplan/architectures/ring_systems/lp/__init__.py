@@ -1,0 +1,1 @@
+"""The LP, which buys fractions of systems. It gives a bound, and suggests rings."""

@@ -1,0 +1,1 @@
+"""Plan whole systems from the rings of the LP, and load the plan into slots."""
