@@ -41,6 +41,7 @@ class Simplex:
         if cheap_pivots:
             self._lp.setIntParam(SCIP_LPPARAM.PRICING, _DEVEX)
         self._started = False
+        self.pivots = 0  # of all calls to ``reoptimise``
         self._lp.setRealParam(SCIP_LPPARAM.FEASTOL, TOLERANCE)
         self._lp.setRealParam(SCIP_LPPARAM.DUALFEASTOL, TOLERANCE)
         self._lp.setIntParam(SCIP_LPPARAM.LPITLIM, _PIVOTS_PER_SLICE)
@@ -72,10 +73,13 @@ class Simplex:
 
     def delete_columns(self, columns: Sequence[int]) -> None:
         """Delete the given ascending columns. The others close up in order."""
-        ordered = np.asarray(columns, dtype=int)
-        for run in reversed(np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)):
-            if len(run):
-                self._lp.delCols(int(run[0]), int(run[-1]))
+        for first, last in _runs_backwards(columns):
+            self._lp.delCols(first, last)
+
+    def delete_rows(self, rows: Sequence[int]) -> None:
+        """The same for rows."""
+        for first, last in _runs_backwards(rows):
+            self._lp.delRows(first, last)
 
     def solve(self, clock: Clock) -> bool:
         """Whether the optimum was reached before ``clock`` expired."""
@@ -111,6 +115,7 @@ class Simplex:
         with contextlib.suppress(Exception):  # numerical trouble: treat it as a dead end
             while not clock.expired():
                 self._lp.solve(dual=True)
+                self.pivots += self._lp.getNIterations()
                 if self._lp.isOptimal():
                     return self.objective
                 if self._lp.getNIterations() < _PIVOTS_PER_SLICE:
@@ -129,6 +134,13 @@ class Simplex:
 
     def reduced_costs(self) -> Floats:
         return np.array(self._lp.getRedcost())
+
+
+def _runs_backwards(ascending: Sequence[int]) -> list[tuple[int, int]]:
+    """The first and last of each run of consecutive numbers."""
+    numbers = np.asarray(ascending, dtype=int)
+    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1)
+    return [(int(run[0]), int(run[-1])) for run in reversed(runs) if len(run)]
 
 
 def column_entries(matrix: sparse.sparray) -> list[Entries]:
