@@ -23,16 +23,11 @@ def add_cycles(build: Builder, graph: Graph, cost: Floats | float) -> tuple[Ints
     return on_link, through
 
 
-def add_border_rows(
-    build: Builder, model: RingModel, kinds: list[tuple[Ints, float]], free: Floats | None = None
-) -> None:
-    """Each kind is the columns of some cycles, and what one carries across a border at a link.
-
-    ``free`` [link] is what old rings can carry.
-    """
+def add_border_rows(build: Builder, model: RingModel, kinds: list[tuple[Ints, float]]) -> None:
+    """Each kind is the columns of some cycles, and what one carries across a border at a link."""
     most = max(each for _, each in kinds)
     for links, demands in model.graph.cuts(model.parameters.search.most_cuts):
-        across = model.graph.volume[demands].sum() - (0 if free is None else free[links].sum())
+        across = model.graph.volume[demands].sum()
         row = build.rows(1, 2 * math.ceil(across / (2 * most) - 1e-9))
         for columns, _ in kinds:
             build.put(row, columns[links], 1)
@@ -45,12 +40,10 @@ def bound_with_flows(
     rings: list[Ints],
     total: float,
     clock: Clock,
-    free: Floats | None = None,
 ) -> float:
     """Add the demands' flows, which are the only fractional columns, and solve."""
     graph, first_flow = model.graph, build.column_count
-    free = np.zeros(graph.link_count) if free is None else free
-    load = build.rows(graph.link_count, -free)
+    load = build.rows(graph.link_count)
     for columns, each in slots:
         build.put(load, columns, each)
     for (start, end), volume in zip(graph.demand_ends.tolist(), graph.volume, strict=True):
@@ -61,10 +54,8 @@ def bound_with_flows(
             ]
         supply = np.zeros(graph.node_count)
         supply[[start, end]] = volume, -volume
-        balance, crossed = (
-            build.rows(graph.node_count, supply),
-            build.rows(len(links), -np.minimum(volume, free[links])),
-        )
+        balance = build.rows(graph.node_count, supply)
+        crossed = build.rows(len(links))
         for columns in rings:
             build.put(crossed, columns[links], volume)
         for signs in ([1, -1], [-1, 1]):

@@ -164,8 +164,7 @@ class _SystemRelaxation:
         return bound * unit + self._on_spurs, designs
 
     def cut_bound(self, total: float, clock: Clock) -> float:
-        # So near the LP there are many systems, and whole ones add little to the bound.
-        if not self._inner.demands or total <= self.lower_bound * (1 + self._parameters.poor_plan):
+        if not self._inner.demands:
             return 0.0
         return (
             systems_cut_bound(self._free_lp.model, total - self._on_spurs, clock) + self._on_spurs

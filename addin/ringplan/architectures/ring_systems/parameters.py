@@ -14,7 +14,6 @@ class SystemParameters(RingParameters):
     budget: Budget = Budget()
     round_up_from: float = 0.7  # an LP's system that is this full is bought in the quick design
     penalty: float = 2.0  # times its price, for a system that a dive needs after all
-    poor_plan: float = 0.08
     tie_break_cost: float = 1e-3  # for each slot and port on an old ring, so that plans waste none
     fitting_pivots: int = 50_000  # to fit all traffic into old rings, which mostly takes a second
 

@@ -1,62 +1,82 @@
-"""A bound for little traffic on systems: that of the paper's rings, with each product's own R.
+"""A bound from whole systems, nodes and cards. It needs no list of rings, so it suits any size.
 
-link            Σ slots × R ≥ its flows, and Σ Capacity × R ≤ Max capacity
-product, site   systems through it ≥ its nodes, and with no Reach no more than those
-product         its nodes ≥ Σ R × the share of a Reach that each link is
-site            its nodes, and its cards, can add and drop its own traffic
+Take any design, without the new systems that carry nothing. For each product, count its systems,
+those on each link and through each site, its nodes and cards at each site, and its *stretches*
+between each two sites: the runs of fibre from one node to the next. Count the new nodes and cards
+on old rings too. These counts give the design's cost, and they meet every row below. So the least
+cost of any counts that meet the rows is a bound.
 
-Old rings add their free slots to their links, and may get nodes and cards at all their sites.
+Systems are loops
+  site       its links have twice the systems through it, and no link has more than those
+  site       nodes ≤ systems through it ≤ all systems, and the cards fit in the nodes
+  product    its systems hold its sites and nodes, at Max ring nodes and Max nodes each
+  link       Σ Capacity × systems ≤ Max capacity
+Reach; with none, there is a node wherever a system passes
+  product    nodes ≥ Σ the share of a Reach that each link is
+  link       a system on it goes on over a link that Reach allows, or has a node at that end
+  site       two stretches end at each node, and each is one link or within Reach
+  link       a system on it goes on at one end or the other, or the link is a stretch
+  product    its links cost, measure and number at least the shortest paths of its stretches
+Traffic takes ports
+  site       its nodes, and its cards, hold its own traffic and its transfers
+  site       a node shares its system with fewer than Max nodes others, and a loop of L sites has
+             at most L + 1 − 2h that are h or more hops away. Traffic to other sites changes rings
+  network    a system with k nodes joins groups of sites at most k − 1 times, a new node on an old
+             ring at most once, and in the end each demand lies in one group
+Traffic takes slots
+  network    for a measure of distance: Σ what a link or stretch carries × the distance between its
+             ends ≥ Σ volume × distance
+  border     the links, and the stretches, that leave a set of sites carry what must leave it
+  link       if prerouted, the slots hold its known load
+
+A link of a shared ring carries half its Capacity. So, in effect, does one of a dedicated ring: a
+leg's ends are at most half the loop apart, and a leg crosses a border only if the loop does twice.
+Rows over whole counts are also rounded, as ``borders`` explains.
+
+Old rings carry what their free slots allow, as if they had a node everywhere. Their spare ports go
+to each site's own traffic, and transfers then count for nothing. Drop and continue only takes more
+ports and slots, and Max rings and manual rings only rule designs out, so no row needs to know of
+them. The caller adds the spurs.
 """
+
+from __future__ import annotations
 
 import numpy as np
 
-from ringplan.architectures.cycles.cuts import add_border_rows, add_cycles, bound_with_flows
-from ringplan.architectures.ring_systems.installed import lacking_ports
+from ringplan.architectures.ring_systems.exact.borders import BorderSearch
+from ringplan.architectures.ring_systems.exact.counts import Counts
 from ringplan.architectures.ring_systems.model import SystemModel
 from ringplan.optimise.clock import Clock
+from ringplan.optimise.cutting_planes import CuttingPlanes
 from ringplan.optimise.graph import Floats, Ints
+from ringplan.optimise.integer.exact import branch_and_bound
 from ringplan.optimise.integer.program import Builder
+from ringplan.optimise.lazy_scipy import sparse
+
+_MOST_ROUNDS = 40
+_WORK_PER_SITE = 6e6  # in pivots × entries: some hundredths of a second
+_MOST_WORK = 6e8
+_MOST_WHOLE_COLUMNS = 250  # with more, branching takes seconds to gain a percent
+_BRANCHING_PIVOTS = 2000
 
 
 def systems_cut_bound(model: SystemModel, total: float, clock: Clock) -> float:
     """At most ``total``, which is the cost of a design."""
-    graph, build = model.graph, Builder()
-    if len(graph.volume) * graph.link_count > model.parameters.most_bound_flows:
+    if clock.expired():
         return 0.0
-    limits = build.rows(len(graph.capped), -graph.max_capacity)
-    for_nodes, for_cards = lacking_ports(model.graph, model.old)
-    node_rows, card_rows = (build.rows(graph.node_count, own) for own in (for_nodes, for_cards))
-    free = np.zeros(graph.link_count)
-    for old in model.old.values():
-        sites, links = map(list, old.cycle)
-        free[links] += [old.room("link", at) for at in range(len(links))]
-        bare = [site for at, site in enumerate(sites) if not old.shape.nodes >> at & 1]
-        nodes = build.columns(len(bare), old.spec.node_price / model.cost_unit)
-        cards = build.columns(len(sites), old.spec.card_price / model.cost_unit)
-        add_own_traffic(build, for_nodes[bare], node_rows[bare], nodes, old.spec.most_ports)
-        add_own_traffic(build, for_cards[sites], card_rows[sites], cards, old.spec.card_ports)
-    systems = []
-    for product in model.products:
-        on_link, through = add_cycles(
-            build, graph, product.link_factor * graph.link_cost / model.cost_unit
-        )
-        systems.append(on_link)
-        build.put(limits, on_link[graph.capped], -product.capacity)
-        nodes = build.columns(graph.node_count, product.node_price / model.cost_unit)
-        cards = build.columns(graph.node_count, product.card_price / model.cost_unit)
-        build.covers(through, 1, nodes)
-        if product.reach is None:
-            build.covers(nodes, 1, through)
-        else:
-            build.put(row := build.rows(1), nodes, 1)
-            build.put(row, on_link, [-product.nodes_needed_by(km) for km in model.lengths])
-        add_own_traffic(build, for_nodes, node_rows, nodes, product.most_ports)
-        add_own_traffic(build, for_cards, card_rows, cards, product.card_ports)
-    # A dedicated ring that crosses a border twice carries its Capacity over it, like a shared one.
-    kinds = list(zip(systems, model.products, strict=True))
-    add_border_rows(build, model, [(columns, each.capacity / 2) for columns, each in kinds], free)
-    slots = [(columns, float(each.slots)) for columns, each in kinds]
-    return bound_with_flows(build, model, slots, systems, total, clock, free)
+    counts = Counts(model)
+    searches = [BorderSearch(edges, counts.traffic) for edges in counts.layers]
+
+    def broken_rows(values: Floats) -> sparse.sparray:
+        return sparse.vstack([search.broken_rows(values) for search in searches])
+
+    lp = CuttingPlanes(*counts.build.program())
+    work = min(_MOST_WORK, _WORK_PER_SITE * model.graph.node_count)
+    lp.run(broken_rows, _MOST_ROUNDS, work, clock)
+    bound, cutoff = lp.bound, total / model.cost_unit
+    if bound < cutoff and counts.build.column_count <= _MOST_WHOLE_COLUMNS:
+        bound = max(bound, branch_and_bound(lp.program, cutoff, _BRANCHING_PIVOTS, clock)[0])
+    return min(total, bound * model.cost_unit)
 
 
 def add_own_traffic(
