@@ -24,6 +24,7 @@ class CuttingPlanes:
         self._matrix = sparse.csr_array(matrix)
         self._least = least
         self._cost = cost
+        self._given = np.arange(len(least))
         self._lp = Simplex(cheap_pivots=True)
         self._lp.add_columns(cost.tolist(), [[]] * len(cost))
         self._in_lp: Ints = np.zeros(0, dtype=int)
@@ -31,8 +32,9 @@ class CuttingPlanes:
 
     @property
     def program(self) -> Matrices:
-        """With every row that was found, over whole columns."""
-        return Matrices(self._matrix, self._least, self._cost)
+        """The given rows and the found ones that still bind, over whole columns."""
+        rows = np.union1d(self._given, self._in_lp)
+        return Matrices(self._matrix[rows], self._least[rows], self._cost)
 
     def run(
         self,
@@ -42,7 +44,7 @@ class CuttingPlanes:
         clock: Clock,
     ) -> None:
         """``broken_rows`` finds rows ``>= 1``. ``work`` counts pivots × the entries of the LP."""
-        entering = np.arange(len(self._least))
+        entering: Ints = self._given
         for _ in range(rounds):
             self._add(entering)
             pivots_before = self._lp.pivots

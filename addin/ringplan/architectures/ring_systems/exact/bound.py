@@ -57,7 +57,7 @@ _MOST_ROUNDS = 40
 _WORK_PER_SITE = 6e6  # in pivots × entries: some hundredths of a second
 _MOST_WORK = 6e8
 _MOST_WHOLE_COLUMNS = 250  # with more, branching takes seconds to gain a percent
-_BRANCHING_PIVOTS = 2000
+_BRANCHING_PIVOTS = 1500
 
 
 def systems_cut_bound(model: SystemModel, total: float, clock: Clock) -> float:
