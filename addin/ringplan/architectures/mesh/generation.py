@@ -82,7 +82,10 @@ class MeshGeneration(ColumnGeneration[Column, MeshMaster]):
             if clock.expired():
                 return None
         master = MeshMaster(model, Simplex(), [*first, *self.solution])
-        return master if master.lp.row_count <= parameters.rows_for_simplex else None
+        most_rows = parameters.rows_for_simplex
+        if model.plant.instance.systems:
+            most_rows = min(most_rows, parameters.rows_for_simplex_with_systems)
+        return master if master.lp.row_count <= most_rows else None
 
     def _price_roughly(self, master: MeshMaster, duals: Floats, clock: Clock) -> bool:
         """A search that proves a bound is costly, so most rounds have a narrow beam."""

@@ -29,6 +29,8 @@ class MeshParameters:
     most_distances: float = 4e7  # for all states together; more take too much memory to price
     rows_for_simplex_alone: int = 800  # above it, first-order steps get near the optimum sooner
     rows_for_simplex: int = 8000  # above it, the simplex method would take minutes
+    # Whole lines cost far more than their LP, so its last 0.2% are worth only a few seconds.
+    rows_for_simplex_with_systems: int = 4000
 
     # First-order values are good to about 0.2%, and the bound moves only in a proving round.
     rough: Stopping = Stopping(
