@@ -180,7 +180,7 @@ def hurry(monkeypatch):
     """Keep every stage of the search but cut its effort, for tests that ask no quality of it."""
     if THOROUGH:
         return
-    tries = {"dives_without_saving": 1, "mips_without_saving": 1}
+    tries = {"dives_without_saving": 1, "branchings_without_saving": 2, "mips_without_saving": 1}
     pivots = dict.fromkeys(("exact_pivots", "cut_pivots", "pivots_for_the_whole"), 500)
     for name in ("ring", "ring systems", "mesh", "1+1"):
         search = ARCHITECTURES[name].parameters.search

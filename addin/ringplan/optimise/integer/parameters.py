@@ -22,6 +22,11 @@ class SearchParameters:
     tie_break_cost: float = 0.003  # on each resource that a flow takes, to leave room for others
     tolerated_rise: float = 0.7  # for rounding a column up; a dearer one is tried down as well
 
+    # Branching, on small programs.
+    most_rows: int = 1000  # beyond it, each LP takes too long
+    idle_columns: int = 250  # offered beside those in use
+    branchings_without_saving: int = 12  # most end after a few LPs
+
     # Exact programs.
     most_exact_columns: int = 1500  # SCIP seldom finishes a larger one
     always_exact_columns: int = 300  # so few take it no longer than a search does

@@ -1,7 +1,7 @@
 """The integer search: dive from the LP, route whole flows, then improve neighbourhoods by MIP."""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Generic
 
@@ -10,6 +10,7 @@ import numpy as np
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.graph import Bools, Floats
 from ringplan.optimise.improve import Incumbent, Score, Stage, When, improve
+from ringplan.optimise.integer.branching import Brancher
 from ringplan.optimise.integer.dive import Relaxed, dive
 from ringplan.optimise.integer.neighbourhood import solve_neighbourhood
 from ringplan.optimise.integer.program import IntegerProgram, Solution
@@ -24,7 +25,7 @@ def search(
     program: IntegerProgram[Solution], lp: Solution, start: Solution, clock: Clock, *, quick: bool
 ) -> list[Solution]:
     """Integer designs, the first of them no dearer than ``start``."""
-    steps = _Steps(program, lp, clock, quick=quick)
+    steps = _Steps(program, lp, clock)
     best = Incumbent(program.equipped(program.flows(start), whole=True), steps.score, steps.lp_cost)
     improve(_schedule(steps, best), best, clock, quick=quick)
     return [program.design(values) for values in (best.design, *steps.unfinished)]
@@ -33,13 +34,26 @@ def search(
 def _schedule(steps: "_Steps[Solution]", best: Best) -> list[Stage[Floats]]:
     program = steps.program
     tuning = program.parameters
+    is_small = len(program.least) <= tuning.most_rows
     is_large = program.matrix.nnz > tuning.large
 
     def has_few_flows() -> bool:
         return int(np.count_nonzero(best.design[program.is_flow])) <= tuning.flows_in_one_mip
 
     return [
-        Stage("dives", steps.dives, patience=1 if is_large else tuning.dives_without_saving),
+        Stage("first dive", steps.first_dive),
+        Stage(
+            "branching",
+            steps.branch,
+            When(only_if=lambda: is_small),
+            patience=tuning.branchings_without_saving,
+        ),
+        Stage(
+            "further dives",
+            steps.further_dives,
+            When(is_slow=True),
+            patience=1 if is_large else tuning.dives_without_saving,
+        ),
         Stage("whole MIP", steps.whole_mips, When(is_slow=True, only_if=has_few_flows), patience=2),
         Stage(
             "neighbourhood MIPs",
@@ -53,16 +67,14 @@ def _schedule(steps: "_Steps[Solution]", best: Best) -> list[Stage[Floats]]:
 class _Steps(Generic[Solution]):
     """What the stages do, and the LP that guides them all."""
 
-    def __init__(
-        self, program: IntegerProgram[Solution], lp: Solution, clock: Clock, *, quick: bool
-    ) -> None:
+    def __init__(self, program: IntegerProgram[Solution], lp: Solution, clock: Clock) -> None:
         self.program = program
         self.unfinished: list[Floats] = []  # a first dive that was cut short may still round well
         self._tuning = program.parameters
         self._clock = clock
         self._draw = random.Random(clock.seed)
         self._lp_values = program.equipped(program.flows(lp), whole=False)
-        self._thresholds = self._tuning.thresholds[:1] if quick else self._tuning.thresholds
+        self._dive_seconds = 0.0
         self.lp_cost = self._cost(self._lp_values)
 
     def score(self, values: Floats) -> Score:
@@ -71,25 +83,18 @@ class _Steps(Generic[Solution]):
         avoidable = values[overflow].sum() - self._lp_values[overflow].sum()
         return Score(avoidable if avoidable > 0.5 else 0, self._cost(values))
 
-    def dives(self, best: Best, clock: Clock) -> Iterator[Floats | None]:
-        relaxed, is_flow = self._relaxed, self.program.is_flow
-        dive_seconds = 0.0
-        for number, threshold in enumerate(self._thresholds):
-            before = clock.seconds_left
-            if before < 1.5 * dive_seconds:  # half a dive is of no use
-                clock.journal.cut_short = True
-                return
-            with clock.share(0.45) as diving:
-                equipped = dive(relaxed, threshold, self._draw, diving)
-            with clock.share(0.9) as routing:
-                values = route_integer_flows(equipped, self._draw, routing)
-            dive_seconds = before - clock.seconds_left
-            if np.allclose(values[is_flow], np.round(values[is_flow]), rtol=0, atol=1e-4):
-                yield self._checked(np.round(values), "dive", best)
-                continue
-            if number == 0:
-                self.unfinished.append(values)
-            yield None
+    def first_dive(self, best: Best, clock: Clock) -> Iterator[Floats | None]:
+        return self._dives(self._tuning.thresholds[:1], best, clock, keep_unfinished=True)
+
+    def further_dives(self, best: Best, clock: Clock) -> Iterator[Floats | None]:
+        return self._dives(self._tuning.thresholds[1:], best, clock, keep_unfinished=False)
+
+    def branch(self, best: Best, clock: Clock) -> Iterator[Floats | None]:
+        brancher = Brancher(self.program, best.design, self._relaxed.reduced_costs(), clock)
+        values = brancher.dive(best.design, afresh=True)
+        while True:
+            yield None if values is None else self._checked(values, "branching", best)
+            values = brancher.dive(best.design)
 
     def whole_mips(self, best: Best, clock: Clock) -> Iterator[Floats | None]:
         """Until a MIP has been searched to its end in vain."""
@@ -117,6 +122,27 @@ class _Steps(Generic[Solution]):
             if not self._clock.expired():
                 relaxed.settle()
         return relaxed
+
+    def _dives(
+        self, thresholds: Sequence[float], best: Best, clock: Clock, *, keep_unfinished: bool
+    ) -> Iterator[Floats | None]:
+        relaxed, is_flow = self._relaxed, self.program.is_flow
+        for threshold in thresholds:
+            before = clock.seconds_left
+            if before < 1.5 * self._dive_seconds:  # half a dive is of no use
+                clock.journal.cut_short = True
+                return
+            with clock.share(0.45) as diving:
+                equipped = dive(relaxed, threshold, self._draw, diving)
+            with clock.share(0.9) as routing:
+                values = route_integer_flows(equipped, self._draw, routing)
+            self._dive_seconds = before - clock.seconds_left
+            if np.allclose(values[is_flow], np.round(values[is_flow]), rtol=0, atol=1e-4):
+                yield self._checked(np.round(values), "dive", best)
+                continue
+            if keep_unfinished:
+                self.unfinished.append(values)
+            yield None
 
     def _mip(
         self, flows: Bools, pivots: int, best: Best, clock: Clock
