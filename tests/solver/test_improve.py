@@ -42,6 +42,11 @@ def test_patience_counts_the_tries_in_a_row_that_save_next_to_nothing():
     assert len(log) == 5
 
 
+def test_patience_counts_only_once_the_least_tries_are_made():
+    stage = finding([], "try", [200, 140, 145, 101], patience=1, least_tries=2)
+    assert improve([stage], incumbent(150), Clock()) == 140
+
+
 def test_a_design_within_the_limits_beats_any_that_breaks_them():
     best = Incumbent(90, lambda cost: Score(max(0, 100 - cost), cost), 100)
     stage = finding([], "try", [None, None, None, 130, 95], patience=1)

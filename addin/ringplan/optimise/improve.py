@@ -78,7 +78,8 @@ class Stage(Generic[Solution]):
     """``run`` yields once for each try: what the try found, or None.
 
     It may yield for ever if it has a ``patience``, which is how many tries in a row may save next
-    to nothing. It keeps to its ``share`` of the time that is left only while a later stage is due.
+    to nothing, once it has made ``least_tries``. It keeps to its ``share`` of the time that is left
+    only while a later stage is due.
     """
 
     name: str
@@ -86,6 +87,7 @@ class Stage(Generic[Solution]):
     when: When = When()
     share: float = 1.0
     patience: int | None = None
+    least_tries: int = 1
 
     def is_due(self, incumbent: Incumbent[Solution], *, quick: bool) -> bool:
         if quick and self.when.is_slow:
@@ -125,13 +127,15 @@ def _run_round(
 
 def _run_stage(stage: Stage[Solution], incumbent: Incumbent[Solution], clock: Clock) -> None:
     scores = [incumbent.score]
-    for found in stage.run(incumbent, clock):
+    for tries, found in enumerate(stage.run(incumbent, clock), 1):
         if found is not None:
             incumbent.offer(found)
         scores.append(incumbent.score)
         if incumbent.gap <= min(stage.when.gap_above, LEAST_SAVING):
             break
-        if stage.patience and (clock.expired() or _has_stalled(scores, stage.patience)):
+        if stage.patience and clock.expired():
+            break
+        if stage.patience and tries >= stage.least_tries and _has_stalled(scores, stage.patience):
             break
 
 

@@ -10,7 +10,14 @@ _FAR = 0.05  # so far above the LP, its own paths are a poor guide
 def schedule(search: MeshSearch) -> list[Stage[Design]]:
     is_large = search.can_negotiate  # and then the simplex method is a last resort
     return [
-        Stage("negotiation", search.negotiate, When(only_if=lambda: is_large), patience=1),
+        # Its first try is a hasty one, and says little of what the second will save.
+        Stage(
+            "negotiation",
+            search.negotiate,
+            When(only_if=lambda: is_large),
+            patience=1,
+            least_tries=2,
+        ),
         Stage("annealing", search.anneal, When(gap_above=_FAR, is_slow=True), share=0.7),
         Stage("integer search", search.on_known_paths, When(_FAR) if is_large else When()),
     ]
