@@ -23,6 +23,7 @@ from ringplan.optimise.clock import Clock
 from ringplan.study.scenario import solve_scenario
 
 SEEDS = (0, 1, 2)
+LEAST_SHOWN = 5e-5  # less is printed as 0.00%
 NOTHING = "nothing"
 ALWAYS_RUN = {"search"}  # it is an architecture's whole schedule
 NEVER_RUN = {"bound with cuts"}  # it changes no design
@@ -34,8 +35,9 @@ def cases() -> Iterator[tuple[str, str, Sheets]]:
         yield "denmark", scenario, with_factor(network("denmark"), 1)
     for scenario in ("ring", "mesh"):
         yield "nobel-germany", scenario, network("nobel-germany")
-    yield "polska × 0.01", "ring", with_factor(network("polska"), 0.01)
-    yield "di-yuan", "ring", network("di-yuan")
+    yield "pdh", "mesh", network("pdh")
+    yield "dfn-gwin", "ring", network("dfn-gwin")
+    yield "denmark × 0.01", "ring", with_factor(network("denmark"), 0.01)
     for scenario in ("mesh", "1+1"):
         yield "lines-12", scenario, large_lines(12, 60, seed=4)
     yield "nobel-eu", "mesh", network("nobel-eu")
@@ -104,7 +106,7 @@ def rows(instance: Instance) -> Iterator[list[str]]:
         seconds = statistics.fmean(each.seconds for each in results)
         if stage == NOTHING:
             change = f"spread {spread:.2%}"
-        elif cost / mean - 1 > spread + 1e-9:
+        elif cost / mean - 1 > max(spread, LEAST_SHOWN):
             change = f"**{cost / mean - 1:+.2%}**"
         else:
             change = f"{cost / mean - 1:+.2%}"
