@@ -95,7 +95,9 @@ def _parser() -> argparse.ArgumentParser:
     )
     convert.add_argument("-o", "--output", type=Path, metavar="BOOK", required=True)
 
-    setup = commands.add_parser("setup", help="install the Excel add-in, on Windows or macOS")
+    setup = commands.add_parser(
+        "setup", help="install the Excel add-in, on Windows or macOS, and compile the search"
+    )
     setup.set_defaults(run="setup")
     setup.add_argument("--remove", action="store_true", help="uninstall it")
 

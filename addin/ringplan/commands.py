@@ -4,10 +4,15 @@ import argparse
 from pathlib import Path
 
 from ringplan.batch import Exit, check_books, solve_books
+from ringplan.examples import load_example
 from ringplan.files.new import Maker, create, imported_workbook, new_workbook
 from ringplan.files.template import make_workbook
 from ringplan.job import Request
 from ringplan.model.problems import InputError
+from ringplan.optimise.compiled import can_compile, telling_of_compiling
+from ringplan.sheets.cells import Book
+from ringplan.sheets.parse.plan import parse_plan
+from ringplan.study.compiling import WITHOUT_NUMBA, compile_ahead
 from ringplan.terminal import Terminal, log_stages
 
 
@@ -64,7 +69,7 @@ def setup(arguments: argparse.Namespace, terminal: Terminal) -> Exit:
     from ringplan.excel.install import has_excel, install, remove
 
     if not has_excel():
-        terminal.say("The add-in needs Excel on Windows or macOS. Nothing was changed.")
+        terminal.say("The add-in needs Excel on Windows or macOS. It was not installed.")
         terminal.say("Here, use batch mode: 'ringplan new plan.xlsx', fill it in, close it,")
         terminal.say("and run 'ringplan solve plan.xlsx'. The results go into the workbook.")
     elif arguments.remove:
@@ -75,7 +80,17 @@ def setup(arguments: argparse.Namespace, terminal: Terminal) -> Exit:
         for piece in install():
             terminal.say(f"  {piece.what}: {piece.path}")
         terminal.say("Restart Excel, and look for the ringplan tab.")
+    if not arguments.remove:
+        _compile_the_search(terminal)
     return Exit.DONE
+
+
+def _compile_the_search(terminal: Terminal) -> None:
+    if not can_compile():
+        terminal.say(f"  notice: {WITHOUT_NUMBA}")
+        return
+    with telling_of_compiling(lambda _: terminal.compiling()):
+        compile_ahead(parse_plan(Book(load_example("denmark")[0])))
 
 
 def doctor(_: argparse.Namespace, terminal: Terminal) -> int:

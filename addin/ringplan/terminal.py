@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from ringplan.model.outcome import Outcome
 from ringplan.model.problems import Problem, grouped
+from ringplan.optimise.compiled import COMPILING
 from ringplan.study.runner import Observer
 
 _MOST_NOTICES = 20
@@ -20,6 +21,7 @@ class Terminal(Observer):
     def __init__(self) -> None:
         self._on_screen = sys.stderr.isatty()
         self._progress_width = 0
+        self._has_told_of_compiling = False
         self._last_line_at = time.monotonic()
 
     def say(self, text: str) -> None:
@@ -42,10 +44,18 @@ class Terminal(Observer):
 
     def progressed(self, scenario: str, number: int, count: int, text: str) -> None:
         line = f"  [{number}/{count}] {scenario}: {text}"
-        if self._on_screen:
+        if text == COMPILING:
+            self.compiling()
+        elif self._on_screen:
             self._show_progress(_printable(line)[: shutil.get_terminal_size().columns - 1])
         elif time.monotonic() - self._last_line_at > _SECONDS_BETWEEN_LOG_LINES:
             self.say(line)
+
+    def compiling(self) -> None:
+        """Said once, and left standing, since it explains a long wait."""
+        if not self._has_told_of_compiling:
+            self._has_told_of_compiling = True
+            self.say(f"  {COMPILING}")
 
     def finished(self, outcome: Outcome) -> None:
         line = f"  {outcome.name:<26} "

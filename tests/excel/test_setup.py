@@ -20,6 +20,7 @@ RUNS_ONCE = functools.cache(doctor._runs)
 def _each_check_runs_once(monkeypatch):
     """Each starts a Python, and the same code would only give the same finding."""
     monkeypatch.setattr(doctor, "_runs", RUNS_ONCE)
+    monkeypatch.setattr("ringplan.commands.compile_ahead", lambda _: None)  # tested with the solver
 
 
 def files(home):

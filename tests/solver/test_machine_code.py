@@ -1,15 +1,19 @@
 """Compiled code is kept on disk, and made again when that or its source has changed."""
 
 import importlib.util
+import re
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from ringplan.optimise import clock, compiled
+from ringplan.terminal import Terminal
 
 pytestmark = pytest.mark.skipif(not compiled.can_compile(), reason="needs Numba")
 
+PACKAGE = Path(compiled.__file__).parents[1]
 LOOP = "def total(numbers):\n    return numbers.sum() + {}\n"
 
 
@@ -65,3 +69,27 @@ def test_time_off_the_clock_leaves_the_limit_as_it_was(monkeypatch):
             seconds[0] += 20
         assert limited.seconds_left == 9
     assert not limited.journal.cut_short
+
+
+def test_setup_runs_every_loop_that_the_solver_compiles(command, home, monkeypatch):
+    sources = "".join(path.read_text("utf-8") for path in PACKAGE.rglob("*.py"))
+    loops = set(re.findall(r"(?<!def )\bcompiled(?:_program)?\((\w+)\)", sources))
+    ran = set()
+    call = compiled._MachineCode.__call__
+
+    def noted(code, *arguments):
+        ran.add(code._name.rpartition(".")[2])
+        return call(code, *arguments)
+
+    monkeypatch.setattr(compiled._MachineCode, "__call__", noted)
+    monkeypatch.setattr("ringplan.excel.install.has_excel", lambda: False)
+    assert command("setup").status == 0
+    assert "anneal" in ran
+    assert ran == loops
+
+
+def test_a_log_tells_of_compiling_at_once_and_only_once(capsys):
+    terminal = Terminal()
+    for scenario in ("one", "other"):
+        terminal.progressed(scenario, 1, 2, compiled.COMPILING)
+    assert capsys.readouterr().err == f"  {compiled.COMPILING}\n"

@@ -28,7 +28,7 @@ from ringplan.model.systems import Kind, System
 from ringplan.model.traffic import VC4, TrafficUnit
 
 # Raised whenever the same inputs call for another design, so that no older result is recalled.
-_RULES = 2
+_RULES = 3
 
 
 @dataclass(frozen=True)

@@ -51,6 +51,12 @@ def run_steps(
             find_worth()
 
 
+def compile_steps() -> None:
+    """Take one step on a program of one row and one column."""
+    lines = lines_of(sparse.csc_array(np.ones((1, 1))))
+    run_steps(lines, lines, np.ones((6, 1)), np.ones((3, 1)), count=1, threads=1)
+
+
 def _product(
     lines: Lines, weights: Floats, total: Floats, helper: Executor | None
 ) -> Callable[[], None]:

@@ -40,7 +40,8 @@ def findings(prepared: Sequence[Prepared]) -> list[Problem]:
     for each in prepared:
         for problem in each.obstacles:
             stopped.setdefault(problem, []).append(f"'{each.instance.scenario.name}'")
-    return [notice for each in prepared for notice in each.instance.notices] + [
+    notices = dict.fromkeys(notice for each in prepared for notice in each.instance.notices)
+    return list(notices) + [
         replace(problem, message=f"{problem.message} No design for {', '.join(names)}.")
         for problem, names in stopped.items()
     ]

@@ -15,6 +15,7 @@ from ringplan.model.plan import Plan, Scenario, Settings
 from ringplan.model.problems import Problem
 from ringplan.optimise.clock import Clock, Journal, now
 from ringplan.study.comparisons import Comparison, comparisons, seconds_to_spare
+from ringplan.study.compiling import with_notice_of_slowness
 from ringplan.study.crew import (
     Crew,
     NoWorkersError,
@@ -89,6 +90,9 @@ class Solving:
         self._prepared = prepare(self._plan, scenarios, self._done)
         self._ready = [_without_solving(each, settings) for each in self._prepared]
         tasks = [number for number, outcome in enumerate(self._ready) if not outcome]
+        for number in tasks:
+            each = self._prepared[number]
+            self._prepared[number] = replace(each, instance=with_notice_of_slowness(each.instance))
         work = {number: _work(self._prepared[number].instance) for number in tasks}
         self._submitted: dict[int, tuple[Future[Outcome], ProgressLine]] = {}
         if executor := crew.executor_for(len(tasks), sum(work.values())):

@@ -30,4 +30,4 @@ class Run:
     def notices(self) -> list[Problem]:
         """The notices and the warnings."""
         own = (notice for each in self.outcomes for notice in each.instance.notices)
-        return [*self.plan.notices, *own, *service_notices(self.outcomes)]
+        return [*self.plan.notices, *dict.fromkeys(own), *service_notices(self.outcomes)]
