@@ -50,9 +50,17 @@ class Architecture(Protocol):
         """The demands that it cannot protect though no single cut parts their ends, and why."""
 
     def relax(
-        self, instance: Instance, clock: Clock, earlier: Relaxation | None = None
+        self,
+        instance: Instance,
+        clock: Clock,
+        earlier: Relaxation | None = None,
+        *,
+        as_guide: bool = False,
     ) -> Relaxation:
-        """Solve the LP. ``earlier``, for an instance with other node prices, may speed that up."""
+        """Solve the LP. ``earlier``, for an instance with other node prices, may speed that up.
+
+        ``as_guide`` to whole designs, it may stop short where their cost will lie far above it.
+        """
 
     def feasible_design(self, instance: Instance, clock: Clock, *, whole: bool) -> Design | None:
         """Any design within every limit, or None if there is none. Else ``UndecidedError``."""

@@ -143,7 +143,8 @@ def _design(
     if instance.scenario.architecture is ArchitectureName.MESH and not instance.systems:
         share = max(share, _MESH_LP_SHARE_OF_TIME)
     with clock.within(spendable * share) as relaxing:
-        relaxation = architecture_of(instance).relax(instance, relaxing)
+        is_whole = rounding is not Rounding.NONE
+        relaxation = architecture_of(instance).relax(instance, relaxing, as_guide=is_whole)
     lp_done = now()
 
     rounder = Rounder(instance, relaxation, previous.ring_names if previous else {})

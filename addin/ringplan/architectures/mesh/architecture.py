@@ -43,7 +43,12 @@ class Mesh:
         return (), ""  # any way round a failure will do
 
     def relax(
-        self, instance: Instance, clock: Clock, earlier: Relaxation | None = None
+        self,
+        instance: Instance,
+        clock: Clock,
+        earlier: Relaxation | None = None,
+        *,
+        as_guide: bool = False,
     ) -> Relaxation:
         master = earlier.generation.master if isinstance(earlier, _MeshRelaxation) else None
         return _MeshRelaxation(MeshGeneration(MeshModel(instance, self.parameters), clock, master))

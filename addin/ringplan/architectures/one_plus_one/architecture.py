@@ -67,7 +67,12 @@ class OnePlusOne:
         return demands, f"any two paths between its ends share {shared}. {mend}"
 
     def relax(
-        self, instance: Instance, clock: Clock, earlier: Relaxation | None = None
+        self,
+        instance: Instance,
+        clock: Clock,
+        earlier: Relaxation | None = None,
+        *,
+        as_guide: bool = False,
     ) -> Relaxation:
         return _PairRelaxation(PairGeneration(PairModel(instance, self.parameters), clock))
 

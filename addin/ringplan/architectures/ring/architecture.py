@@ -45,7 +45,12 @@ class Rings:
     site_losses = staticmethod(ring_site_losses)
 
     def relax(
-        self, instance: Instance, clock: Clock, earlier: Relaxation | None = None
+        self,
+        instance: Instance,
+        clock: Clock,
+        earlier: Relaxation | None = None,
+        *,
+        as_guide: bool = False,
     ) -> Relaxation:
         return _RingRelaxation(instance, self.parameters, clock)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from ringplan.architectures.cycles.failures import ring_site_losses
@@ -54,9 +54,14 @@ class RingSystems:
         return beyond_the_systems(instance, self.parameters)
 
     def relax(
-        self, instance: Instance, clock: Clock, earlier: Relaxation | None = None
+        self,
+        instance: Instance,
+        clock: Clock,
+        earlier: Relaxation | None = None,
+        *,
+        as_guide: bool = False,
     ) -> Relaxation:
-        return _SystemRelaxation(instance, self.parameters, clock)
+        return _SystemRelaxation(instance, self.parameters, clock, as_guide=as_guide)
 
     def feasible_design(self, instance: Instance, clock: Clock, *, whole: bool) -> Design | None:
         with clock.share(0.3 if whole else 1) as relaxing:
@@ -82,14 +87,23 @@ class RingSystems:
 class _SystemRelaxation:
     """It solves for the remainder. With Max rings, its LP is on chosen rings."""
 
-    def __init__(self, instance: Instance, parameters: SystemParameters, clock: Clock) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        parameters: SystemParameters,
+        clock: Clock,
+        *,
+        as_guide: bool = False,
+    ) -> None:
         self.remainder, self._parameters, self._clock = Remainder(instance), parameters, clock
         self._inner = inner = self.remainder.inner
         design, bound = Design(()), 0.0
         if inner.demands:
             is_first_of_several = inner.scenario.max_rings or inner.scenario.survives_sites
             with clock.share(0.3 if is_first_of_several else 1) as unlimited:
-                self._free_lp = SystemGeneration(inner, parameters, unlimited)
+                self._free_lp = SystemGeneration(
+                    inner, replace(parameters, is_guide=as_guide), unlimited
+                )
             chosen, bound = within_ring_limit(self._free_lp, inner, clock)
             self._chosen = self._planner_on(chosen, clock)
             design = self._chosen.fractional

@@ -17,6 +17,13 @@ class SystemParameters(RingParameters):
     tie_break_cost: float = 1e-3  # for each slot and port on an old ring, so that plans waste none
     fitting_pivots: int = 50_000  # to fit all traffic into old rings, which mostly takes a second
 
+    # A large LP that only guides whole designs stops early if the traffic is thin: if a node at
+    # every site would add more than a share to its cost.
+    is_guide: bool = False
+    pairs_for_a_rough_guide: int = 800  # below it, finishing takes a second or two
+    thin_node_share: float = 0.03
+    guide_stall: float = 0.008  # over four rounds, where it can prove nothing anyway
+
     # Drop and continue.
     gate_hops: float = 3.0  # about what a gate takes of its two rings, in links
     gate_routes: int = 8  # over two shapes, for each demand

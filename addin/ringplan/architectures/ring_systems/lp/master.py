@@ -33,6 +33,7 @@ from ringplan.architectures.no_design import not_found
 from ringplan.architectures.ring_systems.lp.old_legs import slots_and_ports
 from ringplan.architectures.ring_systems.lp.pricing import SystemPricer
 from ringplan.architectures.ring_systems.model import Channel, SystemModel
+from ringplan.architectures.ring_systems.parameters import SystemParameters
 from ringplan.architectures.ring_systems.shapes import SystemShapes
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.simplex import Entries
@@ -89,6 +90,17 @@ class SystemGeneration(RingGeneration):
             return super().worth
         on_new = self.model.leg_table(self.model.full_ring_duals().leg) * self.model.cost_unit
         return np.maximum(super().worth, on_new).tolist()
+
+    def _solve(self, clock: Clock, *, roughly: bool) -> None:
+        parameters = self.model.parameters
+        assert isinstance(parameters, SystemParameters)
+        is_large = self.model.pair_count > parameters.pairs_for_a_rough_guide
+        nodes = self.model.graph.node_count * min(p.node_price for p in self.model.products)
+        if parameters.is_guide and is_large and nodes > parameters.thin_node_share * self.bound:
+            rough = replace(parameters.rough, stall_without_proof=parameters.guide_stall)
+            self.model.parameters = replace(parameters, rough=rough)
+            roughly = True
+        super()._solve(clock, roughly=roughly)
 
     def patterns_in_use(self) -> Iterator[tuple[Pattern, float]]:
         return (each for each in super().patterns_in_use() if isinstance(each[0].owner, Channel))
