@@ -188,7 +188,7 @@ def hurry(monkeypatch):
     tune(monkeypatch, "ring", few_rings_effort=150, few_rings_kept=1)
     for name in ("mesh", "1+1"):
         tune(monkeypatch, name, annealing=AnnealingParameters(most_routings=300))
-    tune(monkeypatch, "ring systems", budget=Budget(least_work=3e5, most_work=2e6))
+    tune(monkeypatch, "ring systems", budget=Budget(most_work=2e6))
 
 
 def with_item(bill, site, name, **changes):

@@ -8,9 +8,10 @@ import pytest
 
 from benchmarks.networks import plan_of
 from exact_systems import systems_optimum
+from ringplan.architectures.ring_systems.anneal.parameters import Budget
 from ringplan.audit import audit
 from ringplan.job import Job, Request
-from support import SYSTEM_HEADINGS, solved, square, with_cell
+from support import SYSTEM_HEADINGS, solved, square, tune, with_cell
 
 VOLUME = "Volume (VC-4)"
 PRODUCTS = [
@@ -90,8 +91,9 @@ def test_the_papers_stm_16_has_the_papers_lp():
         ("dedicated ring", 64, 11),
     ],
 )
-def test_the_published_ring_sizes(kind, capacity, most):
+def test_the_published_ring_sizes(monkeypatch, kind, capacity, most):
     """One VC-4 between every pair of nodes."""
+    tune(monkeypatch, "ring systems", budget=Budget(most_work=2e8))
     for size, systems in ((most, 1), (most + 1, 2)):
         sites = [f"S{number}" for number in range(size)]
         sheets = {

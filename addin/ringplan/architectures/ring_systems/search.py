@@ -44,21 +44,6 @@ class SystemSearch:
         starts = ((empty, product) for product in itertools.cycle(turns))
         yield self._annealed(starts, cooling, best, clock)
 
-    def from_parts_of_the_best(
-        self, cooling: Cooling, best: Best, clock: Clock
-    ) -> Iterator[Layout]:
-        """Close a few dear rings, and build that part anew. A single try would be undone."""
-        layout = best.design
-        rings = [ring for ring in layout.rings if ring.drops]
-        weights = [ring.cost + 1e-9 for ring in rings]
-
-        def start() -> Start:
-            closed = self._draw.choices(rings, weights, k=self._draw.choice((1, 1, 2, 3)))
-            return layout.without(closed), self._draw.randrange(NONE, len(layout.model.products))
-
-        if rings:
-            yield self._annealed((start() for _ in itertools.count()), cooling, best, clock)
-
     def from_the_best(self, cooling: Cooling, best: Best, clock: Clock) -> Iterator[Layout]:
         yield self._annealed(itertools.repeat((best.design, NONE)), cooling, best, clock)
 
@@ -71,7 +56,7 @@ class SystemSearch:
     def _annealed(
         self, starts: Iterable[Start], cooling: Cooling, best: Best, clock: Clock
     ) -> Layout:
-        work = cooling.share * self._budget.work_for(self._size)
+        work = cooling.share * self._budget.work_for(self._size, best.gap)
         affordable = int(work / (self._budget.start_work_by_size * self._size))
         count = max(FINALISTS, min(cooling.starts, affordable))
         annealers = []

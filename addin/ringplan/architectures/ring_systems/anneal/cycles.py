@@ -9,6 +9,8 @@ import math
 from ringplan.architectures.ring_systems.anneal.chance import below, uniform
 from ringplan.architectures.ring_systems.anneal.legs import bit_count, may_ride
 from ringplan.architectures.ring_systems.anneal.rings import (
+    after,
+    before,
     copy_cycle,
     count_nodes,
     enter,
@@ -17,7 +19,7 @@ from ringplan.architectures.ring_systems.anneal.rings import (
     position_of,
     promise,
 )
-from ringplan.architectures.ring_systems.anneal.state import BITS, NONE, Search
+from ringplan.architectures.ring_systems.anneal.state import BITS, NONE, Ring, Search
 from ringplan.model.network import MIN_RING_NODES
 from ringplan.optimise.compiled import compilable
 
@@ -86,6 +88,10 @@ def _consider(search: Search, noise: float) -> int:
     if passed < status.wanted or draft.size > product.max_sites:
         return 0
     measure(search, draft)
+    if status.reshaped != NONE:
+        ring = search.rings[status.reshaped]
+        if draft.key == ring.key and draft.product == ring.product:
+            return 0
     nodes = count_nodes(draft, product.reach, True, 1)
     if nodes > product.max_nodes or (search.has_limits and not _keeps_to_limits(search)):
         return 0
@@ -153,32 +159,98 @@ def _best_exit(search: Search, here: int, target: int) -> int:
 
 
 @compilable
+def _walk_to(search: Search, here: int, target: int) -> bool:
+    """Extend the draft, which has come to ``here``. It may run into a dead end."""
+    draft = search.draft
+    while here != target:
+        if draft.size == search.products[draft.product].max_sites:
+            return False
+        search.sites[here].visited_in = search.status.walks
+        draft.site[draft.size] = here
+        way = _best_exit(search, here, target)
+        if way == NONE:
+            return False
+        draft.link[draft.size] = search.exit_links[here][way]
+        draft.size += 1
+        here = search.exit_sites[here][way]
+    return True
+
+
+@compilable
+def _walk_home(search: Search, here: int, first: int, direction: int) -> bool:
+    """Close the draft by way of the wanted sites that it lacks, in their order from ``first``."""
+    status = search.status
+    draft = search.draft
+    for step in range(status.wanted):
+        target = search.wanted[(first + step * direction) % status.wanted]
+        if search.sites[target].visited_in != status.walks:
+            if not _walk_to(search, here, target):
+                return False
+            here = target
+    if not _walk_to(search, here, draft.site[0]):
+        return False
+    km = 0.0
+    for at in range(draft.size):
+        km += search.links[draft.link[at]].km
+    return km <= search.max_km
+
+
+@compilable
 def _walk(search: Search) -> bool:
-    """Draft a cycle through the wanted sites in their order. It may run into a dead end."""
+    """Draft a cycle through the wanted sites."""
+    search.status.walks += 1
+    search.draft.size = 0
+    first = below(search, search.status.wanted)
+    return _walk_home(search, search.wanted[first], first, 1 if uniform(search) < 0.5 else -1)
+
+
+@compilable
+def _where_to_bend(search: Search, ring: Ring) -> int:
+    """A position near a wanted site that the ring lacks, or else any."""
+    for place in range(search.status.wanted):
+        site = search.wanted[place]
+        if position_of(ring, site) == NONE:
+            least = math.inf
+            nearest = 0
+            for at in range(ring.size):
+                distance = search.distance[site][ring.site[at]] * (0.5 + uniform(search))
+                if distance < least:
+                    least = distance
+                    nearest = at
+            return nearest
+    return below(search, ring.size)
+
+
+@compilable
+def _bend(search: Search, ring: Ring) -> bool:
+    """Draft the ring's cycle with another way between two of its sites.
+
+    A walk all round a large ring seldom gets home.
+    """
     status = search.status
     draft = search.draft
     status.walks += 1
-    first = below(search, status.wanted)
-    direction = 1 if uniform(search) < 0.5 else -1
-    here = search.wanted[first]
-    km = 0.0
+    status.work += 4 * ring.size
+    leave = rejoin = _where_to_bend(search, ring)
+    for _ in range(min(ring.size - 1, 1 + below(search, search.tuning.most_bent_links))):
+        if uniform(search) < 0.5:
+            leave = before(ring, leave)
+        else:
+            rejoin = after(ring, rejoin)
     draft.size = 0
-    for step in range(1, status.wanted + 1):
-        target = search.wanted[(first + step * direction) % status.wanted]
-        is_last = step == status.wanted
-        while here != target and (is_last or search.sites[target].visited_in != status.walks):
-            if draft.size == search.products[draft.product].max_sites:
-                return False
-            search.sites[here].visited_in = status.walks
-            draft.site[draft.size] = here
-            way = _best_exit(search, here, target)
-            if way == NONE:
-                return False
-            draft.link[draft.size] = search.exit_links[here][way]
-            km += search.links[draft.link[draft.size]].km
-            draft.size += 1
-            here = search.exit_sites[here][way]
-    return km <= search.max_km
+    at = rejoin
+    while at != leave:
+        search.sites[ring.site[at]].visited_in = status.walks
+        draft.site[draft.size] = ring.site[at]
+        draft.link[draft.size] = ring.link[at]
+        draft.size += 1
+        at = after(ring, at)
+    first = 0
+    for place in range(status.wanted):
+        if search.wanted[place] == ring.site[leave]:
+            first = place
+    fits = draft.size < search.products[draft.product].max_sites
+    return fits and _walk_home(search, ring.site[leave], first, 1)
 
 
 @compilable
@@ -205,6 +277,10 @@ def choose_cycle(search: Search, product: int, noise: float) -> float:
         for _ in range(search.tuning.walks):
             if _walk(search):
                 _consider(search, noise)
+        if status.reshaped != NONE and search.rings[status.reshaped].may_be_copied:
+            for _ in range(search.tuning.bends):
+                if _bend(search, search.rings[status.reshaped]):
+                    _consider(search, noise)
     return status.chosen_price
 
 

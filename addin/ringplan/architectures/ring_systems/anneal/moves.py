@@ -240,7 +240,12 @@ def _reroute(search: Search, number: int, other: int) -> None:
 
 @compilable
 def _clear_node(search: Search, number: int, other: int, share: float) -> None:
-    _take(search, number, _weak_drop(search, search.rings[number]), share)
+    """Insertion would mostly buy the same node again, so that may be barred."""
+    ring = search.rings[number]
+    at = _weak_drop(search, ring)
+    _take(search, number, at, share)
+    if ring.is_stale and not ring.ports[at] and uniform(search) < search.tuning.bar_rate:
+        ring.barred_at = at
     _loosen(search, other, search.tuning.loosened)
 
 
@@ -266,6 +271,22 @@ def _add_node(search: Search, number: int, other: int, site: int) -> None:
 
 
 @compilable
+def _site_beside(search: Search, ring: Ring) -> int:
+    """One link away from one of its sites, and not on it if that can be."""
+    exits = search.exit_sites[ring.site[below(search, ring.size)]]
+    chosen = exits[0]
+    seen = 0
+    way = 0
+    while exits[way] != NONE:
+        if position_of(ring, exits[way]) == NONE:
+            seen += 1
+            if uniform(search) * seen < 1:
+                chosen = exits[way]
+        way += 1
+    return chosen
+
+
+@compilable
 def _reshape(search: Search, number: int, other: int) -> bool:
     """With a site less or more, on another cycle, or as another product."""
     ring = search.rings[number]
@@ -273,6 +294,10 @@ def _reshape(search: Search, number: int, other: int) -> bool:
     site = NONE
     if uniform(search) < 0.6:
         site = search.rings[other].site[below(search, search.rings[other].size)]
+        if uniform(search) < search.tuning.near_rate:
+            site = _site_beside(search, ring)
+            if search.sites[site].passing:
+                other = _ring_through(search, site)
         want(search, site)
     product = _some_product(search, ring)
     is_absorbing = _draw_absorbing(search, ring, product)
@@ -397,7 +422,9 @@ def ruin(search: Search, focus: int) -> bool:
         _close(search, number)
         _take(search, other, ANYWHERE, uniform(search) * uniform(search))
     elif move == Move.RESHAPE:
+        search.status.reshaped = number
         is_made = _reshape(search, number, other)
+        search.status.reshaped = NONE
     elif move == Move.MERGE:
         is_made = _merge(search, number, other)
     elif move == Move.SPLIT:

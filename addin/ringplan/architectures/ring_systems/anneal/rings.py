@@ -65,6 +65,8 @@ def recount(search: Search, ring: Ring) -> None:
     for at in range(ring.size):
         # With a node here, it has those before it each way. The first one is counted twice.
         ring.added_nodes[at] = 1 if not planned or ring.added_nodes[at] > planned else 0
+    if ring.barred_at != NONE:
+        ring.added_nodes[ring.barred_at] = product.max_nodes + 1
     if not ring.has_promises:
         nodes = planned
     search.status.cost += (nodes - ring.nodes) * product.node_price
@@ -169,6 +171,7 @@ def enter(search: Search, number: int) -> None:
                 search.free_slots[number][band][at] = (1 << width) - 1
     ring.may_be_copied = ring.may_be_copied or not ring.is_old
     ring.first_leg = NONE
+    ring.barred_at = NONE
     ring.is_stale = True
     ring.place = search.status.live
     search.live[ring.place] = number
@@ -210,6 +213,9 @@ def tidy(search: Search) -> None:
             for at in range(ring.size):
                 ring.is_promised[at] = False
             ring.has_promises = False
+            ring.is_stale = True
+        if ring.barred_at != NONE:
+            ring.barred_at = NONE
             ring.is_stale = True
         if ring.is_stale:
             recount(search, ring)

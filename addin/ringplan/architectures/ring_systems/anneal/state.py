@@ -80,6 +80,7 @@ class Ring(Cycle):
     is_touched: bool  # in this try
     is_stale: bool  # its nodes must be counted again
     has_promises: bool
+    barred_at: int  # the position that gets no new node in this try, or NONE
     place: int  # in ``live``
     passes_goal_of: int  # the last query whose goal is on it
     goal_at: int
@@ -178,6 +179,7 @@ class Status(Record):
     unserved: int
     wanted: int
     saved_legs: int
+    reshaped: int  # the ring for which another cycle is being chosen, or NONE
     chosen_price: float
     slack: float  # the rise that this try may make
 

@@ -95,7 +95,7 @@ class Tables:
             + [len(old.ports) for old in self._model.old.values()]
         )
         own = {
-            "status": record(Status, random=_first_random(seed)),
+            "status": record(Status, reshaped=NONE, random=_first_random(seed)),
             "query": record(Query),
             "links": self._links(may_overflow),
             "sites": table(Site, sites),

@@ -41,16 +41,13 @@ them. The caller adds the spurs.
 
 from __future__ import annotations
 
-import numpy as np
-
 from ringplan.architectures.ring_systems.exact.borders import BorderSearch
 from ringplan.architectures.ring_systems.exact.counts import Counts
 from ringplan.architectures.ring_systems.model import SystemModel
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.cutting_planes import CuttingPlanes
-from ringplan.optimise.graph import Floats, Ints
+from ringplan.optimise.graph import Floats
 from ringplan.optimise.integer.exact import branch_and_bound
-from ringplan.optimise.integer.program import Builder
 from ringplan.optimise.lazy_scipy import sparse
 
 _MOST_ROUNDS = 40
@@ -77,10 +74,3 @@ def systems_cut_bound(model: SystemModel, total: float, clock: Clock) -> float:
     if bound < cutoff and counts.build.column_count <= _MOST_WHOLE_COLUMNS:
         bound = max(bound, branch_and_bound(lp.program, cutoff, _BRANCHING_PIVOTS, clock)[0])
     return min(total, bound * model.cost_unit)
-
-
-def add_own_traffic(
-    build: Builder, own: Floats, rows: Ints, columns: Ints, each_holds: float
-) -> None:
-    """One that holds more than all the traffic counts for no more than that."""
-    build.put(rows, columns, np.minimum(each_holds, own))

@@ -20,7 +20,6 @@ import numpy as np
 from ringplan.architectures.cycles.catalogue import Cycle
 from ringplan.architectures.cycles.shapes import Shape, span_of
 from ringplan.architectures.cycles.unfold import Arc
-from ringplan.architectures.ring_systems.exact.bound import add_own_traffic
 from ringplan.architectures.ring_systems.exact.flows import GateFlows, PairFlows
 from ringplan.architectures.ring_systems.installed import OldRows, lacking_ports
 from ringplan.architectures.ring_systems.lp.master import SystemGeneration
@@ -113,7 +112,8 @@ class EveryRing:
             (at_cards, self._own[1], cards, product.card_ports),
         ):
             build.put(rows, columns, each)
-            add_own_traffic(build, traffic[sites], own[sites], columns, each)
+            # One that holds more than all the traffic counts for no more than that.
+            build.put(own[sites], columns, np.minimum(each, traffic[sites]))
         for leg in legs:
             arc, is_dedicated = self._flows.legs[leg], product.kind is Kind.DEDICATED_RING
             span, drops = (
