@@ -6,7 +6,7 @@ Each is a whole process. With words, only the rows whose network or scenario is 
 from collections.abc import Iterator
 
 from benchmarks.measure import measure_seeds, options
-from benchmarks.networks import Sheets, large_lines, network
+from benchmarks.networks import Sheets, large_lines, large_rings, network
 
 RING_SYSTEMS = {
     "every-site": "STM-16",
@@ -46,6 +46,8 @@ def cases() -> Iterator[tuple[str, str, Sheets]]:
         for scenario, systems in scenarios.items():
             rows = [["Scenario", "Architecture", "Systems"], ["only", "ring", systems]]
             yield name, scenario, network(name) | {"Scenarios": rows, "Systems": products(reach)}
+    for nodes, demands in ((20, 150), (30, 300), (50, 800), (100, 2000)):
+        yield f"rings-{nodes}", "100G and 400G", large_rings(nodes, demands, seed=nodes)
     yield from _site_losses()
     yield from _growth()
 

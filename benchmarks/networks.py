@@ -140,6 +140,24 @@ def large_lines(nodes: int, demands: int, seed: int) -> Sheets:
     }
 
 
+def large_rings(nodes: int, demands: int, seed: int) -> Sheets:
+    """The same network and traffic on rings of 100 and 400, at invented prices."""
+    headings = ["System", "Kind", "Capacity", "Node price", "Card price", "Card ports"]
+    sheets = large_lines(nodes, demands, seed)
+    reach = max(300, *(km for _, _, km, _ in sheets["Links"][1:]))
+    return sheets | {
+        "Systems": [
+            [*headings, "Max cards", "Link factor", "Reach (km)", "Slot interchange"],
+            ["100G ring", "shared ring", 100, 32_000, 1500, 10, 10, 1, reach, "yes"],
+            ["400G ring", "shared ring", 400, 90_000, 1500, 10, 40, 1, reach, "yes"],
+        ],
+        "Scenarios": [
+            ["Scenario", "Architecture", "Systems"],
+            ["rings", "ring", "100G ring, 400G ring"],
+        ],
+    }
+
+
 def random_network(seed: int) -> Sheets:
     """A few nodes with parallel links, groups, manual rings, and odd prices and slot counts."""
     draw = random.Random(seed)
