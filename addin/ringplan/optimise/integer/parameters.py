@@ -7,8 +7,6 @@ from dataclasses import dataclass
 class SearchParameters:
     """Effort is counted in tries and pivots, never in seconds, so that results repeat."""
 
-    worthwhile: float = 3e-4  # a smaller saving, as a share of the cost, is not worth the wait
-
     # Diving. Rounding equipment down forces traffic elsewhere, so the thresholds lie below a half.
     thresholds: tuple[float, ...] = (0.3, 0.15, 0.45, 0.22, 0.35, 0.1, 0.27, 0.4)  # one a dive
     dives_without_saving: int = 3  # dives differ by luck, so one failure says little
