@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Protocol
 
 from ringplan.model.bill import Bill
+from ringplan.model.circuits import DemandKey
 from ringplan.model.design import Design, Route
 from ringplan.model.instance import Instance
 from ringplan.model.network import Demand
@@ -12,9 +13,11 @@ from ringplan.model.service import Risk, Service
 from ringplan.optimise.clock import Clock
 
 Ends = tuple[str, str]
-Volumes = Mapping[frozenset[str], int]  # by the demand's ends
+Volumes = Mapping[DemandKey, int]
 Touching = Mapping[str, Sequence[Route]]  # the routes that pass or end at each site
-Usage = tuple[float, Mapping[Ends, float]]  # the cost of something, and each demand's use of it
+Usage = tuple[
+    float, Mapping[DemandKey, float]
+]  # the cost of something, and each demand's use of it
 
 
 class Relaxation(Protocol):

@@ -10,7 +10,7 @@ from ringplan.model.bill import Item, LinkSize
 from ringplan.model.instance import Instance
 from ringplan.model.network import Link
 from ringplan.model.prices import Equipment, Part
-from ringplan.model.systems import Placement, System
+from ringplan.model.systems import Placement
 from ringplan.optimise.graph import Ints
 from ringplan.optimise.integer.program import Builder
 
@@ -88,6 +88,9 @@ def system_items(instance: Instance, placements: Iterable[Placement]) -> list[It
             at_site[site, placed.system.node] += nodes
             if cards:
                 at_site[site, placed.system.card] += cards
+        for at, site in enumerate(placed.sites if placed.rate_cards else ()):
+            for card, count in placed.new_rate_cards_at(at).items():
+                at_site[site, card.equipment] += count
     return [
         *(Item(each, count, link=link) for (link, each), count in on_link.items()),
         *(Item(each, _tidy(count), site) for (site, each), count in at_site.items()),
@@ -100,23 +103,15 @@ def new_names(stem: str, instance: Instance) -> Iterator[str]:
     return (name for name in names if name.casefold() not in instance.base.names)
 
 
-def beyond(need: float, has: float, *, whole: bool) -> float:
-    """What is lacking. An LP's noise lacks nothing."""
-    return 0 if need <= has * (1 + 2e-8 * (not whole)) else need - has
-
-
-def cards_for(product: System, ports: float, had: float, *, whole: bool) -> float:
-    """All the cards in a node that had so many."""
-    added = beyond(ports / product.card_ports, had, whole=whole)
-    return had + (math.ceil(added) if whole else added)
-
-
 def price_of(placed: Placement, links: Mapping[str, Link]) -> float:
     """Of what is new in it."""
     product = placed.system
     fibre = placed.new_count * sum(product.fibre(links[link]).price for link in placed.links)
     nodes, cards = sum(placed.new_nodes), sum(placed.new_cards)
-    return fibre + nodes * product.node_price + cards * product.card_price
+    price = fibre + nodes * product.node_price + cards * product.card_price
+    for at in range(len(placed.sites) if placed.rate_cards else 0):
+        price += sum(count * card.price for card, count in placed.new_rate_cards_at(at).items())
+    return price
 
 
 def shares(count: float, *, whole: bool) -> list[float]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from ringplan.architectures.protocol import Volumes
+from ringplan.model.circuits import DemandKey, Terms
 from ringplan.model.design import Design, Route
 from ringplan.model.instance import Instance
 from ringplan.optimise.flows import EXACT_NOISE
@@ -20,16 +21,16 @@ def trimmed(instance: Instance, design: Design, volumes: Volumes) -> Design:
     return Design(routes, tuple(r for r in design.rings if r.name in in_use), tuple(restoration))
 
 
-def volumes_of(routes: Iterable[Route]) -> Counter[frozenset[str]]:
+def volumes_of(routes: Iterable[Route]) -> Counter[DemandKey]:
     """In whole units."""
-    carried: dict[frozenset[str], float] = {}
+    carried: dict[DemandKey, float] = defaultdict(int)
     for route in routes:
-        carried[frozenset(route.ends)] = carried.get(frozenset(route.ends), 0) + route.volume
-    return Counter({ends: round(volume) for ends, volume in carried.items()})
+        carried[route.key] += route.volume
+    return Counter({key: round(volume) for key, volume in carried.items()})
 
 
-def wanted_by(instance: Instance) -> Counter[frozenset[str]]:
-    return Counter({frozenset((d.start, d.end)): d.volume for d in instance.demands})
+def wanted_by(instance: Instance) -> Counter[DemandKey]:
+    return Counter({demand.key: demand.volume for demand in instance.demands})
 
 
 def still_to_carry(instance: Instance) -> Instance:
@@ -37,21 +38,19 @@ def still_to_carry(instance: Instance) -> Instance:
     if not instance.base.circuits.routes:
         return instance
     kept = volumes_of(instance.base.circuits.routes)
-    left = (
-        replace(d, volume=d.volume - kept[frozenset((d.start, d.end))]) for d in instance.demands
-    )
+    left = (replace(each, volume=each.volume - kept[each.key]) for each in instance.demands)
     return replace(instance, demands=tuple(each for each in left if each.volume))
 
 
 def without_kept(routes: Iterable[Route], kept: Iterable[Route]) -> list[Route]:
     """What is left of routes with no legs, once the volumes of the ``kept`` ones are taken off."""
-    to_take: dict[frozenset[str], float] = defaultdict(int)
+    to_take: dict[tuple[frozenset[str], Terms], float] = defaultdict(int)
     for route in kept:
-        to_take[frozenset(route.links)] += route.volume
+        to_take[frozenset(route.links), route.terms] += route.volume
     left = []
     for route in routes:
-        taken = min(route.volume, to_take[frozenset(route.links)])
-        to_take[frozenset(route.links)] -= taken
+        taken = min(route.volume, to_take[frozenset(route.links), route.terms])
+        to_take[frozenset(route.links), route.terms] -= taken
         if route.volume - taken > EXACT_NOISE:
             left.append(replace(route, volume=route.volume - taken))
     return left
@@ -63,9 +62,9 @@ def kept_units(routes: Sequence[Route], volumes: Volumes) -> Iterator[tuple[int,
     for number in sorted(
         range(len(routes)), key=lambda n: (len(routes[n].legs), len(routes[n].links))
     ):
-        ends = frozenset(routes[number].ends)
-        if units := min(round(routes[number].volume), left[ends]):
-            left[ends] -= units
+        key = routes[number].key
+        if units := min(round(routes[number].volume), left[key]):
+            left[key] -= units
             yield number, units
 
 

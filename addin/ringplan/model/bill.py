@@ -103,7 +103,7 @@ class Bill:
         has_old = any(placed.is_old for placed in self.systems)
         return {item.site for item in self.items if has_old and item.site and item.quantity}
 
-    @property
+    @cached_property
     def dedicated_rings(self) -> set[str]:
         """Their names."""
         return {each.name for each in self.systems if each.system.kind is Kind.DEDICATED_RING}

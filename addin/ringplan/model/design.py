@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
+from ringplan.model.circuits import PLAIN, DemandKey, Terms
 from ringplan.model.network import Ring
 
 UNPROTECTED = ""  # in place of a ring's name, for a leg over spurs
@@ -60,25 +61,38 @@ class Leg:
 
 @dataclass(frozen=True)
 class Route:
-    """Part or all of one demand. Only ring designs have legs."""
+    """Part or all of one demand. Only ring designs have legs.
+
+    ``volume`` is in traffic units. Circuit by circuit, each takes the next of its legs' slots.
+    """
 
     volume: float
     nodes: tuple[str, ...]
     links: tuple[str, ...]
     legs: tuple[Leg, ...] = ()
+    terms: Terms = PLAIN  # those of its demand
 
     @classmethod
-    def of_legs(cls, volume: float, legs: tuple[Leg, ...]) -> "Route":
+    def of_legs(cls, volume: float, legs: tuple[Leg, ...], terms: Terms = PLAIN) -> "Route":
         nodes = legs[0].nodes[:1] + tuple(node for leg in legs for node in leg.nodes[1:])
-        return cls(volume, nodes, tuple(link for leg in legs for link in leg.links), legs)
+        return cls(volume, nodes, tuple(link for leg in legs for link in leg.links), legs, terms)
 
     @property
     def ends(self) -> tuple[str, str]:
         return self.nodes[0], self.nodes[-1]
 
+    @property
+    def key(self) -> DemandKey:
+        return frozenset(self.ends), self.terms
+
+    @property
+    def ring_changes(self) -> int:
+        """A spur between two rings is not a further change."""
+        return max(0, sum(leg.ring != UNPROTECTED for leg in self.legs) - 1)
+
     def reversed(self) -> "Route":
         legs = tuple(leg.reversed() for leg in self.legs[::-1])
-        return Route(self.volume, self.nodes[::-1], self.links[::-1], legs)
+        return Route(self.volume, self.nodes[::-1], self.links[::-1], legs, self.terms)
 
     def from_lower_end(self) -> "Route":
         """The same whichever way its demand is written."""
@@ -99,7 +113,7 @@ class Route:
             first += len(links)
             if not is_spur:
                 legs = tuple(leg for leg in self.legs if leg.links[0] in links)
-                stretches.append(Route(self.volume, nodes, links, legs))
+                stretches.append(Route(self.volume, nodes, links, legs, self.terms))
         return stretches
 
 

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from ringplan.model.design import Design
+from ringplan.model.bill import Bill
+from ringplan.model.circuits import DemandKey
+from ringplan.model.design import UNPROTECTED, Design, Route
 from ringplan.model.instance import Instance
 
 
@@ -21,9 +23,26 @@ class Impact:
         return self.hit - self.lost
 
 
-def exposed(instance: Instance, design: Design) -> dict[tuple[str, str], list[str]]:
+def exposed(instance: Instance, design: Design) -> dict[DemandKey, list[str]]:
     """The demands that cross spurs or cut sites, each with those spurs and then those sites."""
-    crossed = {r.ends: [link for link in r.links if link in instance.spurs] for r in design.routes}
-    for ends, own in crossed.items() if instance.cut_sites else ():
-        own += instance.sites_between(*ends)
-    return {ends: own for ends, own in crossed.items() if own}
+    crossed = {}
+    for route in design.routes:
+        own = [link for link in route.links if link in instance.spurs]
+        if instance.cut_sites:
+            own += instance.sites_between(*route.ends)
+        if own:
+            crossed[route.key] = own
+    return crossed
+
+
+def bare_links(instance: Instance, bill: Bill, route: Route) -> frozenset[str]:
+    """Those of a route whose failure it does not survive.
+
+    A shared ring restores unprotected traffic like any other.
+    """
+    if route.terms.is_protected:
+        return instance.spurs.intersection(route.links)
+    if not route.legs:
+        return frozenset(route.links)
+    one_way = {UNPROTECTED, *bill.dedicated_rings}
+    return frozenset(link for leg in route.legs if leg.ring in one_way for link in leg.links)

@@ -8,6 +8,7 @@ from functools import cached_property
 import networkx as nx
 
 from ringplan.model.base import INSTALLED, Base
+from ringplan.model.circuits import PLAIN, DemandKey, Terms
 from ringplan.model.design import Route
 from ringplan.model.manual_rings import interchangeable_links, lay
 from ringplan.model.network import (
@@ -16,15 +17,16 @@ from ringplan.model.network import (
     Link,
     Ring,
     bridges,
+    merged_by_pair,
     multigraph,
     parts_without_sites,
     sites_between,
 )
 from ringplan.model.plan import Plan, Scenario
 from ringplan.model.prices import Equipment, Prices
-from ringplan.model.problems import Problem, listing, notice
+from ringplan.model.problems import Problem, listing, notice, warning
 from ringplan.model.service import FibreCuts
-from ringplan.model.systems import Kind, System
+from ringplan.model.systems import System
 from ringplan.model.traffic import VC4, TrafficUnit
 
 # Raised whenever the same inputs call for another design, so that no older result is recalled.
@@ -57,8 +59,24 @@ class Instance:
         """What the scenario may buy at its sites."""
         if not self.systems:
             return self.scenario.equipment(self.prices)
-        cards = (each.card for each in self.products if each.kind is not Kind.LINE)
-        return (*(each.node for each in self.products), *cards)
+        cards = (each.card for each in self.products if each.has_cards)
+        of_rates = (card.equipment for each in self.products for card in each.rate_cards)
+        return (*(each.node for each in self.products), *cards, *dict.fromkeys(of_rates))
+
+    @cached_property
+    def has_terms(self) -> bool:
+        """Whether any traffic has a rate or a rule, or shares its ends with other traffic."""
+        return bool(self.all_terms - {PLAIN}) or self.scenario.max_ring_changes is not None
+
+    @cached_property
+    def all_terms(self) -> frozenset[Terms]:
+        """Those of its demands and of its kept circuits."""
+        kept = (route.terms for route in self.base.circuits.routes)
+        return frozenset(demand.terms for demand in self.demands).union(kept)
+
+    @cached_property
+    def demands_by_key(self) -> dict[DemandKey, Demand]:
+        return {each.key: each for each in self.demands}
 
     @cached_property
     def products(self) -> tuple[System, ...]:
@@ -135,7 +153,7 @@ class Instance:
             options,
             self.equipment,
             sorted(links),
-            sorted((sorted((each.start, each.end)), each.volume) for each in self.demands),
+            sorted((sorted(each.pair), repr(each.terms), each.volume) for each in self.demands),
             sorted(sorted(ring.links) for ring in self.manual_rings),
             sorted(self.spurs),
             sorted(self.cut_sites),
@@ -151,7 +169,12 @@ class Instance:
         """A digest of what a design may be made of, whatever the prices and the volumes."""
         parts = (
             self.scenario.options(),
-            [replace(each, node_price=0, card_price=0) for each in self.systems],
+            [each.with_mesh_factor(0) for each in self.systems],
+            sorted(
+                (sorted(each.pair), repr(each.terms))
+                for each in self.demands
+                if each.terms != PLAIN
+            ),
             [replace(each, price=0) for each in self.equipment],
             sorted((link.name, sorted(link.ducts), link.max_capacity) for link in self.links),
             sorted(sorted(ring.links) for ring in self.manual_rings),
@@ -196,15 +219,17 @@ def apply_scenario(plan: Plan, scenario: Scenario, earlier: Base | None = None) 
         fibre_cuts=plan.settings.fibre_cuts,
         routes_by_length=all(link.length is not None for link in links),
     )
-    if plan.settings.carry_unprotected:
-        instance = replace(instance, spurs=frozenset(link.name for link in bridges(instance.links)))
-        if scenario.survives_sites:
-            instance = replace(instance, cut_sites=frozenset(parts_without_sites(links)))
+    ignored = list(_ignored_terms(instance))
+    if not scenario.systems:
+        plain = replace(scenario, max_fill=1.0, max_ring_changes=None)
+        instance = replace(instance, scenario=plain, demands=merged_by_pair(instance.demands))
+    instance = _with_accepted_risks(instance, for_all=plan.settings.carry_unprotected)
     base = Base(plan.installed) if scenario.builds_on == INSTALLED else earlier or Base()
     instance = replace(instance, base=_usable(base, instance, plan.systems))
     links = tuple(_with_room_left(link, instance.base) for link in links)
     instance = replace(instance, links=links).with_mesh_factor(scenario.mesh_price_factor)
-    notices = list(_left_out_notices(instance, base))
+    instance = instance.with_products(lambda each: replace(each, max_fill=scenario.max_fill))
+    notices = [*ignored, *_left_out_notices(instance, base)]
     if scenario.prerouted and not instance.routes_by_length:
         text = f"'{scenario.name}' is prerouted by link cost, because some links have no length."
         notices.append(notice(text, scenario.place))
@@ -221,6 +246,52 @@ def apply_scenario(plan: Plan, scenario: Scenario, earlier: Base | None = None) 
     return replace(
         instance, manual_rings=tuple(laid), interchangeable=interchangeable, notices=tuple(notices)
     )
+
+
+def _ignored_terms(instance: Instance) -> Iterator[Problem]:
+    scenario = instance.scenario
+    terms = [each.terms for each in instance.demands]
+    rules = {
+        "Protection": not all(each.is_protected for each in terms),
+        "Max delay": any(each.max_delay is not None for each in terms),
+        "Max fill": scenario.max_fill != 1,
+        "Max ring changes": scenario.max_ring_changes is not None,
+    }
+    faults = ["splits circuits"] if any(each.rate for each in terms) else []
+    if any(rules.values()):
+        faults.append(f"ignores {listing(name for name, is_set in rules.items() if is_set)}")
+    if faults and not scenario.systems:
+        yield warning(
+            f"'{scenario.name}' has the built-in equipment, which {' and '.join(faults)}. "
+            "To get a design that can be provisioned, name its Systems.",
+            scenario.place,
+        )
+
+
+def _with_accepted_risks(instance: Instance, *, for_all: bool) -> Instance:
+    """The bridges and cut sites that traffic may cross: all, or those of unprotected traffic."""
+    if not for_all and all(each.terms.is_protected for each in instance.demands):
+        return instance
+
+    def is_accepted(parted: Sequence[Demand]) -> bool:
+        return for_all or (bool(parted) and not any(each.terms.is_protected for each in parted))
+
+    spurs = frozenset(
+        bridge.name
+        for bridge in bridges(instance.links)
+        if for_all or is_accepted(instance.separated(e for e in instance.links if e != bridge))
+    )
+    cut_sites = frozenset(
+        site
+        for site in (
+            parts_without_sites(instance.links) if instance.scenario.survives_sites else ()
+        )
+        if for_all
+        or is_accepted(
+            [d for d in instance.demands if site in instance.sites_between(d.start, d.end)]
+        )
+    )
+    return replace(instance, spurs=spurs, cut_sites=cut_sites)
 
 
 def _usable(base: Base, instance: Instance, catalogue: Iterable[System]) -> Base:

@@ -7,6 +7,7 @@ from typing import Literal
 
 import networkx as nx
 
+from ringplan.model.circuits import PLAIN, DemandKey, Terms
 from ringplan.model.problems import NOWHERE, Place
 
 MIN_RING_NODES = 3
@@ -46,7 +47,8 @@ class Link:
 class Demand:
     """Two-way traffic between a pair of nodes, in whole units.
 
-    ``stated`` is the volume as the planner gave it, before it was rounded up.
+    ``stated`` is the volume as the planner gave it, before it was rounded up to whole circuits.
+    ``label`` is the planner's name for it, if there is one.
     """
 
     start: str
@@ -54,26 +56,57 @@ class Demand:
     volume: int
     place: Place = field(default=NOWHERE, compare=False)
     stated: float | None = field(default=None, compare=False, repr=False)
+    terms: Terms = PLAIN
+    label: str = field(default="", compare=False)
 
     @classmethod
-    def rounded_up(cls, start: str, end: str, stated: float, place: Place) -> "Demand":
-        return cls(start, end, whole_volume(stated), place, stated)
+    def rounded_up(
+        cls,
+        start: str,
+        end: str,
+        stated: float,
+        place: Place,
+        terms: Terms = PLAIN,
+        label: str = "",
+    ) -> "Demand":
+        return cls(start, end, whole_circuits(stated, terms), place, stated, terms, label)
 
     @property
     def unrounded(self) -> float:
         """A volume that was replaced since it was read counts as it is."""
-        if self.stated is None or whole_volume(self.stated) != self.volume:
+        if self.stated is None or whole_circuits(self.stated, self.terms) != self.volume:
             return self.volume
         return self.stated
 
     def times(self, factor: float) -> "Demand":
         """It is rounded once, after the factor."""
         stated = self.unrounded * factor
-        return replace(self, volume=whole_volume(stated), stated=stated)
+        return replace(self, volume=whole_circuits(stated, self.terms), stated=stated)
 
     @property
     def name(self) -> str:
-        return f"{self.start}–{self.end}"
+        return self.label or f"{self.start}–{self.end}"
+
+    @property
+    def pair(self) -> frozenset[str]:
+        return frozenset((self.start, self.end))
+
+    @property
+    def key(self) -> DemandKey:
+        return self.pair, self.terms
+
+
+def merged_by_pair(demands: Iterable[Demand]) -> tuple[Demand, ...]:
+    """Those between the same two sites as one, with plain terms."""
+    merged: dict[frozenset[str], Demand] = {}
+    for demand in demands:
+        if first := merged.get(demand.pair):
+            label = ", ".join(filter(None, dict.fromkeys((first.label, demand.label))))
+            volume = first.volume + demand.volume
+            merged[demand.pair] = replace(first, volume=volume, stated=None, label=label)
+        else:
+            merged[demand.pair] = replace(demand, terms=PLAIN)
+    return tuple(merged.values())
 
 
 @dataclass(frozen=True)
@@ -164,6 +197,11 @@ def round_the_ring(nodes: tuple[str, ...]) -> list[tuple[str, str]]:
 def whole_volume(volume: float) -> int:
     """Round up to whole VC-4s, but not for float noise: 10 × 1.1 is 11, not 12."""
     return math.ceil(float(f"{volume:.14g}"))
+
+
+def whole_circuits(volume: float, terms: Terms) -> int:
+    """Round up to whole circuits. Both volumes are in traffic units."""
+    return terms.size * whole_volume(volume / terms.size)
 
 
 def great_circle_km(one: tuple[float, float], other: tuple[float, float]) -> float:

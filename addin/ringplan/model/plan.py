@@ -46,6 +46,8 @@ class Scenario:
     survives_sites: bool = False
     demands: str = ""  # the heading of its volumes, unless they are the plan's usual ones
     builds_on: str = ""  # ``INSTALLED``, or the name of another scenario
+    max_fill: float = 1.0  # of each span's working capacity, or of a link's lines in any failure
+    max_ring_changes: int | None = None
 
     @property
     def how_to_add_a_link(self) -> str:
@@ -80,6 +82,11 @@ class Scenario:
                 options.append(f"≤ {self.max_ring_length:.10g} km")
             if self.max_rings is not None:
                 options.append(f"≤ {self.max_rings} ring{'s' * (self.max_rings > 1)}")
+            if self.max_ring_changes is not None:
+                plural = "" if self.max_ring_changes == 1 else "s"
+                options.append(f"≤ {self.max_ring_changes} ring change{plural}")
+        if self.max_fill != 1:
+            options.append(f"fill ≤ {100 * self.max_fill:.10g}%")
         if self.survives_sites:
             options.append("survives nodes")
         if self.mesh_price_factor != 1:

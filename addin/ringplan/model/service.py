@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ringplan.model.circuits import MS_PER_KM
 from ringplan.model.network import Link, cuts_of
 
-MS_PER_KM = 4.9e-3  # light in fibre
 MINUTES_A_YEAR = 365 * 24 * 60
 LONGEST_QUICK_RING = 1200  # km. Beyond it, a shared ring is not sure to switch within 50 ms
 

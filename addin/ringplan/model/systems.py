@@ -1,15 +1,20 @@
 """The products that a planner can order: ring systems, line systems and switches."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
+from ringplan.model.circuits import Card, Rate
 from ringplan.model.network import LENGTH_SLACK, MAX_RING_NODES, Link
 from ringplan.model.prices import Equipment, Part
 from ringplan.model.problems import NOWHERE, Place
 
 MAX_SYSTEM_NODES = 64
 MOST_SYSTEMS = 5000  # in one design
+_FILL_SLACK = 1 + 1e-12  # 29% of 100 is 29, not 28
+
+RateCards = tuple[tuple[str, tuple[float, ...]], ...]  # by name, how many are at each site
 
 
 class Kind(StrEnum):
@@ -27,7 +32,8 @@ class Kind(StrEnum):
 class System:
     """One row of the Systems sheet. ``capacity`` is in traffic units, protection included.
 
-    With no ``reach``, a ring has a node at every site. ``max_sites`` comes from the scenario.
+    With no ``reach``, a ring has a node at every site. ``max_sites`` and ``max_fill`` come from
+    the scenario. ``rate_cards`` are its rows of the Cards sheet.
     """
 
     name: str
@@ -43,6 +49,8 @@ class System:
     slot_interchange: bool = False
     max_sites: int = MAX_RING_NODES
     place: Place = field(default=NOWHERE, compare=False, repr=False)
+    rate_cards: tuple[Card, ...] = ()
+    max_fill: float = 1.0
 
     @property
     def slots(self) -> int:
@@ -50,8 +58,24 @@ class System:
         return self.capacity // 2 if self.kind is Kind.SHARED_RING else self.capacity
 
     @property
+    def usable_slots(self) -> int:
+        """So many of a ring's slots may be in use on one span."""
+        return self.within_max_fill(self.slots)
+
+    def within_max_fill(self, capacity: float) -> int:
+        return math.floor(capacity * self.max_fill * _FILL_SLACK)
+
+    @property
+    def has_cards(self) -> bool:
+        return self.kind is not Kind.LINE
+
+    def cards_of(self, rate: Rate | None) -> tuple[Card, ...]:
+        """With none for its rate, traffic takes the system's own card."""
+        return tuple(card for card in self.rate_cards if card.rate == rate)
+
+    @property
     def max_ports(self) -> float:
-        """The units that one node can add and drop."""
+        """The units that one node can add and drop on its own cards."""
         return math.inf if self.max_cards is None else self.max_cards * self.card_ports
 
     @property
@@ -99,7 +123,10 @@ class System:
 
     def with_mesh_factor(self, factor: float) -> "System":
         return replace(
-            self, node_price=self.node_price * factor, card_price=self.card_price * factor
+            self,
+            node_price=self.node_price * factor,
+            card_price=self.card_price * factor,
+            rate_cards=tuple(replace(card, price=card.price * factor) for card in self.rate_cards),
         )
 
 
@@ -110,7 +137,9 @@ class Placement:
     ``nodes`` and ``cards`` are for each site. There is no node where the fibre only passes. Only
     in an LP are its ``count`` and its nodes other than 1.
 
-    One that was there before has ``old_nodes`` and ``old_cards``, also for each site.
+    ``cards`` are the system's own, and ``rate_cards`` are from the Cards sheet.
+
+    One that was there before has ``old_nodes``, ``old_cards`` and ``old_rate_cards`` too.
     """
 
     name: str
@@ -122,6 +151,8 @@ class Placement:
     count: float = 1
     old_nodes: tuple[float, ...] = ()
     old_cards: tuple[float, ...] = ()
+    rate_cards: RateCards = ()
+    old_rate_cards: RateCards = ()
 
     @property
     def is_ring(self) -> bool:
@@ -144,9 +175,33 @@ class Placement:
     def new_cards(self) -> tuple[float, ...]:
         return _added(self.cards, self.old_cards)
 
+    def rate_cards_at(self, at: int) -> dict[str, float]:
+        """By name, at one of its sites."""
+        return _at(self.rate_cards, at)
+
+    def old_rate_cards_at(self, at: int) -> dict[str, float]:
+        return _at(self.old_rate_cards, at)
+
+    def new_rate_cards_at(self, at: int) -> dict[Card, float]:
+        now, old = self.rate_cards_at(at), self.old_rate_cards_at(at)
+        added = {c: now.get(c.name, 0) - old.get(c.name, 0) for c in self.system.rate_cards}
+        return {card: count for card, count in added.items() if count}
+
     def standing(self) -> "Placement":
         """The same, with all that it has paid for."""
-        return replace(self, old_nodes=self.nodes, old_cards=self.cards)
+        return replace(
+            self, old_nodes=self.nodes, old_cards=self.cards, old_rate_cards=self.rate_cards
+        )
+
+
+def rate_cards_of(by_site: Sequence[Mapping[str, float]]) -> RateCards:
+    """From the counts by name at each of a system's sites."""
+    names = sorted({name for counts in by_site for name, count in counts.items() if count})
+    return tuple((name, tuple(counts.get(name, 0) for counts in by_site)) for name in names)
+
+
+def _at(cards: RateCards, at: int) -> dict[str, float]:
+    return {name: counts[at] for name, counts in cards if counts[at]}
 
 
 def _added(now: tuple[float, ...], before: tuple[float, ...]) -> tuple[float, ...]:

@@ -14,16 +14,18 @@ from ringplan.model.network import Ring
 
 def arrange(instance: Instance, design: Design, kept: Mapping[frozenset[str], str]) -> Design:
     """``kept`` gives the names of automatic rings that have one already, by their keys."""
-    order = {(demand.start, demand.end): row for row, demand in enumerate(instance.demands)}
+    order = {demand.key: row for row, demand in enumerate(instance.demands)}
+    as_written = {(demand.start, demand.end, demand.terms) for demand in instance.demands}
 
     def tidy(routes: Iterable[Route]) -> tuple[Route, ...]:
         alike: dict[Hashable, list[Route]] = defaultdict(list)
         for route in filter(lambda route: route.volume, routes):
-            route = route if route.ends[::-1] not in order else route.reversed()
+            if (*route.ends[::-1], route.terms) in as_written:
+                route = route.reversed()
             ways = ((g.ring, g.nodes, g.second_sites, g.span, g.slots is None) for g in route.legs)
-            alike[route.ends, route.links, *ways].append(route)
+            alike[route.ends, route.terms, route.links, *ways].append(route)
         merged = map(_merged, alike.values())
-        return tuple(sorted(merged, key=lambda route: (order.get(route.ends, -1), -route.volume)))
+        return tuple(sorted(merged, key=lambda route: (order.get(route.key, -1), -route.volume)))
 
     link_row = {link.name: row for row, link in enumerate(instance.links)}
     restoration = [replace(each, routes=tidy(each.routes)) for each in design.restoration]

@@ -1,12 +1,13 @@
 """What follows from a design: each demand's cost and service, and what each failure does."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from ringplan.architectures import architecture_of
-from ringplan.model.design import Design, Route
-from ringplan.model.failures import Impact
+from ringplan.model.circuits import DemandKey
+from ringplan.model.design import Route
+from ringplan.model.failures import Impact, bare_links
 from ringplan.model.instance import Instance
 from ringplan.model.network import cuts_of
 from ringplan.model.outcome import Outcome, Priced
@@ -28,43 +29,46 @@ def service(instance: Instance, priced: Priced) -> tuple[Service, ...]:
     """For each demand, the worst figures of its routes. Empty if a link in use has no length."""
     if priced.bill.unmeasured(instance.links):
         return ()
-    routes: dict[tuple[str, str], list[Service]] = defaultdict(list)
+    routes: dict[DemandKey, list[Service]] = defaultdict(list)
     risks = instance.fibre_cuts.risks(instance.links)
     for route, own in architecture_of(instance).service(instance, priced, risks):
-        routes[route.ends].append(own)
-    return tuple(Service.worst_of(routes[each.start, each.end]) for each in instance.demands)
+        routes[route.key].append(own)
+    return tuple(Service.worst_of(routes[each.key]) for each in instance.demands)
 
 
 def demand_costs(instance: Instance, priced: Priced) -> tuple[float, ...]:
     """Each piece of the bill is shared in proportion to its use."""
-    costs = {(demand.start, demand.end): 0.0 for demand in instance.demands}
+    costs = {demand.key: 0.0 for demand in instance.demands}
     for cost, uses in architecture_of(instance).usage(instance, priced):
         total = sum(uses.values())
-        for ends, use in uses.items():
-            costs[ends] += cost * use / total if use else 0
+        for key, use in uses.items():
+            costs[key] += cost * use / total if use else 0
     return tuple(costs.values())
 
 
 def impacts(instance: Instance, priced: Priced) -> tuple[Impact, ...]:
     """Of every link, duct and site failure, the worst first."""
-    found = [*_cut_impacts(instance, priced.design), *_site_impacts(instance, priced)]
+    found = [*_cut_impacts(instance, priced), *_site_impacts(instance, priced)]
     return tuple(sorted(found, key=lambda each: (-round(each.lost, 6), -each.hit, -each.ends)))
 
 
-def _cut_impacts(instance: Instance, design: Design) -> Iterator[Impact]:
-    """The audit has shown that all is restored but what crosses a failed spur."""
+def _cut_impacts(instance: Instance, priced: Priced) -> Iterator[Impact]:
+    """The audit has shown that all is restored but unprotected traffic, and that on a spur."""
+    design = priced.design
     crossing: dict[str, set[int]] = defaultdict(set)
     for number, route in enumerate(design.routes):
         for link in route.links:
             crossing[link].add(number)
 
-    def volume_on(links: set[str]) -> float:
-        numbers = set().union(*(crossing[link] for link in links))
-        return sum(design.routes[number].volume for number in sorted(numbers))
-
     for cut in cuts_of(instance.links):
-        links = set(cut.links)
-        yield Impact(cut.kind, cut.name, volume_on(links), volume_on(links & instance.spurs))
+        numbers = set().union(*(crossing[link] for link in cut.links))
+        hit = [design.routes[number] for number in sorted(numbers)]
+        lost = [r for r in hit if not bare_links(instance, priced.bill, r).isdisjoint(cut.links)]
+        yield Impact(cut.kind, cut.name, _volume(hit), _volume(lost))
+
+
+def _volume(routes: Iterable[Route]) -> float:
+    return sum(route.volume for route in routes)
 
 
 def _site_impacts(instance: Instance, priced: Priced) -> Iterator[Impact]:

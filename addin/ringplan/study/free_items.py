@@ -28,6 +28,7 @@ def at_nominal_prices(instance: Instance) -> Instance:
             product,
             node_price=product.node_price or nominal,
             card_price=product.card_price or nominal,
+            rate_cards=tuple(replace(c, price=c.price or nominal) for c in product.rate_cards),
         )
 
     return instance.with_products(priced)

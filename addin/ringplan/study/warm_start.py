@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from ringplan.architectures import architecture_of
 from ringplan.architectures.no_design import NoDesignError
 from ringplan.architectures.trimming import volumes_of, wanted_by
+from ringplan.model.circuits import DemandKey
 from ringplan.model.design import Design, Route
 from ringplan.model.history import FullSearch, Previous
 from ringplan.model.instance import Instance
@@ -16,8 +17,6 @@ from ringplan.optimise.clock import Clock
 from ringplan.optimise.flows import closed
 from ringplan.study.adoption import on_old_rings
 from ringplan.study.rounding import AuditError, Rounder, if_sound
-
-Pair = frozenset[str]
 
 # When a quick search from the old design will do. Drift is the change in its gap to the LP.
 _NEAR_THE_LP = 0.01  # no search can save more than this, whatever was edited
@@ -47,7 +46,7 @@ def old_design(
     if not priced:
         return None
     wanted, carried = wanted_by(instance), volumes_of(previous.design.routes)
-    if wanted != {pair: carried[pair] for pair in wanted}:
+    if wanted != {key: carried[key] for key in wanted}:
         # Neither fractions of systems or of 1+1, nor kept circuits, can be scaled.
         has_systems = priced.design.rings and instance.systems
         if (
@@ -56,7 +55,7 @@ def old_design(
             return None
         design = priced.design
         if not design.protection:  # the rounding of 1+1 scales its pairs itself
-            design = _scaled(design, {pair: wanted[pair] / carried[pair] for pair in wanted})
+            design = _scaled(design, {key: wanted[key] / carried[key] for key in wanted})
         try:
             priced = rounder.audited(
                 rounder.relaxation.rounded_up(design) if whole else design, whole=whole
@@ -117,7 +116,7 @@ def allowed(
 ) -> Priced | None:
     """A ``usable`` design, if it passes the audit in all but the demands' volumes."""
     carried = volumes_of(design.routes)
-    demands = (replace(d, volume=carried[frozenset((d.start, d.end))]) for d in instance.demands)
+    demands = (replace(d, volume=carried[d.key]) for d in instance.demands)
     return if_sound(replace(instance, demands=tuple(demands)), design, ring_names, whole=whole)
 
 
@@ -149,15 +148,15 @@ def borrowed(
     return priced if priced and not priced.bill.shortfall(instance.links) else None
 
 
-def _scaled(design: Design, factors: Mapping[Pair, float]) -> Design:
+def _scaled(design: Design, factors: Mapping[DemandKey, float]) -> Design:
     """A route on a system keeps no more than it has, since more units need slots."""
     most = 1 if any(ring.system for ring in design.rings) else float("inf")
 
     def scaled(routes: Iterable[Route]) -> tuple[Route, ...]:
         return tuple(
-            replace(route, volume=route.volume * min(most, factors[pair]))
+            replace(route, volume=route.volume * min(most, factors[route.key]))
             for route in routes
-            if (pair := frozenset(route.ends)) in factors
+            if route.key in factors
         )
 
     routes = scaled(design.routes)

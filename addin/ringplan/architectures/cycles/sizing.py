@@ -4,8 +4,9 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from ringplan.architectures.protocol import Ends, Usage
+from ringplan.architectures.protocol import Usage
 from ringplan.architectures.sizing import Rule, quantities
+from ringplan.model.circuits import DemandKey
 from ringplan.model.design import Design
 from ringplan.model.instance import Instance
 from ringplan.model.outcome import Priced
@@ -72,12 +73,12 @@ def ring_loads(design: Design) -> tuple[dict[tuple[str, str], float], dict[tuple
 
 def ring_usage(instance: Instance, priced: Priced) -> Iterator[Usage]:
     """Each ring, by volume times the links of it that are crossed, and each spur by volume."""
-    on_ring: dict[str, dict[Ends, float]] = defaultdict(lambda: defaultdict(float))
-    on_spur: dict[str, dict[Ends, float]] = defaultdict(lambda: defaultdict(float))
+    on_ring: dict[str, dict[DemandKey, float]] = defaultdict(lambda: defaultdict(float))
+    on_spur: dict[str, dict[DemandKey, float]] = defaultdict(lambda: defaultdict(float))
     for route in priced.design.routes:
         for leg in route.legs:
-            on_ring[leg.ring][route.ends] += route.volume * len(leg.occupied)
+            on_ring[leg.ring][route.key] += route.volume * len(leg.occupied)
         for spur in priced.bill.spurs.keys() & route.links:
-            on_spur[spur][route.ends] += route.volume
+            on_spur[spur][route.key] += route.volume
     yield from ((size.cost, on_ring[ring]) for ring, size in priced.bill.rings.items())
     yield from ((cost, on_spur[spur]) for spur, cost in priced.bill.spurs.items())

@@ -52,9 +52,7 @@ class OnePlusOne:
         kept = instance.base.circuits
         still_paired = volumes_of(each.route for each in paired(instance, kept))
         if unfit := volumes_of(kept.routes) - still_paired:
-            return [d for d in instance.demands if unfit[frozenset((d.start, d.end))]], cannot_stay(
-                instance
-            )
+            return [d for d in instance.demands if unfit[d.key]], cannot_stay(instance)
         graph = Graph.of(instance, instance.links)
         unpaired = {
             frozenset(graph.name_nodes(graph.demand_ends[stretch.demand]))

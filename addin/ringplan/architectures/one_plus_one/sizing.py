@@ -12,6 +12,7 @@ from ringplan.architectures.switched.sizing import (
     switched_usage,
 )
 from ringplan.model.bill import Bill
+from ringplan.model.circuits import DemandKey
 from ringplan.model.design import Design, Route
 from ringplan.model.instance import Instance
 from ringplan.model.outcome import Priced
@@ -24,16 +25,16 @@ def paired_bill(instance: Instance, design: Design, *, whole: bool) -> Bill:
 def paired_usage(instance: Instance, priced: Priced) -> Iterator[Usage]:
     """Between spurs, a protection path serves every demand whose route joins its two ends."""
     design = priced.design
-    riders: dict[frozenset[str], list[Route]] = defaultdict(list)
+    riders: dict[DemandKey, list[Route]] = defaultdict(list)
     for route in design.routes:
         for stretch in route.between(instance.spurs):
-            riders[frozenset(stretch.ends)].append(route)
+            riders[stretch.key].append(route)
     peaks = {
         part: demand_loads(((r, 1) for r in design.routes), part) for part in ("links", "nodes")
     }
     for path, (part, peak) in itertools.product(design.protection, peaks.items()):
-        routes = riders[frozenset(path.ends)]
+        routes = riders[path.key]
         total = sum(route.volume for route in routes)
         for route, name in itertools.product(routes, getattr(path, part)):
-            peak[name, route.ends] += path.volume * route.volume / total
+            peak[name, route.key] += path.volume * route.volume / total
     return switched_usage(priced.bill, peaks)

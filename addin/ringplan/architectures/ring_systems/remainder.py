@@ -47,8 +47,8 @@ class Remainder:
                 instance.scenario.survives_sites
                 and alone.difference(route.ends, instance.sites_between(*route.ends))
             ):
-                ends.add(frozenset(route.ends))
-        return [each for each in instance.demands if {each.start, each.end} in ends]
+                ends.add(route.key)
+        return [each for each in instance.demands if each.key in ends]
 
     def _not_kept(self, design: Design) -> Iterator[Route]:
         """A kept unit is known by its slots. Where there are none, any unit on its way will do."""

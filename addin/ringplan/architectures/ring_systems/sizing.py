@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+from ringplan.architectures.cards import cards_for
 from ringplan.architectures.cycles.sizing import ring_loads
 from ringplan.architectures.ring_systems.spur_lines import spur_lines
-from ringplan.architectures.sizing import cards_for, price_of, system_items
+from ringplan.architectures.sizing import price_of, system_items
 from ringplan.model.bill import Bill, LinkSize, RingSize, Unused
 from ringplan.model.design import UNPROTECTED, Design
 from ringplan.model.instance import Instance

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ringplan.architectures.cards import cards_for
 from ringplan.architectures.lines import Line, cheapest_lines
-from ringplan.architectures.sizing import cards_for, new_names, price_of, shares
+from ringplan.architectures.sizing import new_names, price_of, shares
 from ringplan.model.bill import Bill, Unused
 from ringplan.model.instance import Instance
 from ringplan.model.network import Link

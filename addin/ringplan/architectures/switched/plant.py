@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from ringplan.architectures.cards import beyond
 from ringplan.architectures.lines import Line, cheapest_lines
 from ringplan.architectures.sizing import (
     Rule,
     add_equipment,
-    beyond,
     cost_of,
     link_items,
     needless,

@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
-from ringplan.architectures.protocol import Ends, Usage
+from ringplan.architectures.protocol import Usage
 from ringplan.architectures.switched.plant import Loads, plant_of
 from ringplan.model.bill import Bill
+from ringplan.model.circuits import DemandKey
 from ringplan.model.design import Design, Route
 from ringplan.model.instance import Instance
 
-Peaks = Mapping[str, Mapping[tuple[str, Ends], float]]  # of "links" and "nodes", by name and demand
+Peaks = Mapping[str, Mapping[tuple[str, DemandKey], float]]  # of "links" and "nodes"
 
 
 def loads(signed: Iterable[tuple[Route, int]]) -> tuple[dict[str, float], dict[str, float]]:
@@ -28,19 +29,21 @@ def switched_bill(instance: Instance, design: Design, spare: Loads, *, whole: bo
     return plant_of(instance).bill(loads((route, 1) for route in design.routes), spare, whole=whole)
 
 
-def demand_loads(signed: Iterable[tuple[Route, int]], part: str) -> dict[tuple[str, Ends], float]:
+def demand_loads(
+    signed: Iterable[tuple[Route, int]], part: str
+) -> dict[tuple[str, DemandKey], float]:
     """What each demand puts on each of the ``links``, or each of the ``nodes``."""
-    volumes: dict[tuple[str, Ends], float] = defaultdict(float)
+    volumes: dict[tuple[str, DemandKey], float] = defaultdict(float)
     for route, sign in signed:
         for name in getattr(route, part):
-            volumes[name, route.ends] += sign * route.volume
+            volumes[name, route.key] += sign * route.volume
     return volumes
 
 
 def switched_usage(bill: Bill, peaks: Peaks) -> Iterator[Usage]:
-    uses: dict[tuple[str, str], dict[Ends, float]] = defaultdict(dict)
+    uses: dict[tuple[str, str], dict[DemandKey, float]] = defaultdict(dict)
     for part, peak in peaks.items():
-        for (name, ends), volume in peak.items():
-            uses[part, name][ends] = volume
+        for (name, key), volume in peak.items():
+            uses[part, name][key] = volume
     for item in bill.items:
         yield item.cost, uses[("nodes", item.site) if item.site else ("links", item.link)]

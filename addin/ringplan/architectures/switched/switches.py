@@ -11,7 +11,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ringplan.architectures.sizing import beyond, shares
+from ringplan.architectures.cards import beyond
+from ringplan.architectures.sizing import shares
 from ringplan.model.bill import Unused
 from ringplan.model.systems import Placement, System
 

@@ -155,7 +155,7 @@ def _scenario(outcome: Outcome) -> Json:
                 "to": demand.end,
                 "volume": demand.volume,
                 "cost": cost,
-                "unprotected": spurs.get((demand.start, demand.end), []),
+                "unprotected": spurs.get(demand.key, []),
                 **_service(service),
             }
             for demand, cost, service in itertools.zip_longest(

@@ -195,12 +195,12 @@ def _demand_costs(outcome: Outcome, final: Priced) -> Rows:
 def _exposed(outcome: Outcome, final: Priced) -> Rows:
     spurs = exposed(outcome.instance, final.design)
     for demand in outcome.instance.demands:
-        if (demand.start, demand.end) in spurs:
+        if demand.key in spurs:
             yield [
                 demand.start,
                 demand.end,
                 demand.volume,
-                ", ".join(spurs[demand.start, demand.end]),
+                ", ".join(spurs[demand.key]),
             ]
 
 

@@ -136,7 +136,7 @@ def exposure_warning(run: Run) -> str | None:
     lists = []
     for outcome in run.outcomes:
         spurs = exposed(outcome.instance, outcome.final.design) if outcome.final else {}
-        lists.append([d for d in outcome.instance.demands if (d.start, d.end) in spurs])
+        lists.append([d for d in outcome.instance.demands if d.key in spurs])
     demands = max(lists, key=lambda each: sum(demand.volume for demand in each), default=[])
     if not demands:
         return None
