@@ -5,7 +5,8 @@ import math
 
 import networkx as nx
 
-from ringplan.audit.replay import Faults, Pair, path_name
+from ringplan.audit.replay import Faults, path_name
+from ringplan.model.circuits import DemandKey
 from ringplan.model.design import Design
 from ringplan.model.instance import Instance
 from ringplan.model.network import LENGTH_SLACK, Link
@@ -25,11 +26,11 @@ def fixed_path_faults(instance: Instance, design: Design) -> Faults:
     distances_from = functools.cache(
         functools.partial(nx.single_source_dijkstra_path_length, network)
     )
-    paths: dict[Pair, list[str]] = {}
+    paths: dict[DemandKey, list[str]] = {}
     for route in design.routes:
         start, end = route.ends
         path = sorted(group[link] for link in route.links)
-        split = paths.setdefault(frozenset(route.ends), path) != path
+        split = paths.setdefault(route.key, path) != path
         if split or sum(map(measure.__getitem__, path)) > distances_from(start)[end] * (1 + 1e-9):
             yield f"route {path_name(route.nodes)} leaves the demand's shortest path"
 

@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from ringplan.audit.replay import Faults, Replay, path_name
+from ringplan.audit.replay import Faults, Replay
+from ringplan.model.circuits import DemandKey
 from ringplan.model.design import Leg, Route
 from ringplan.model.plan import ArchitectureName
 
-Way = tuple[tuple[str, str], tuple[str, ...], tuple[Leg, ...], tuple[int, ...]]  # with its slots
+Way = tuple[DemandKey, tuple[str, ...], tuple[Leg, ...], tuple[int, ...]]  # with its slots
 
 
 def removed_equipment(replay: Replay) -> Faults:
@@ -23,13 +24,17 @@ def removed_equipment(replay: Replay) -> Faults:
         ):
             yield f"the installed system {old.name} is gone"
             continue
-        for what, has, had in (("node", now.nodes, old.nodes), ("card", now.cards, old.cards)):
+        fitted, none = dict(now.rate_cards), (0,) * len(old.sites)
+        things = [("node", now.nodes, old.nodes), ("card", now.cards, old.cards)]
+        things += [(f"card {name}", fitted.get(name, none), had) for name, had in old.rate_cards]
+        for what, has, had in things:
             for site in (site for site, a, b in zip(old.sites, has, had, strict=True) if a < b):
                 yield f"an installed {what} of {old.name} is gone from {site}"
-        if (now.old_nodes, now.old_cards) != (old.nodes, old.cards):
+        before = (now.old_nodes, now.old_cards, now.old_rate_cards)
+        if before != (old.nodes, old.cards, old.rate_cards):
             yield f"the bill misstates what {old.name} had before"
     for new in placements.values():
-        if new.old_nodes or new.old_cards:
+        if new.old_nodes or new.old_cards or new.old_rate_cards:
             yield f"system {new.name} is billed as installed, but is not"
 
 
@@ -57,8 +62,8 @@ def moved_circuits(replay: Replay) -> Faults:
     ):
         had, has = _units(before), _units(now if before else ())
         moved = (way[0] for way, volume in had.items() if replay.exceeds(volume, has[way]))
-        for ends in dict.fromkeys(moved):
-            yield f"{what} of {path_name(ends)} has left its route or its slots"
+        for key in dict.fromkeys(moved):
+            yield f"{what} of {replay.name_of(key)} has left its route or its slots"
 
 
 def new_routes(replay: Replay) -> Iterator[Route]:
@@ -66,8 +71,11 @@ def new_routes(replay: Replay) -> Iterator[Route]:
     kept = replay.instance.base.circuits.routes
     had = _units(kept)
     for route in replay.design.routes:
-        if not kept or any(replay.exceeds(n, had[way]) for way, n in _units([route]).items()):
+        units = _units([route]) if kept else {}
+        if not kept or any(replay.exceeds(n, had[way]) for way, n in units.items()):
             yield route
+        for way, volume in units.items():
+            had[way] -= volume
 
 
 def _units(routes: Iterable[Route]) -> dict[Way, float]:
@@ -78,5 +86,5 @@ def _units(routes: Iterable[Route]) -> dict[Way, float]:
         legs = tuple(replace(leg, slots=None) for leg in route.legs)
         units = list(zip(*(leg.slots for leg in route.legs if leg.slots), strict=False))
         for slots in units or [()]:
-            volumes[route.ends, route.links, legs, slots] += 1 if units else route.volume
+            volumes[route.key, route.links, legs, slots] += 1 if units else route.volume
     return volumes

@@ -1,11 +1,12 @@
 """The checks for mesh designs."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from ringplan.audit.replay import Faults, Pair, Replay, by_pair, path_name, tally
+from ringplan.audit.replay import Faults, Replay, by_demand, tally
+from ringplan.model.circuits import DemandKey
 from ringplan.model.design import Route
 
 
@@ -13,7 +14,9 @@ class State(NamedTuple):
     """A failure, with the loads wherever its backups go."""
 
     name: str
-    unrestored: list[Pair]
+    unrestored: list[DemandKey]
+    released: Sequence[Route]
+    added: Sequence[Route]
     on_link: dict[str, float]
     at_node: dict[str, float]
 
@@ -33,8 +36,8 @@ class MeshReplay(Replay):
         )
         for state in self.states:
             when = f"when {state.name} fails"
-            for pair in state.unrestored:
-                yield f"demand {path_name(sorted(pair))} is not restored {when}"
+            for key in state.unrestored:
+                yield f"demand {self.name_of(key)} is not restored {when}"
             yield from self._overloads(state.on_link, state.at_node, when)
         yield from self.housing()
 
@@ -55,17 +58,18 @@ class MeshReplay(Replay):
                 {n: route for link in failed for n, route in crossing[link].items()}.values()
             )
             added = [route for route in backups[site or failed] if failed.isdisjoint(route.links)]
-            restored, failed_spurs = by_pair(added), failed & self.instance.spurs
+            restored, failed_spurs = by_demand(added), failed & self.instance.spurs
+            protected = (route for route in broken if route.terms.is_protected)
             if site:
-                owed = by_pair(route for route in broken if not self.is_past_saving(route, site))
+                owed = by_demand(r for r in protected if not self.is_past_saving(r, site))
             else:
-                owed = by_pair(route for route in broken if failed_spurs.isdisjoint(route.links))
-            unrestored = [pair for pair in owed if self.exceeds(owed[pair], restored[pair])]
+                owed = by_demand(r for r in protected if failed_spurs.isdisjoint(r.links))
+            unrestored = [key for key in owed if self.exceeds(owed[key], restored[key])]
             loads = []
             for part, before in nominal.items():
                 released, taken = tally(broken, part), tally(added, part)
                 loads.append({key: before[key] - released[key] + taken[key] for key in list(taken)})
-            states.append(State(name, unrestored, *loads))
+            states.append(State(name, unrestored, broken, added, *loads))
         return states
 
     def _cuts(self) -> Iterator[tuple[str, str, frozenset[str]]]:
@@ -79,10 +83,20 @@ class MeshReplay(Replay):
             links = frozenset(name for name, link in self.links.items() if site in link.ends)
             yield f"site {site}", site, links
 
+    @cached_property
+    def _usable(self) -> dict[str, float]:
+        """Kept circuits get no exemption, since a link can be given more lines."""
+        capacities = {link: size.capacity for link, size in self.bill.links.items()}
+        if self.bill.whole:
+            return {link: self.within_max_fill(each) for link, each in capacities.items()}
+        return {link: each * self.instance.scenario.max_fill for link, each in capacities.items()}
+
     def _overloads(self, on_link: dict[str, float], at_node: dict[str, float], when: str) -> Faults:
         for link, load in on_link.items():
             if self.exceeds(load, self.bill.links[link].capacity):
                 yield f"link {link} is overloaded {when}"
+            elif self.exceeds(load, self._usable[link]):
+                yield f"link {link} is over Max fill {when}"
         for name, switched in at_node.items():
             if lack := self.lack_at(name, switched):
                 yield f"node {name} has too few {lack} {when}"

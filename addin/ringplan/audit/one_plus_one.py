@@ -1,4 +1,4 @@
-"""The checks for 1+1 designs: those for a mesh, and a standing second path for all traffic."""
+"""The checks for 1+1 designs: those for a mesh, and a second path for protected traffic."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -6,7 +6,8 @@ from collections.abc import Iterable
 import networkx as nx
 
 from ringplan.audit.mesh import MeshReplay
-from ringplan.audit.replay import Faults, Pair, path_name, tally
+from ringplan.audit.replay import Faults, tally
+from ringplan.model.circuits import DemandKey
 from ringplan.model.design import Route
 
 
@@ -27,21 +28,21 @@ class OnePlusOneReplay(MeshReplay):
 
     def _unpaired(self) -> Faults:
         """Between spurs, each VC-4 has a path of its own from end to end, which fails apart."""
-        working: dict[Pair, list[tuple[Route, set[str]]]] = defaultdict(list)
+        working: dict[DemandKey, list[tuple[Route, set[str]]]] = defaultdict(list)
         for route in self.design.routes:
+            if not route.terms.is_protected:
+                continue
             lost = self._risks(self.instance.spurs.intersection(route.links))
             lost |= {f"site {site}" for site in route.nodes if self.is_past_saving(route, site)}
             for stretch in route.between(self.instance.spurs):
-                working[frozenset(stretch.ends)].append(
-                    (stretch, self._risks(stretch.links) - lost)
-                )
-        standby: dict[Pair, list[Route]] = defaultdict(list)
+                working[stretch.key].append((stretch, self._risks(stretch.links) - lost))
+        standby: dict[DemandKey, list[Route]] = defaultdict(list)
         for path in self.design.protection:
-            standby[frozenset(path.ends)].append(path)
-        for ends, stretches in working.items():
+            standby[path.key].append(path)
+        for key, stretches in working.items():
             wanted = sum(stretch.volume for stretch, _ in stretches)
-            if self.exceeds(wanted, self._matched(stretches, standby[ends])):
-                yield f"traffic {path_name(sorted(ends))} lacks a whole protection path of its own"
+            if self.exceeds(wanted, self._matched(stretches, standby[key])):
+                yield f"traffic {self.name_of(key)} lacks a whole protection path of its own"
 
     def _matched(self, stretches: list[tuple[Route, set[str]]], paths: list[Route]) -> float:
         """The most volume that can be given a path that shares none of its risks."""

@@ -2,17 +2,18 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import networkx as nx
 
+from ringplan.audit.packing import Holder, Lot, fits_whole, fluid_limits
 from ringplan.model.bill import Bill
+from ringplan.model.circuits import DemandKey
 from ringplan.model.design import Design, Route
 from ringplan.model.instance import Instance
 from ringplan.model.prices import Part
 
 Faults = Iterator[str]
-Pair = frozenset[str]
 
 
 class Replay:
@@ -32,6 +33,19 @@ class Replay:
 
     def differs(self, one: float, other: float) -> bool:
         return self.exceeds(one, other) or self.exceeds(other, one)
+
+    def within_max_fill(self, capacity: float) -> float:
+        """In whole units, but for float noise: 29% of 100 is 29."""
+        return math.floor(float(f"{capacity * self.instance.scenario.max_fill:.11g}"))
+
+    def fits(self, units: Mapping[Lot, float], holders: Sequence[Holder]) -> bool:
+        if any(self.exceeds(need, most) for need, most in fluid_limits(units, holders)):
+            return False
+        return not self.bill.whole or fits_whole(units, holders)
+
+    def name_of(self, key: DemandKey) -> str:
+        demand = self.instance.demands_by_key.get(key)
+        return demand.label if demand and demand.label else path_name(sorted(key[0]))
 
     def structure(self) -> Faults:
         if set(self.bill.links) != set(self.links):
@@ -65,6 +79,11 @@ class Replay:
             )
             if nx.has_path(rest, spur.start, spur.end):
                 yield f"link {name} is left unprotected, though there is a way round it"
+        # To cross a spur and come back would excuse a route from the failure of that spur.
+        for route in self.design.routes if self.instance.spurs else ():
+            crossed = [link for link in route.links if link in self.instance.spurs]
+            if route.terms.is_protected and len(set(crossed)) < len(crossed):
+                yield f"route {path_name(route.nodes)} crosses a spur that it need not"
 
     def is_past_saving(self, route: Route, site: str) -> bool:
         """Whether it ends at the site, or has no way round it and the planner accepts that."""
@@ -81,13 +100,15 @@ class Replay:
         return len(nodes) == len(links) + 1 > 1 and self.hops.issuperset(hops)
 
     def demands(self) -> Faults:
-        wanted = {frozenset((d.start, d.end)): float(d.volume) for d in self.instance.demands}
-        carried = by_pair(self.design.routes)
-        for pair in {**wanted, **carried}:
-            if self.differs(carried[pair], wanted.get(pair, 0)):
+        wanted: dict[DemandKey, float] = defaultdict(int)
+        for demand in self.instance.demands:
+            wanted[demand.key] += demand.volume
+        carried = by_demand(self.design.routes)
+        for key in {**wanted, **carried}:
+            if self.differs(carried[key], wanted[key]):
                 yield (
-                    f"demand {path_name(sorted(pair))} wants {wanted.get(pair, 0):g} "
-                    f"and is given {carried[pair]:g}"
+                    f"demand {self.name_of(key)} wants {wanted[key]:g} "
+                    f"and is given {carried[key]:g}"
                 )
         working = self.working_loads()
         for link, size in self.bill.links.items():
@@ -123,10 +144,10 @@ class Replay:
                 yield f"the {name} cost is {amount:g}, not the {billed:g} billed"
 
 
-def by_pair(routes: Iterable[Route]) -> dict[Pair, float]:
-    volumes: dict[Pair, float] = defaultdict(int)
+def by_demand(routes: Iterable[Route]) -> dict[DemandKey, float]:
+    volumes: dict[DemandKey, float] = defaultdict(int)
     for route in routes:
-        volumes[frozenset(route.ends)] += route.volume
+        volumes[route.key] += route.volume
     return volumes
 
 

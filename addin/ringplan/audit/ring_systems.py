@@ -3,15 +3,18 @@
 import itertools
 import math
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 
+from ringplan.audit.packing import Holder, Lot, ports_at
 from ringplan.audit.replay import Faults, path_name
 from ringplan.audit.rings import RingReplay
 from ringplan.audit.systems import SystemsReplay
+from ringplan.model.circuits import Rate
 from ringplan.model.design import UNPROTECTED, Leg, Route
 from ringplan.model.network import LENGTH_SLACK
 from ringplan.model.systems import Kind, Placement
 
-Legs = list[tuple[Leg, float]]  # each with its volume
+Legs = list[tuple[Leg, Route]]  # each with the route that it is part of
 
 
 class RingSystemsReplay(SystemsReplay, RingReplay):
@@ -55,27 +58,21 @@ class RingSystemsReplay(SystemsReplay, RingReplay):
         return loads
 
     def failures(self) -> Faults:
-        legs: dict[str, Legs] = defaultdict(list)
-        for route in self.design.routes:
-            for leg in route.legs:
-                legs[leg.ring].append((leg, route.volume))
-        on_spurs: dict[str, float] = defaultdict(int)
+        legs = _legs_by_ring(self.design.routes)
+        kept = _legs_by_ring(self.instance.base.circuits.routes)
         for placed in self.bill.systems:
             if len(placed.sites) > 2:
                 yield from self._nodes(placed)
                 yield from self._ports(placed, legs[placed.name])
+                yield from self._spans(placed, legs[placed.name], kept[placed.name])
                 yield from self._slots(placed, legs[placed.name])
-            else:
-                ports = min(placed.cards) * placed.system.card_ports
-                on_spurs[placed.links[0]] += min(ports, placed.count * placed.system.capacity)
-        for spur in self.instance.spurs:
-            load = sum(volume for leg, volume in legs[UNPROTECTED] if spur in leg.links)
-            if self.exceeds(load, on_spurs[spur]):
-                yield f"spur {spur} has too few lines or cards"
-        for route in self.design.routes if self.failing_sites else ():
+        for spur in sorted(self.instance.spurs):
+            yield from self._spur(spur, legs[UNPROTECTED], kept[UNPROTECTED])
+        protected = (route for route in self.design.routes if route.terms.is_protected)
+        for route in protected if self.failing_sites else ():
             for site in dict.fromkeys(route.nodes):
                 if not _gets_past(route, site) and not self.is_past_saving(route, site):
-                    yield f"demand {path_name(route.ends)} is lost when site {site} fails"
+                    yield f"demand {self.name_of(route.key)} is lost when site {site} fails"
 
     def _nodes(self, placed: Placement) -> Faults:
         """Every stretch of two links or more that is beyond reach has a node inside it."""
@@ -97,40 +94,107 @@ class RingSystemsReplay(SystemsReplay, RingReplay):
                     break
 
     def _ports(self, placed: Placement, legs: Legs) -> Faults:
-        ports: dict[str, float] = defaultdict(int)
-        for leg, volume in legs:
+        units: dict[str, dict[Lot, float]] = defaultdict(lambda: defaultdict(int))
+        for leg, route in legs:
             for site in leg.ports:
-                ports[site] += volume
-        for site, nodes, cards in zip(placed.sites, placed.nodes, placed.cards, strict=True):
-            if self.exceeds(ports[site], nodes * placed.system.capacity):
+                units[site][Lot(route.terms.rate)] += route.volume
+        for at, site in enumerate(placed.sites):
+            total = sum(units[site].values())
+            if self.exceeds(total, placed.nodes[at] * placed.system.capacity):
                 yield f"system {placed.name} has no node for its traffic at {site}"
-            if self.exceeds(ports[site], cards * placed.system.card_ports):
+            if total and not self.fits(units[site], [Holder(total, ports_at(placed, at))]):
                 yield f"system {placed.name} has too few cards at {site}"
 
-    def _slots(self, placed: Placement, legs: Legs) -> Faults:
-        """A shared ring keeps half for protection, and a dedicated one sends legs both ways."""
-        system = placed.system
-        is_shared = system.kind is Kind.SHARED_RING
-        most = system.capacity // 2 if is_shared else system.capacity
-        load: dict[str, float] = defaultdict(int)
-        taken: Counter[tuple[str, int]] = Counter()
-        for leg, volume in legs:
-            links = leg.occupied if is_shared else placed.links
-            for link in links:
-                load[link] += volume
-            if self.bill.whole and not system.slot_interchange:
-                slots = leg.slots or ()
-                if len(slots) != volume or not all(slot in range(1, most + 1) for slot in slots):
-                    yield f"leg {path_name(leg.nodes)} lacks a slot of {placed.name} for each unit"
-                taken.update((link, slot) for link in links for slot in slots)
-            elif leg.slots is not None and system.slot_interchange:
-                yield f"leg {path_name(leg.nodes)} has slots, which {placed.name} does not keep"
+    def _spans(self, placed: Placement, legs: Legs, kept: Legs) -> Faults:
+        """Kept circuits may be over Max fill, but then nothing may join them."""
+        most = _working_slots(placed)
+        load, kept_load = _span_loads(placed, legs), _span_loads(placed, kept)
+        usable = self.within_max_fill(most) * placed.count
         for link in placed.links:
             if self.exceeds(load[link], most * placed.count):
                 yield f"ring {placed.name} cannot restore the failure of {link}"
+            elif self.exceeds(load[link], max(usable, kept_load[link])):
+                yield f"ring {placed.name} is over Max fill on {link}"
+
+    def _slots(self, placed: Placement, legs: Legs) -> Faults:
+        numbers = range(1, _working_slots(placed) + 1)
+        taken: Counter[tuple[str, int]] = Counter()
+        for leg, route in legs:
+            name, slots = path_name(leg.nodes), leg.slots or ()
+            if placed.system.slot_interchange:
+                if leg.slots is not None:
+                    yield f"leg {name} has slots, which {placed.name} does not keep"
+            elif self.bill.whole:
+                if len(slots) != route.volume or not all(slot in numbers for slot in slots):
+                    yield f"leg {name} lacks a slot of {placed.name} for each unit"
+                if (rate := route.terms.rate) and rate.is_contiguous and not _aligned(slots, rate):
+                    yield f"leg {name} has a {rate.name} that is not in one block of {placed.name}"
+                taken.update(itertools.product(_links_taken(placed, leg, route), slots))
         for (link, slot), uses in taken.items():
             if uses > 1:
                 yield f"slot {slot} of {placed.name} is taken twice on {link}"
+
+    def _spur(self, spur: str, legs: Legs, kept: Legs) -> Faults:
+        """Each circuit takes one line, with a port at both its ends."""
+        units: dict[Lot, float] = defaultdict(int)
+        for leg, route in legs:
+            units[Lot(route.terms.rate)] += route.volume * leg.links.count(spur)
+        for leg, route in kept if self.instance.scenario.max_fill < 1 else ():
+            volume = route.volume * leg.links.count(spur)
+            units[Lot(route.terms.rate)] -= volume
+            units[Lot(route.terms.rate, is_kept=True)] += volume
+        kept_load = sum(volume for lot, volume in units.items() if lot.is_kept)
+        brimful, lines = [], []
+        for placed in self.bill.systems:
+            if placed.links == (spur,):
+                one_end, other = ports_at(placed, 0), ports_at(placed, 1)
+                ports = {cards: min(one_end[cards], other[cards]) for cards in one_end}
+                capacity = placed.system.capacity
+                for_kept = min(capacity, kept_load) if placed.is_old else 0
+                brimful.append(Holder(capacity * placed.count, ports))
+                lines.append(Holder(self.within_max_fill(capacity) * placed.count, ports, for_kept))
+        if not self.fits(units, brimful):
+            yield f"spur {spur} has too few lines or cards"
+        elif not self.fits(units, lines):
+            yield f"spur {spur} is over Max fill"
+
+
+def _legs_by_ring(routes: Iterable[Route]) -> dict[str, Legs]:
+    legs: dict[str, Legs] = defaultdict(list)
+    for route in routes:
+        for leg in route.legs:
+            legs[leg.ring].append((leg, route))
+    return legs
+
+
+def _working_slots(placed: Placement) -> int:
+    """A shared ring keeps half for protection."""
+    capacity = placed.system.capacity
+    return capacity // 2 if placed.system.kind is Kind.SHARED_RING else capacity
+
+
+def _links_taken(placed: Placement, leg: Leg, route: Route) -> tuple[str, ...]:
+    """A dedicated ring sends protected traffic both ways."""
+    if placed.system.kind is Kind.DEDICATED_RING and route.terms.is_protected:
+        return placed.links
+    return leg.occupied
+
+
+def _span_loads(placed: Placement, legs: Legs) -> dict[str, float]:
+    loads: dict[str, float] = defaultdict(int)
+    for leg, route in legs:
+        for link in _links_taken(placed, leg, route):
+            loads[link] += route.volume
+    return loads
+
+
+def _aligned(slots: tuple[int, ...], rate: Rate) -> bool:
+    """Whether each circuit has neighbouring slots that start at a multiple of its size, plus 1."""
+    blocks = (slots[first : first + rate.size] for first in range(0, len(slots), rate.size))
+    return all(
+        (block[0] - 1) % rate.size == 0 and block == tuple(range(block[0], block[0] + rate.size))
+        for block in blocks
+    )
 
 
 def _gets_past(route: Route, site: str) -> bool:

@@ -28,7 +28,7 @@ class RingReplay(Replay):
         for ring in rings.values():
             yield from self._ring_shape(ring)
         for route in self.design.routes:
-            if not route.legs or Route.of_legs(route.volume, route.legs) != route:
+            if not route.legs or Route.of_legs(route.volume, route.legs, route.terms) != route:
                 yield f"the legs of route {path_name(route.nodes)} do not make up the route"
             for leg in route.legs:
                 on_ring = leg.ring in rings and set(leg.links) <= set(rings[leg.ring].links)

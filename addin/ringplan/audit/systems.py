@@ -1,20 +1,19 @@
 """The checks that every design of systems gets: each one's limits, and the bill that sums them."""
 
 import math
-import operator
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 
+from ringplan.audit.circuits import circuit_faults
 from ringplan.audit.growth import moved_circuits, overlooked_equipment, removed_equipment
 from ringplan.audit.mesh import MeshReplay
 from ringplan.audit.one_plus_one import OnePlusOneReplay
+from ringplan.audit.packing import Holder, Lot, fits_whole, ports_at
 from ringplan.audit.replay import Faults, Replay
-from ringplan.model.prices import Part
+from ringplan.model.design import Route
+from ringplan.model.prices import Equipment, Part
 from ringplan.model.systems import Kind, Placement
-
-_PART_OF_NODES = {Kind.LINE: Part.TRANSIT}
 
 
 class SystemsReplay(Replay):
@@ -25,6 +24,10 @@ class SystemsReplay(Replay):
         yield from overlooked_equipment(self)
         yield from moved_circuits(self)
 
+    def demands(self) -> Faults:
+        yield from super().demands()
+        yield from circuit_faults(self)
+
     def cost_parts(self) -> dict[Part, float]:
         return _system_costs(self)
 
@@ -34,7 +37,32 @@ class SystemsReplay(Replay):
 
 
 class MeshSystemsReplay(SystemsReplay, MeshReplay):
-    """The lines are checked as link capacity."""
+    """A site's switches are pooled for the traffic that they pass, but not for their cards."""
+
+    def failures(self) -> Faults:
+        yield from super().failures()
+        if self.bill.whole and any(demand.terms.size > 1 for demand in self.instance.demands):
+            yield from self._unpackable()
+
+    def _unpackable(self) -> Faults:
+        """Single units fill any gap, so the check on the whole load has dealt with them."""
+        lines = defaultdict(list)
+        for placed in self.bill.systems:
+            for link in placed.links:
+                lines[link].append(Holder(placed.system.capacity))
+        always_on = _circuits_on_links([*self.design.routes, *self.design.protection])
+        for link, units in always_on.items():
+            if not fits_whole(units, lines[link]):
+                yield f"link {link} has no room for whole circuits with no failure"
+        if self.has_protection_paths:  # no failure adds anything to them
+            return
+        for state in self.states:
+            released = _circuits_on_links(state.released)
+            for link, added in _circuits_on_links(state.added).items():
+                lots = {**always_on[link], **added}
+                units = {n: always_on[link][n] - released[link][n] + added[n] for n in lots}
+                if not fits_whole(units, lines[link]):
+                    yield f"link {link} has no room for whole circuits when {state.name} fails"
 
     @cached_property
     def _switches(self) -> dict[str, list[Placement]]:
@@ -49,21 +77,32 @@ class MeshSystemsReplay(SystemsReplay, MeshReplay):
         return "switches" if self.exceeds(switched, capacity) else None
 
     def housing(self) -> Faults:
-        own: dict[str, float] = defaultdict(int)
+        own: dict[str, dict[Lot, float]] = defaultdict(lambda: defaultdict(int))
         for demand in self.instance.demands:
-            own[demand.start] += demand.volume
-            own[demand.end] += demand.volume
-        for site, volume in own.items():
-            ports = sum(  # a card is of no use beyond what its own switch can carry
-                min(each.cards[0] * each.system.card_ports, each.count * each.system.capacity)
+            for site in (demand.start, demand.end):
+                own[site][Lot(demand.terms.rate)] += demand.volume
+        for site, units in own.items():
+            switches = [  # a card is of no use beyond what its own switch can carry
+                Holder(each.count * each.system.capacity, ports_at(each, 0))
                 for each in self._switches[site]
-            )
-            if self.exceeds(volume, ports):
+            ]
+            if not self.fits(units, switches):
                 yield f"node {site} has too few cards in switches that can carry their ports"
 
 
 class OnePlusOneSystemsReplay(MeshSystemsReplay, OnePlusOneReplay):
     pass
+
+
+def _circuits_on_links(routes: Iterable[Route]) -> dict[str, dict[Lot, float]]:
+    """The units of those that are larger than one."""
+    units: dict[str, dict[Lot, float]] = defaultdict(lambda: defaultdict(int))
+    for route in routes:
+        if route.terms.size > 1:
+            lot = Lot(route.terms.rate)
+            for link in route.links:
+                units[link][lot] += route.volume
+    return units
 
 
 def _placement_faults(replay: Replay) -> Faults:
@@ -80,23 +119,28 @@ def _placement_faults(replay: Replay) -> Faults:
             yield f"system {placed.name} is not one that the scenario may use"
         if not _stands_somewhere(replay, placed):
             yield f"system {placed.name} does not stand on the allowed links and sites"
-        amounts = (placed.count, *placed.nodes, *placed.cards)
-        if not all(0 <= each < math.inf for each in amounts) or (
-            bill.whole
-            and (
-                placed.count != 1 or set(placed.nodes) - {0, 1} or any(c % 1 for c in placed.cards)
-            )
-        ):
-            yield f"system {placed.name} has a quantity that is not possible"
-        for site, nodes, cards in zip(placed.sites, placed.nodes, placed.cards, strict=True):
-            most = placed.system.max_cards if bill.whole else None  # the LP leaves it out
-            if cards > (math.inf if most is None else most) or (cards and not nodes):
-                yield f"system {placed.name} has no slots for its cards at {site}"
+        yield from _quantity_faults(placed, whole=bill.whole)
         for link in placed.links:
             capacity[link] += placed.system.capacity * placed.count
     for link, size in bill.links.items():
         if replay.differs(capacity[link], size.capacity):
             yield f"link {link} is billed another capacity than its systems have"
+
+
+def _quantity_faults(placed: Placement, *, whole: bool) -> Faults:
+    names = [name for name, _ in placed.rate_cards]
+    if len(set(names)) < len(names) or set(names) - {c.name for c in placed.system.rate_cards}:
+        yield f"system {placed.name} has a card that is not for it"
+    by_site = list(zip(placed.cards, *(counts for _, counts in placed.rate_cards), strict=True))
+    cards = [count for counts in by_site for count in counts]
+    is_possible = all(0 <= each < math.inf for each in (placed.count, *placed.nodes, *cards))
+    is_whole = placed.count == 1 and set(placed.nodes) <= {0, 1} and not any(c % 1 for c in cards)
+    if not is_possible or (whole and not is_whole):
+        yield f"system {placed.name} has a quantity that is not possible"
+    most = placed.system.max_cards if whole else None  # the LP leaves it out
+    for site, nodes, counts in zip(placed.sites, placed.nodes, by_site, strict=True):
+        if sum(counts) > (math.inf if most is None else most) or (any(counts) and not nodes):
+            yield f"system {placed.name} has no slots for its cards at {site}"
 
 
 def _stands_somewhere(replay: Replay, placed: Placement) -> bool:
@@ -111,38 +155,44 @@ def _stands_somewhere(replay: Replay, placed: Placement) -> bool:
     )
 
 
-def _additions(replay: Replay) -> Iterator[Placement]:
-    """Each system, less what the base had of it."""
+def _additions(replay: Replay) -> Iterator[tuple[str, Equipment, float]]:
+    """At each site of each system, its nodes and cards, less what the base had of them."""
     for placed in replay.bill.systems:
-        if old := replay.instance.base.by_name.get(placed.name):
-            nodes, cards = (
-                map(operator.sub, placed.nodes, old.nodes),
-                map(operator.sub, placed.cards, old.cards),
-            )
-            placed = replace(placed, nodes=tuple(nodes), cards=tuple(cards), count=0)
-        yield placed
+        old = replay.instance.base.by_name.get(placed.name)
+        had = _equipment_of(old) if old else {}
+        for (site, equipment), count in _equipment_of(placed).items():
+            yield site, equipment, count - had.get((site, equipment), 0)
+
+
+def _equipment_of(placed: Placement) -> dict[tuple[str, Equipment], float]:
+    system, fitted = placed.system, dict(placed.rate_cards)
+    kinds = [(system.node, placed.nodes), (system.card, placed.cards)]
+    kinds += [(c.equipment, fitted[c.name]) for c in system.rate_cards if c.name in fitted]
+    counts: dict[tuple[str, Equipment], float] = defaultdict(int)
+    for equipment, by_site in kinds:
+        for site, count in zip(placed.sites, by_site, strict=True):
+            counts[site, equipment] += count
+    return counts
 
 
 def _system_costs(replay: Replay) -> dict[Part, float]:
     """From the systems and the planner's prices, not from the bill's items."""
     parts = dict.fromkeys(Part, 0.0)
-    for placed in _additions(replay):
-        system = placed.system
-        fibre = sum(replay.links[link].cost for link in placed.links)
-        parts[Part.LINK] += placed.count * system.link_factor * fibre
-        parts[_PART_OF_NODES.get(system.kind, Part.CORE)] += sum(placed.nodes) * system.node_price
-        parts[Part.IO] += sum(placed.cards) * system.card_price
+    for placed in replay.bill.systems:
+        if placed.name not in replay.instance.base.by_name:
+            fibre = sum(replay.links[link].cost for link in placed.links)
+            parts[Part.LINK] += placed.count * placed.system.link_factor * fibre
+    for _, equipment, count in _additions(replay):
+        parts[equipment.part] += count * equipment.price
     return parts
 
 
 def _item_faults(replay: Replay) -> Faults:
     """The items to order at each site are those of its systems."""
-    needed: dict[tuple[str, str], float] = defaultdict(int)
-    for placed in _additions(replay):
-        for site, nodes, cards in zip(placed.sites, placed.nodes, placed.cards, strict=True):
-            needed[site, placed.system.node.name] += nodes
-            needed[site, placed.system.card.name] += cards
+    needed: dict[tuple[str, Equipment], float] = defaultdict(int)
+    for site, equipment, count in _additions(replay):
+        needed[site, equipment] += count
     for site, own in replay.bill.sites.items():
         for equipment, quantity in own.items():
-            if replay.differs(quantity, needed[site, equipment.name]):
+            if replay.differs(quantity, needed[site, equipment]):
                 yield f"the bill has {quantity:g} of {equipment.name} at {site}, unlike its systems"
