@@ -3,12 +3,13 @@
 import functools
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from ringplan.architectures.lines import Line, cheapest_lines
 from ringplan.model.circuits import Card, Rate
-from ringplan.model.systems import System
+from ringplan.model.systems import Placement, System, rate_cards_of
 
 Ports = Mapping[Rate | None, float]  # traffic units, by the rate of their circuits
 Mix = tuple[int, ...]  # how many of each card for one rate
@@ -57,6 +58,57 @@ def fitted_cards(product: System, ports: Ports, had: Fitted, *, whole: bool) -> 
         if count:
             by_name[card.name] = by_name.get(card.name, 0) + count
     return Fitted(own, by_name)
+
+
+def old_cards_at(placed: Placement, at: int) -> Fitted:
+    return Fitted(placed.old_cards[at], placed.old_rate_cards_at(at)) if placed.is_old else NO_CARDS
+
+
+def with_cards(placed: Placement, ports: Sequence[Ports], *, whole: bool) -> Placement:
+    """With its old cards, and the new ones that the ports at each of its sites need."""
+    fitted = [
+        fitted_cards(placed.system, own, old_cards_at(placed, at), whole=whole)
+        for at, own in enumerate(ports)
+    ]
+    rate_cards = rate_cards_of([each.by_name for each in fitted])
+    return replace(placed, cards=tuple(each.own for each in fitted), rate_cards=rate_cards)
+
+
+def idle_cards(placed: Placement, at: int, ports: Ports) -> Fitted:
+    """The old cards at one site that its ports could do without, the smallest first."""
+    product, had = placed.system, old_cards_at(placed, at)
+    own = max(0, spare_units(product, ports, had, None) // product.card_ports)
+    left = dict(had.by_name)
+    idle = {}
+    for card in sorted(product.rate_cards, key=lambda each: each.ports):
+        spare = spare_units(product, ports, Fitted(0, left), card.rate) // card.units
+        if (count := min(spare, left.get(card.name, 0))) > 0:
+            idle[card.name] = count
+            left[card.name] -= count
+    return Fitted(own, idle)
+
+
+def spare_units(product: System, ports: Ports, fitted: Fitted, rate: Rate | None) -> int:
+    """On those of the fitted cards that traffic of this rate takes."""
+    if cards := product.cards_of(rate):
+        held = sum(fitted.by_name.get(card.name, 0) * card.units for card in cards)
+        return int(held - ports.get(rate, 0))
+    used = sum(units for each, units in ports.items() if not product.cards_of(each))
+    return int(fitted.own * product.card_ports - used)
+
+
+def room_on_cards(product: System, ports: Ports, had: Fitted, rate: Rate | None) -> int:
+    """How many more units of the rate a node can take, within Max cards and its Capacity."""
+    on_the_line = int(product.capacity - sum(ports.values()))
+    if product.max_cards is None:
+        return on_the_line
+    places = product.max_cards - int(had.total)
+    own_bay = rate if product.cards_of(rate) else None
+    for bay in {each if product.cards_of(each) else None for each in ports} - {own_bay}:
+        lacking = max(0, -spare_units(product, ports, had, bay))
+        places -= math.ceil(lacking / product.largest_card(bay))
+    on_cards = places * product.largest_card(rate) + spare_units(product, ports, had, rate)
+    return min(on_the_line, on_cards)
 
 
 def price_of_cards(product: System, fitted: Fitted) -> float:

@@ -67,6 +67,7 @@ class Unused(NamedTuple):
     site: str = ""
     is_node: bool = False
     cards: float = 0
+    rate_cards: tuple[tuple[str, float], ...] = ()  # those from the Cards sheet, by name
 
 
 @dataclass(frozen=True)

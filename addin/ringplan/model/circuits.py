@@ -28,17 +28,23 @@ class Terms:
     """With no ``rate``, the traffic may be split. ``max_delay`` is of the working route, in ms.
 
     ``twin`` is a demand's name, but only where another has the same ends and all the same terms.
+    Only the ring solver sets ``max_legs``, from the scenario's Max ring changes.
     """
 
     rate: Rate | None = None
     is_protected: bool = True
     max_delay: float | None = None
     twin: str = ""
+    max_legs: float = field(default=math.inf, repr=False)
 
     @property
     def size(self) -> int:
         """The traffic units that must stay together."""
         return self.rate.size if self.rate else 1
+
+    @property
+    def is_contiguous(self) -> bool:
+        return bool(self.rate and self.rate.is_contiguous)
 
     @property
     def max_km(self) -> float:

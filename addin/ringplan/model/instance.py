@@ -92,6 +92,12 @@ class Instance:
     def length_of(self, links: Iterable[str]) -> float:
         return sum(self.km[link] for link in links)
 
+    def shortest_km(self, start: str, end: str) -> float:
+        network = multigraph(self.nodes, self.links)
+        return nx.shortest_path_length(
+            network, start, end, lambda _, __, links: min(link.length or 0 for link in links)
+        )
+
     def is_shorter(self, links: Sequence[str], than: Sequence[str]) -> bool:
         """A way over a link with no length is neither shorter nor longer than another."""
         if not self._unmeasured.isdisjoint((*links, *than)):

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
-from ringplan.model.circuits import Card, Rate
+from ringplan.model.circuits import Card, Rate, Terms
 from ringplan.model.network import LENGTH_SLACK, MAX_RING_NODES, Link
 from ringplan.model.prices import Equipment, Part
 from ringplan.model.problems import NOWHERE, Place
@@ -82,6 +82,18 @@ class System:
     def most_ports(self) -> int:
         """The same, within what the line can bring to it."""
         return int(min(self.max_ports, self.capacity))
+
+    def most_units(self, rate: Rate | None) -> int:
+        """The same for traffic of one rate, if the node has cards for nothing else."""
+        return min(self.capacity, self.largest_card(rate) * (self.max_cards or self.capacity))
+
+    def largest_card(self, rate: Rate | None) -> int:
+        """In traffic units."""
+        return max((card.units for card in self.cards_of(rate)), default=self.card_ports)
+
+    def carries(self, terms: Terms) -> bool:
+        """Whether one of its rings has room for one such circuit."""
+        return terms.size <= min(self.usable_slots, self.most_units(terms.rate))
 
     @property
     def port_price(self) -> float:

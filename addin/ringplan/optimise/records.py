@@ -39,6 +39,11 @@ def table(kind: type[Row], count: int, **columns: Any) -> list[Row]:
     return rows
 
 
+def grid(kind: type[Row], rows: int, columns: int) -> list[list[Row]]:
+    cells: Any = table(kind, rows * columns)
+    return cells.reshape(rows, columns)
+
+
 def record(kind: type[Row], **fields: Any) -> Row:
     return table(kind, 1, **fields)[0]
 
@@ -49,6 +54,8 @@ def interpreted(value: Any) -> Any:
         names = value.dtype.names or ()
         return SimpleNamespace(**{name: value[name].tolist() for name in names})
     if isinstance(value, np.ndarray) and (names := value.dtype.names):
+        if value.ndim > 1:
+            return list(map(interpreted, value))
         rows = zip(*(value[name].tolist() for name in names), strict=True)
         return [SimpleNamespace(**dict(zip(names, row, strict=True))) for row in rows]
     return value.tolist() if isinstance(value, np.ndarray) else value
