@@ -9,6 +9,7 @@ from ringplan.model.design import Design, Route
 from ringplan.model.instance import Instance
 from ringplan.model.network import Demand
 from ringplan.model.outcome import Priced
+from ringplan.model.problems import Problem
 from ringplan.model.service import Risk, Service
 from ringplan.optimise.clock import Clock
 
@@ -51,6 +52,9 @@ class Relaxation(Protocol):
 class Architecture(Protocol):
     def unprotectable(self, instance: Instance) -> tuple[Sequence[Demand], str]:
         """The demands that it cannot protect though no single cut parts their ends, and why."""
+
+    def unmet_rules(self, instance: Instance) -> Iterable[Problem]:
+        """For each demand whose circuits or limits it cannot meet, the least that would do."""
 
     def relax(
         self,

@@ -8,13 +8,15 @@ from ringplan.model.outcome import Priced
 
 def ring_site_losses(instance: Instance, priced: Priced, touching: Touching) -> dict[str, float]:
     """A ring heals round a site that traffic only passes. What changes rings only there is lost."""
+    dedicated = priced.bill.dedicated_rings
+
+    def is_lost(route: Route, site: str) -> bool:
+        one_way = {UNPROTECTED} if route.terms.is_protected else {UNPROTECTED, *dedicated}
+        return site not in route.ends and any(
+            site in leg.nodes if leg.ring in one_way else (site,) in leg.gates for leg in route.legs
+        )
+
     return {
-        site: sum(r.volume for r in routes if site not in r.ends and _leaves_its_ring(r, site))
+        site: sum(route.volume for route in routes if is_lost(route, site))
         for site, routes in touching.items()
     }
-
-
-def _leaves_its_ring(route: Route, site: str) -> bool:
-    return any(
-        site in leg.nodes if leg.ring == UNPROTECTED else (site,) in leg.gates for leg in route.legs
-    )

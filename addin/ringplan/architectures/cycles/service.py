@@ -20,7 +20,7 @@ def ring_service(
     for route in priced.design.routes:
         loops = [
             Loop.of_spur(leg.nodes, leg.links)
-            if leg.ring == UNPROTECTED
+            if leg.ring == UNPROTECTED or (leg.ring in dedicated and not route.terms.is_protected)
             else rings[leg.ring].loop(leg)
             for leg in route.legs
         ]
@@ -28,7 +28,7 @@ def ring_service(
             rings[before.ring].detour_to_second(before)
             + rings[after.ring].detour_to_second(after.reversed())
             for before, after in itertools.pairwise(route.legs)
-            if before.second_sites[1]
+            if before.second_sites[1] and route.terms.is_protected
         )
         length = sum(km[link] for link in route.links)
         worst = length + max([exposure.longest_detour(loops), *by_second_sites])

@@ -30,7 +30,10 @@ class _LoadedRings:
         self._rings = {ring.name: ring for ring in design.rings}
         self._dedicated = bill.dedicated_rings
         self._channels = {name: size.capacity / 2 for name, size in bill.rings.items()}
-        self._channels |= {each.name: each.system.slots * each.count for each in bill.systems}
+        self._channels |= {
+            each.name: each.system.usable_slots * each.count for each in bill.systems
+        }
+        self._slots = {each.name: each.system.slots for each in bill.systems}
         self._load = ring_loads(design)[0]
         self._taken: dict[tuple[str, str], set[int]] = defaultdict(set)  # slots, by ring and link
         for leg in (leg for route in design.routes for leg in route.legs):
@@ -43,7 +46,7 @@ class _LoadedRings:
         for number, leg in enumerate(route.legs):
             if (other := self._shorter(leg, route)) is not leg:
                 legs = (*route.legs[:number], other, *route.legs[number + 1 :])
-                route = Route.of_legs(route.volume, legs)
+                route = Route.of_legs(route.volume, legs, route.terms)
         return route
 
     def _shorter(self, leg: Leg, route: Route) -> Leg:
@@ -53,14 +56,17 @@ class _LoadedRings:
         comes_back = not set(route.nodes).isdisjoint(other.nodes[1:-1])
         if comes_back or not self._instance.is_shorter(other.links, leg.links):
             return leg
-        if leg.ring in self._dedicated:  # it has its slots all the way round
-            return other
+        if leg.ring in self._dedicated:  # only a protected leg has its slots all the way round
+            return other if route.terms.is_protected else leg
         places, channels = [(leg.ring, link) for link in other.links], self._channels[leg.ring]
         if any(self._load[place] + volume > channels + _NOISE for place in places):
             return leg
         if leg.slots:
             taken = set().union(*(self._taken[place] for place in places))
-            free = [slot for slot in range(1, round(channels) + 1) if slot not in taken]
+            size = route.terms.size if route.terms.is_contiguous else 1
+            firsts = range(1, self._slots[leg.ring] - size + 2, size)
+            blocks = (range(first, first + size) for first in firsts)
+            free = [slot for block in blocks if taken.isdisjoint(block) for slot in block]
             if len(free) < volume:
                 return leg
             other = replace(other, slots=tuple(free[: len(leg.slots)]))

@@ -6,10 +6,12 @@ must survive the loss of a site, the same goes for the sites that cut the networ
 
 import itertools
 from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import networkx as nx
 
+from ringplan.model.circuits import DemandKey, Terms
 from ringplan.model.design import UNPROTECTED, Design, Leg, Route
 from ringplan.model.instance import Instance
 from ringplan.model.network import Demand, multigraph
@@ -17,23 +19,34 @@ from ringplan.optimise.flows import Stock, combined
 
 Pair = frozenset[str]
 Stretch = Leg | tuple[str, str]  # a spur, or the ends of what the rings carry between spurs
+TermsFor = Callable[[Demand, Sequence[Stretch]], Sequence[Terms]]
+
+
+def _the_same_terms(demand: Demand, outline: Sequence[Stretch]) -> list[Terms]:
+    return [demand.terms] * len(outline)
 
 
 class Spurs:
-    """``inner`` is the instance to protect. Every demand's ends must be connected."""
+    """``inner`` is the instance to protect. Every demand's ends must be connected.
 
-    def __init__(self, instance: Instance) -> None:
+    ``terms_for`` gives a demand's terms on each of its stretches between spurs.
+    """
+
+    def __init__(self, instance: Instance, terms_for: TermsFor = _the_same_terms) -> None:
         self._instance = self.inner = instance
         if not instance.spurs and not instance.cut_sites:
             return
-        network = multigraph(instance.nodes, instance.links)
-        self._outlines = [(demand, self._outline(network, demand)) for demand in instance.demands]
-        inner: dict[Pair, Demand] = {}
+        self._network = multigraph(instance.nodes, instance.links)
+        self._outlines = [(demand, self.outline(demand)) for demand in instance.demands]
+        self._inner_terms: dict[tuple[DemandKey, Pair], Terms] = {}
+        inner: dict[DemandKey, Demand] = {}
         for demand, outline in self._outlines:
-            for ends in outline:
-                if not isinstance(ends, Leg):
-                    known = inner.get(frozenset(ends), Demand(*ends, 0, demand.place))
-                    inner[frozenset(ends)] = replace(known, volume=known.volume + demand.volume)
+            pairs = [each for each in outline if not isinstance(each, Leg)]
+            for ends, terms in zip(pairs, terms_for(demand, outline), strict=False):
+                self._inner_terms[demand.key, frozenset(ends)] = terms
+                part = Demand(*ends, 0, demand.place, terms=terms, label=demand.label)
+                known = inner.get(part.key, part)
+                inner[part.key] = replace(known, volume=known.volume + demand.volume)
         links = tuple(link for link in instance.links if link.name not in instance.spurs)
         self.inner = replace(
             instance,
@@ -43,7 +56,10 @@ class Spurs:
             cut_sites=frozenset(),
         )
 
-    def _outline(self, network: nx.MultiGraph, demand: Demand) -> list[Stretch]:
+    def outline(self, demand: Demand) -> list[Stretch]:
+        if not self._instance.spurs and not self._instance.cut_sites:
+            return [(demand.start, demand.end)]
+        network = self._network
         outline: list[Stretch] = []
         entry, cut_sites = demand.start, self._cut_sites(demand.start, demand.end)
         for here, there in nx.utils.pairwise(nx.shortest_path(network, demand.start, demand.end)):
@@ -63,9 +79,9 @@ class Spurs:
         """From a design for ``inner`` to one for the whole instance."""
         if self.inner is self._instance:
             return design
-        stocks: dict[Pair, Stock[int]] = defaultdict(Stock)
+        stocks: dict[DemandKey, Stock[int]] = defaultdict(Stock)
         for number, route in enumerate(design.routes):
-            stocks[frozenset(route.ends)].add(number, route.volume)
+            stocks[route.key].add(number, route.volume)
         taken = [0.0] * len(design.routes)
 
         def legs_of(stretch: Stretch, number: int, volume: float) -> tuple[Leg, ...]:
@@ -80,21 +96,28 @@ class Spurs:
             stages = [
                 [(0, demand.volume)]
                 if isinstance(each, Leg)
-                else stocks[frozenset(each)].take(demand.volume)
+                else stocks[frozenset(each), self._inner_terms[demand.key, frozenset(each)]].take(
+                    demand.volume
+                )
                 for each in outline
             ]
             for numbers, volume in combined(demand.volume, stages):
                 parts = (legs_of(*each, volume) for each in zip(outline, numbers, strict=True))
-                routes.append(Route.of_legs(volume, tuple(leg for legs in parts for leg in legs)))
+                legs = tuple(itertools.chain.from_iterable(parts))
+                routes.append(Route.of_legs(volume, legs, demand.terms))
         return replace(design, routes=tuple(routes))
 
     def cut(self, design: Design) -> Design:
         """From a design for the whole instance to one for ``inner``."""
+        if self.inner is self._instance:
+            return design
         routes = []
         for route in design.routes:
             cut_sites = self._cut_sites(*route.ends)
             for stretch in route.between(self._instance.spurs):
                 cuts = [n for n, leg in enumerate(stretch.legs) if n and leg.nodes[0] in cut_sites]
                 for first, last in itertools.pairwise([0, *cuts, len(stretch.legs)]):
-                    routes.append(Route.of_legs(route.volume, stretch.legs[first:last]))
+                    part = Route.of_legs(route.volume, stretch.legs[first:last])
+                    terms = self._inner_terms.get((route.key, frozenset(part.ends)), route.terms)
+                    routes.append(replace(part, terms=terms))
         return replace(design, routes=tuple(routes))

@@ -23,6 +23,7 @@ from ringplan.architectures.trimming import trimmed
 from ringplan.model.design import Design
 from ringplan.model.instance import Instance
 from ringplan.model.network import Demand
+from ringplan.model.problems import Problem
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.improve import Incumbent, improve
 from ringplan.optimise.path_pools import every_path
@@ -41,6 +42,9 @@ class Mesh:
 
     def unprotectable(self, instance: Instance) -> tuple[Sequence[Demand], str]:
         return (), ""  # any way round a failure will do
+
+    def unmet_rules(self, instance: Instance) -> Sequence[Problem]:
+        return ()
 
     def relax(
         self,

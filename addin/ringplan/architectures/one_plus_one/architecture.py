@@ -30,6 +30,7 @@ from ringplan.architectures.trimming import volumes_of, wanted_by
 from ringplan.model.design import Design
 from ringplan.model.instance import Instance
 from ringplan.model.network import Demand
+from ringplan.model.problems import Problem
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.flows import scaled_to
 from ringplan.optimise.graph import Graph, Stretch
@@ -63,6 +64,9 @@ class OnePlusOne:
         demands = [each for each in instance.demands if {each.start, each.end} in unpaired]
         shared = "a duct or a site" if graph.failing_sites else "a duct"
         return demands, f"any two paths between its ends share {shared}. {mend}"
+
+    def unmet_rules(self, instance: Instance) -> Sequence[Problem]:
+        return ()
 
     def relax(
         self,

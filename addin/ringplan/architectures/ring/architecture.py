@@ -26,6 +26,7 @@ from ringplan.architectures.ring.sizing import ring_bill
 from ringplan.architectures.trimming import trimmed
 from ringplan.model.design import Design
 from ringplan.model.instance import Instance
+from ringplan.model.problems import Problem
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.flows import closed
 from ringplan.optimise.improve import Incumbent, improve
@@ -43,6 +44,9 @@ class Rings:
     shortened = staticmethod(shortened_legs)
     trimmed = staticmethod(trimmed)
     site_losses = staticmethod(ring_site_losses)
+
+    def unmet_rules(self, instance: Instance) -> list[Problem]:
+        return []  # the built-in equipment has none
 
     def relax(
         self,

@@ -1,25 +1,26 @@
 """Give all the traffic that waits in a layout its circuits, as far as the limits allow."""
 
-from functools import partial
+from collections.abc import Sequence
+from functools import cached_property, partial
 
-from ringplan.architectures.cycles.shapes import Shape
 from ringplan.architectures.ring_systems.anneal.annealer import Annealer
 from ringplan.architectures.ring_systems.anneal.state import NONE
 from ringplan.architectures.ring_systems.anneal.tables import Tables
+from ringplan.architectures.ring_systems.chains import Chains, Hop
 from ringplan.architectures.ring_systems.gates import stretches
-from ringplan.architectures.ring_systems.layout import Layout, Stretch, Way
-from ringplan.architectures.ring_systems.lp.master import SystemGeneration
-from ringplan.architectures.ring_systems.model import Channel
-
-Hop = tuple[Shape, Stretch, tuple[int, ...]]  # a leg on a new ring, with its drops
+from ringplan.architectures.ring_systems.layout import Layout, Way
+from ringplan.model.circuits import PLAIN
 
 
 class Completer:
     """Insertion looks only one new ring ahead. Where that fails, whole chains are searched for."""
 
-    def __init__(self, lp: SystemGeneration, tables: Tables) -> None:
-        self._lp = lp
+    def __init__(self, tables: Tables) -> None:
         self.tables = tables
+
+    @cached_property
+    def _chains(self) -> Chains:
+        return Chains(self.tables.shapes)
 
     def annealer(
         self, start: Layout, seed: int, *, product: int = NONE, may_overflow: bool = False
@@ -49,19 +50,18 @@ class Completer:
         del layout.rings[count:]
         return False
 
-    def _hops(self, layout: Layout, demand: int, may_overflow: bool) -> list[Hop]:
-        shapes = layout.shapes
-        start, end = layout.model.graph.demand_ends[demand].tolist()
+    def _hops(self, layout: Layout, demand: int, may_overflow: bool) -> Sequence[Hop]:
+        model = layout.model
+        start, end = model.graph.demand_ends[demand].tolist()
+        terms = model.terms[demand]
+        if not model.has_gates or terms != PLAIN:
+            chain = self._chains.within(start, end, terms)
+            return chain.hops if chain else ()
         hops = []
-        if layout.model.has_gates:
-            may_open = partial(layout.may_open, may_overflow=may_overflow)
-            for shape, entry, exit_ in shapes.gate_chains.between(start, end, may_open):
-                sites = shape.cycle[0]
-                drops = tuple(map(sites.index, entry + exit_))
-                stretch = stretches(len(sites), drops)[0]
-                hops.append((shape, stretch, drops if len(drops) > 2 else stretch))
-            return hops
-        for arc in self._lp.first_legs.chain(start, end):
-            assert isinstance(arc.owner, Channel)
-            hops.append((Shape(arc.owner.product, arc.cycle, 0), (arc.start, arc.end), arc.drops))
+        may_open = partial(layout.may_open, may_overflow=may_overflow)
+        for shape, entry, exit_ in layout.shapes.gate_chains.between(start, end, may_open):
+            sites = shape.cycle[0]
+            drops = tuple(map(sites.index, entry + exit_))
+            stretch = stretches(len(sites), drops)[0]
+            hops.append((shape, stretch, drops if len(drops) > 2 else stretch))
         return hops

@@ -7,9 +7,10 @@ from ringplan.architectures.cycles.catalogue import cycle_of, ring_of
 from ringplan.architectures.cycles.shapes import bits
 from ringplan.architectures.cycles.unfold import Arc, Chain
 from ringplan.architectures.ring_systems.gates import gated_legs
-from ringplan.architectures.ring_systems.layout import Circuit, Layout, Placed, RingState
+from ringplan.architectures.ring_systems.layout import Circuit, Layout, Placed, RingState, Way
 from ringplan.architectures.ring_systems.model import SystemModel
 from ringplan.architectures.ring_systems.shapes import SystemShapes
+from ringplan.model.circuits import Terms
 from ringplan.model.design import Design, Leg, Route
 from ringplan.optimise.graph import Graph
 
@@ -21,7 +22,7 @@ def design_of(layout: Layout) -> Design:
         for number, ring in enumerate(layout.rings)
         if ring.is_old or ring.drops
     }
-    routes = (_route(graph, circuit, names) for circuit in layout.circuits)
+    routes = (_route(layout.model, circuit, names) for circuit in layout.circuits)
     rings = (
         replace(
             ring_of(graph, ring.cycle, name),
@@ -33,7 +34,8 @@ def design_of(layout: Layout) -> Design:
     return Design(tuple(routes), tuple(rings))
 
 
-def _route(graph: Graph, circuit: Circuit, names: dict[RingState, str]) -> Route:
+def _route(model: SystemModel, circuit: Circuit, names: dict[RingState, str]) -> Route:
+    graph = model.graph
     start = int(graph.demand_ends[circuit.demand, 0])
     arcs = list(map(arc_of, circuit.legs))
     legs = list(gated_legs(graph, start, arcs, [names[leg.ring] for leg in circuit.legs]))
@@ -41,7 +43,7 @@ def _route(graph: Graph, circuit: Circuit, names: dict[RingState, str]) -> Route
         if placed.ring.has_fixed_slots:
             slots = tuple(slot + 1 for slot in bits(placed.slots))
             legs[number] = replace(legs[number], slots=slots)
-    return Route.of_legs(circuit.volume, tuple(legs))
+    return Route.of_legs(circuit.volume, tuple(legs), model.demands[circuit.demand].terms)
 
 
 def working_name(model: SystemModel, product: int, number: int) -> str:
@@ -50,22 +52,37 @@ def working_name(model: SystemModel, product: int, number: int) -> str:
 
 
 def layout_of(design: Design, shapes: SystemShapes) -> Layout:
-    """Of a whole design. What exceeds the demands is left out."""
+    """Of a whole design. What exceeds the demands or breaks their limits is left out."""
     layout = Layout(shapes)
-    graph = shapes.model.graph
+    model = shapes.model
+    rings = opened(design, layout)
+    numbers = {each.key: number for number, each in enumerate(model.demands)}
+    for route in design.routes:
+        demand = numbers.get(route.key)
+        if demand is None or not model.keeps_to(demand, route):
+            continue
+        terms = model.terms[demand]
+        if volume := min(terms.size * round(route.volume / terms.size), layout.waiting[demand]):
+            legs = route.from_lower_end().part(0, volume).legs
+            placed = (_placed(model.graph, rings[leg.ring], leg, terms) for leg in legs)
+            layout.add(Circuit(demand, volume, tuple(placed)))
+    return layout
+
+
+def opened(design: Design, layout: Layout, *, promising: bool = False) -> dict[str, RingState]:
+    """The design's rings in the layout, by name. ``promising`` promises them their nodes."""
+    shapes = layout.shapes
+    graph = layout.model.graph
     products = {each.name: number for number, each in enumerate(shapes.products)}
     old = {each.ring.name: number for number, each in shapes.old.items()}
-    rings = {
-        ring.name: layout.open(old.get(ring.name) or products[ring.system], cycle_of(graph, ring))
-        for ring in design.rings
-    }
-    for route in design.routes:
-        forwards = route if route.ends in graph.demand_index else route.reversed()
-        demand = graph.demand_index[forwards.ends]
-        if volume := min(round(route.volume), layout.waiting[demand]):
-            legs = (_placed(graph, rings[leg.ring], leg) for leg in forwards.part(0, volume).legs)
-            layout.add(Circuit(demand, volume, tuple(legs)))
-    return layout
+    rings = {}
+    for ring in design.rings:
+        state = layout.open(old.get(ring.name) or products[ring.system], cycle_of(graph, ring))
+        if promising:
+            sites = (graph.node_index[site] for site, _ in ring.equipped)
+            state.promised_nodes = sum(1 << state.sites.index(site) for site in sites)
+        rings[ring.name] = state
+    return rings
 
 
 def routing_of(layout: Layout) -> list[dict[Chain, float]]:
@@ -84,7 +101,7 @@ def arc_of(leg: Placed) -> Arc:
     return Arc(leg.ring.cycle, *leg.stretch, None, gates)
 
 
-def _placed(graph: Graph, ring: RingState, leg: Leg) -> Placed:
+def way_of(graph: Graph, ring: RingState, leg: Leg) -> Way:
     sites = leg.span or leg.nodes
     start = ring.sites.index(graph.node_index[sites[0]])
     end = ring.sites.index(graph.node_index[sites[-1]])
@@ -94,5 +111,9 @@ def _placed(graph: Graph, ring: RingState, leg: Leg) -> Placed:
     if leg.span:
         gates = (sorted(graph.node_index[site] for site in gate) for gate in leg.gates)
         drops = tuple(ring.sites.index(site) for gate in gates for site in gate)
+    return ring, stretch, drops
+
+
+def _placed(graph: Graph, ring: RingState, leg: Leg, terms: Terms) -> Placed:
     slots = sum(1 << slot - 1 for slot in leg.slots or ()) if ring.has_fixed_slots else 0
-    return Placed(ring, stretch, drops, slots)
+    return Placed(*way_of(graph, ring, leg), slots, terms)

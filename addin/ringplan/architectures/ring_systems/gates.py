@@ -77,7 +77,7 @@ class GateChains:
     def __init__(self, shapes: Shapes) -> None:
         self._shapes, self._graph = shapes, shapes.model.graph
         per_unit = (
-            (each.link_factor * self._graph.link_cost + each.node_price / 2) / each.slots
+            (each.link_factor * self._graph.link_cost + each.node_price / 2) / each.usable_slots
             for each in shapes.products
         )
         weight = np.min(list(per_unit), axis=0) + 1e-9

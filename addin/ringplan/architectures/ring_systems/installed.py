@@ -9,16 +9,18 @@ Every program has the same rows for them, with the kept circuits taken off:
 """
 
 import itertools
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from ringplan.architectures.cards import Fitted, spare_units
 from ringplan.architectures.cycles.catalogue import Cycle, cycle_of
 from ringplan.architectures.cycles.model import RingModel
 from ringplan.architectures.cycles.shapes import Shape, span_of
 from ringplan.architectures.cycles.unfold import Arc
+from ringplan.model.circuits import Rate, Terms
 from ringplan.model.design import Leg
 from ringplan.model.network import Ring
 from ringplan.model.systems import Kind, Placement
@@ -39,9 +41,11 @@ class OldRing:
         nodes = sum(1 << at for at, place in enumerate(places) if placed.nodes[place])
         self.shape = Shape(product, self.cycle, nodes)
         self.cards = [int(placed.cards[place]) for place in places]
+        self.fitted = [Fitted(placed.cards[at], placed.rate_cards_at(at)) for at in places]
         self.ports = [0] * len(places)
+        self.ports_by_rate = [Counter[Rate | None]() for _ in places]
         self.size = len(places)
-        self.free_count = [self.spec.slots] * self.size
+        self.free_count = [self.spec.usable_slots] * self.size
         all_slots = 0 if self.spec.slot_interchange else (1 << self.spec.slots) - 1
         self.free_slots = [all_slots] * self.size
 
@@ -49,19 +53,27 @@ class OldRing:
     def nodes_left(self) -> int:
         return self.spec.max_nodes - self.shape.nodes.bit_count()
 
-    def keep(self, leg: Leg, volume: int) -> None:
+    def keep(self, leg: Leg, volume: int, terms: Terms) -> None:
+        """Kept circuits may be beyond a later step's Max fill."""
         taken = sum(1 << slot - 1 for slot in leg.slots or ())
-        for link in self._links if self.spec.kind is Kind.DEDICATED_RING else leg.occupied:
+        is_round = self.spec.kind is Kind.DEDICATED_RING and terms.is_protected
+        for link in self._links if is_round else leg.occupied:
             at = self._links.index(link)
-            self.free_count[at] -= volume
+            self.free_count[at] = max(0, self.free_count[at] - volume)
             self.free_slots[at] -= taken
         for site in leg.ports:
             self.ports[self._sites.index(site)] += volume
+            self.ports_by_rate[self._sites.index(site)][terms.rate] += volume
+
+    def spare_units(self, at: int, rate: Rate | None) -> int:
+        """On the cards that traffic of this rate takes."""
+        return spare_units(self.spec, self.ports_by_rate[at], self.fitted[at], rate)
 
     def room(self, kind: str, at: int) -> int:
         """In units, on a link or at a site."""
         if kind == "link":
-            return self.free_count[at]
+            is_round = self.spec.kind is Kind.DEDICATED_RING
+            return min(self.free_count) if is_round else self.free_count[at]
         has_a_node = self.shape.nodes >> at & 1 or self.nodes_left
         return self.spec.most_ports - self.ports[at] if has_a_node else 0
 
@@ -107,7 +119,7 @@ def old_rings(model: RingModel, first_product: int) -> dict[int, OldRing]:
     }
     for route in base.circuits.routes:
         for leg in (leg for leg in route.legs if leg.ring in by_name):
-            by_name[leg.ring].keep(leg, round(route.volume))
+            by_name[leg.ring].keep(leg, round(route.volume), route.terms)
     return {old.shape.product: old for old in by_name.values()}
 
 

@@ -1,12 +1,15 @@
 """A whole design as the solver holds it: rings, and circuits in their slots."""
 
 import math
+from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
+from ringplan.architectures.cards import NO_CARDS, fitted_cards, price_of_cards, room_on_cards
 from ringplan.architectures.cycles.catalogue import Cycle
 from ringplan.architectures.cycles.shapes import Shape, span_of
 from ringplan.architectures.ring_systems.shapes import SystemShapes
+from ringplan.model.circuits import PLAIN, Terms
 from ringplan.model.systems import Kind
 from ringplan.optimise.improve import Score
 
@@ -21,6 +24,7 @@ class Placed(NamedTuple):
     stretch: Stretch
     drops: tuple[int, ...]  # the positions where it takes a port; between gates, as in an ``Arc``
     slots: int  # a bit for each, or 0 with slot interchange
+    terms: Terms = PLAIN
 
 
 class Circuit(NamedTuple):
@@ -48,11 +52,15 @@ class RingState:
             self.free_count = old.free_count.copy()
             self.free_slots = old.free_slots.copy()
             self.ports = old.ports.copy()
+            self._ports_by_rate = [each.copy() for each in old.ports_by_rate]
+            self._old_cards = old.fitted
         else:
-            self.free_count = [self.spec.slots] * len(self.sites)
+            self.free_count = [self.spec.usable_slots] * len(self.sites)
             all_slots = (1 << self.spec.slots) - 1 if self.has_fixed_slots else 0
             self.free_slots = [all_slots] * len(self.sites)
             self.ports = [0] * len(self.sites)
+            self._ports_by_rate = [Counter() for _ in self.sites]
+            self._old_cards = [NO_CARDS] * len(self.sites)
 
     @property
     def drops(self) -> int:
@@ -70,54 +78,64 @@ class RingState:
         """Of what must be bought for it."""
         if not any(self.ports):
             return 0.0
-        old_cards = self._shapes.old[self.product].cards if self.is_old else [0] * len(self.ports)
-        new_cards = sum(
-            max(0, math.ceil(ports / self.spec.card_ports) - cards)
-            for ports, cards in zip(self.ports, old_cards, strict=True)
-        )
-        return self._shapes.price(self.shape) + new_cards * self.spec.card_price
+        cost = self._shapes.price(self.shape)
+        for at, had in enumerate(self._old_cards):
+            if self.ports[at]:
+                fitted = fitted_cards(self.spec, self._ports_by_rate[at], had, whole=True)
+                cost += price_of_cards(self.spec, fitted) - price_of_cards(self.spec, had)
+        return cost
 
-    def room(self, stretch: Stretch, drops: tuple[int, ...]) -> int:
-        """How many units fit on a stretch, with ports at these positions."""
+    def room(self, stretch: Stretch, drops: tuple[int, ...], terms: Terms = PLAIN) -> int:
+        """How many units of whole circuits fit on a stretch, with ports at these positions."""
+        room = min(self.free_count[at] for at in self._occupied_by(stretch, terms))
         if self.has_fixed_slots:
-            room = self._slots_free_on(stretch).bit_count()
-        else:
-            room = min(self.free_count[at] for at in self._occupied_by(stretch))
+            room = min(room, self._slots_free_on(stretch, terms).bit_count())
         for at in drops:
-            room = min(room, (self.spec.most_ports - self.ports[at]) // drops.count(at))
+            ports = room_on_cards(
+                self.spec, self._ports_by_rate[at], self._old_cards[at], terms.rate
+            )
+            room = min(room, ports // drops.count(at))
         if room and not all(self.ports[at] for at in drops):
             wanted = self.drops | sum({1 << at for at in drops})
             if not self._shapes.laid(self.product, self.cycle, wanted):  # beyond Max nodes
                 return 0
-        return room
+        return room - room % terms.size
 
-    def leg(self, stretch: Stretch, drops: tuple[int, ...], volume: int) -> Placed:
+    def leg(
+        self, stretch: Stretch, drops: tuple[int, ...], volume: int, terms: Terms = PLAIN
+    ) -> Placed:
         """In the lowest free slots. There must be ``room``."""
         if not self.has_fixed_slots:
-            return Placed(self, stretch, drops, 0)
-        free = left = self._slots_free_on(stretch)
+            return Placed(self, stretch, drops, 0, terms)
+        free = left = self._slots_free_on(stretch, terms)
         for _ in range(volume):
             left &= left - 1
-        return Placed(self, stretch, drops, free ^ left)
+        return Placed(self, stretch, drops, free ^ left, terms)
 
     def occupy(self, leg: Placed, volume: int) -> None:
         """A negative volume frees the leg again."""
-        for at in self._occupied_by(leg.stretch):
+        for at in self._occupied_by(leg.stretch, leg.terms):
             self.free_count[at] -= volume
             self.free_slots[at] ^= leg.slots
         for at in leg.drops:
             self.ports[at] += volume
+            self._ports_by_rate[at][leg.terms.rate] += volume
 
-    def _occupied_by(self, stretch: Stretch) -> tuple[int, ...]:
-        """A leg on a dedicated ring takes every link."""
-        start, end = (0, 0) if self.spec.kind is Kind.DEDICATED_RING else stretch
+    def _occupied_by(self, stretch: Stretch, terms: Terms) -> tuple[int, ...]:
+        """A protected leg on a dedicated ring takes every link."""
+        is_round = self.spec.kind is Kind.DEDICATED_RING and terms.is_protected
+        start, end = (0, 0) if is_round else stretch
         return span_of(len(self.sites), start, end)
 
-    def _slots_free_on(self, stretch: Stretch) -> int:
+    def _slots_free_on(self, stretch: Stretch, terms: Terms) -> int:
+        """For a contiguous circuit, only those that make up whole blocks."""
         free = -1
-        for at in self._occupied_by(stretch):
+        for at in self._occupied_by(stretch, terms):
             free &= self.free_slots[at]
-        return free
+        if not terms.is_contiguous:
+            return free
+        blocks = ((1 << terms.size) - 1 << at for at in range(0, self.spec.slots, terms.size))
+        return sum(block for block in blocks if free & block == block)
 
 
 class Layout:
@@ -144,13 +162,17 @@ class Layout:
         for leg in circuit.legs:
             leg.ring.occupy(leg, circuit.volume)
 
-    def add_on_rings(self, demand: int, ways: Sequence[Way]) -> int:
-        """One circuit with as much of what waits as fits. No two legs may share a ring."""
-        volume = min(ring.room(stretch, drops) for ring, stretch, drops in ways)
-        volume = min(volume, self.waiting[demand])
-        if volume:
-            legs = (ring.leg(stretch, drops, volume) for ring, stretch, drops in ways)
-            self.add(Circuit(demand, volume, tuple(legs)))
+    def add_on_rings(self, demand: int, ways: Sequence[Way], most: float = math.inf) -> int:
+        """One circuit with as much of what waits as fits, if no two legs share a ring."""
+        if len({ring for ring, _, _ in ways}) < len(ways):
+            return 0
+        terms = self.model.terms[demand]
+        rooms = (ring.room(stretch, drops, terms) for ring, stretch, drops in ways)
+        volume = int(min(self.waiting[demand], most, *rooms))
+        if volume <= 0:
+            return 0
+        legs = (ring.leg(stretch, drops, volume, terms) for ring, stretch, drops in ways)
+        self.add(Circuit(demand, volume, tuple(legs)))
         return volume
 
     def score(self) -> Score:

@@ -13,7 +13,10 @@ from ringplan.architectures.cycles.parameters import RingParameters
 from ringplan.architectures.cycles.unfold import Arc
 from ringplan.architectures.ring_systems.installed import old_rings
 from ringplan.architectures.ring_systems.lp.old_legs import OldLegs
+from ringplan.model.circuits import Terms
+from ringplan.model.design import Route
 from ringplan.model.instance import Instance
+from ringplan.model.network import Demand
 from ringplan.model.systems import Kind, System
 from ringplan.optimise.graph import Floats, all_distances
 
@@ -45,6 +48,33 @@ class SystemModel(RingModel):
         if self.has_gates and not self.old:
             self.transfer_cost = min(map(self.leg_cost, self.products))
 
+    @cached_property
+    def demands(self) -> list[Demand]:
+        """In the graph's order."""
+        index = self.graph.node_index
+
+        def place(each: Demand) -> tuple[list[int], int, str]:
+            return sorted(index[site] for site in each.pair), each.volume, repr(each.terms)
+
+        return sorted(self.instance.demands, key=place)
+
+    @cached_property
+    def terms(self) -> list[Terms]:
+        """[demand], with the scenario's Max ring changes."""
+        changes = self.instance.scenario.max_ring_changes
+        own = [each.terms for each in self.demands]
+        if changes is None:
+            return own
+        return [replace(each, max_legs=min(each.max_legs, changes + 1)) for each in own]
+
+    def keeps_to(self, demand: int, route: Route) -> bool:
+        """Whether the route meets the demand's limits, and has the second sites that it needs."""
+        terms = self.terms[demand]
+        if len(route.legs) > terms.max_legs or self.instance.length_of(route.links) > terms.max_km:
+            return False
+        needs_gates = self.has_gates and terms.is_protected
+        return not needs_gates or all(leg.second_sites[0] for leg in route.legs[1:])
+
     def dual_value(self, duals: Duals) -> float:
         """Less the most that the old rings can earn at these prices."""
         earned = self.old_legs.most_earned(duals.leg) if self.old else 0
@@ -62,10 +92,10 @@ class SystemModel(RingModel):
         """[link]: one channel's share of the fibre."""
         fibre = product.link_factor * self.graph.link_cost / self.cost_unit
         fibre[self.graph.capped] += product.capacity * duals.capacity
-        return fibre / product.slots
+        return fibre / product.usable_slots
 
     def stop_cost(self, product: System) -> float:
-        return product.node_price / product.slots / self.cost_unit
+        return product.node_price / product.usable_slots / self.cost_unit
 
     def leg_cost(self, product: System) -> float:
         return 2 * product.port_price / self.cost_unit

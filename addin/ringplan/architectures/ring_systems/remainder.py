@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterator
 from dataclasses import replace
 
 from ringplan.architectures.cycles.spurs import Spurs
+from ringplan.architectures.ring_systems.rules import Rules, with_usable_products
 from ringplan.architectures.trimming import still_to_carry
 from ringplan.model.design import UNPROTECTED, Design, Route
 from ringplan.model.instance import Instance
@@ -25,8 +26,10 @@ class Remainder:
             else link
             for link in instance.links
         )
-        self._spurs = Spurs(replace(still_to_carry(instance), links=links))
-        self.inner = self._spurs.inner
+        left = replace(still_to_carry(instance), links=links)
+        self.rules = Rules(left)
+        self._spurs = Spurs(left, self.rules.terms_between_spurs)
+        self.inner = with_usable_products(self._spurs.inner)
 
     def stitched(self, design: Design) -> Design:
         """From a design for ``inner`` to one for the whole instance."""
@@ -45,6 +48,7 @@ class Remainder:
             alone = {leg.nodes[0] for leg in route.legs[1:] if not leg.second_sites[0]}
             if on_spurs - instance.spurs or (
                 instance.scenario.survives_sites
+                and route.terms.is_protected
                 and alone.difference(route.ends, instance.sites_between(*route.ends))
             ):
                 ends.add(route.key)
@@ -64,8 +68,11 @@ class Remainder:
 
 
 def _units(route: Route) -> Iterator[tuple[Hashable, Route]]:
-    """Each unit that has slots alone, or else all together."""
+    """Each circuit that has slots alone, or else all together."""
     route = route.from_lower_end()
-    has_slots = any(leg.slots for leg in route.legs)
-    for part in (route.part(n, 1) for n in range(round(route.volume))) if has_slots else [route]:
-        yield part.legs, part
+    size = route.terms.size
+    parts = [route]
+    if any(leg.slots for leg in route.legs):
+        parts = [route.part(first, size) for first in range(0, round(route.volume), size)]
+    for part in parts:
+        yield (part.legs, part.terms), part

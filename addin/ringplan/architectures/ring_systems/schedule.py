@@ -4,8 +4,7 @@ from functools import partial
 
 from ringplan.architectures.ring_systems.anneal.parameters import Cooling
 from ringplan.architectures.ring_systems.layout import Layout
-from ringplan.architectures.ring_systems.plan.planner import Planner
-from ringplan.architectures.ring_systems.search import SystemSearch
+from ringplan.architectures.ring_systems.search import Planners, SystemSearch
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.improve import Incumbent, Stage, When, improve
 
@@ -27,10 +26,9 @@ def schedule(search: SystemSearch) -> list[Stage[Layout]]:
 
 
 def improved(
-    start: Layout, free: Planner, chosen: Planner, clock: Clock, *, quick: bool = False
+    start: Layout, planners: Planners, floor: float, clock: Clock, *, quick: bool = False
 ) -> Layout:
     """Traffic is left waiting only if no way was found to fit it within the limits."""
     start = start.within_capacity()
-    best = Incumbent(start, Layout.score, max(0, free.lp.bound))
-    search = SystemSearch(free, chosen, start, clock.seed)
-    return improve(schedule(search), best, clock, quick=quick)
+    best = Incumbent(start, Layout.score, max(0, floor))
+    return improve(schedule(SystemSearch(planners, start, clock.seed)), best, clock, quick=quick)

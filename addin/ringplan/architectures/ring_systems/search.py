@@ -3,13 +3,14 @@
 import itertools
 import random
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 from ringplan.architectures.ring_systems.anneal.parameters import Cooling
 from ringplan.architectures.ring_systems.anneal.population import FINALISTS, annealed
 from ringplan.architectures.ring_systems.anneal.state import NONE
-from ringplan.architectures.ring_systems.designs import design_of, layout_of
 from ringplan.architectures.ring_systems.layout import Layout
 from ringplan.architectures.ring_systems.plan.planner import Planner
+from ringplan.architectures.ring_systems.provisioning import Provisioner
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.improve import LEAST_SAVING, Incumbent
 
@@ -19,28 +20,35 @@ Start = tuple[Layout, int]  # with the product of the rings that complete it, or
 _PLANNING_SHARE_OF_TIME = 0.5
 
 
-class SystemSearch:
+class Planners(NamedTuple):
     """A plan cannot count rings. So under Max rings it keeps to those that ``chosen`` has."""
 
-    def __init__(self, free: Planner, chosen: Planner, start: Layout, seed: int) -> None:
-        self._free = free
-        self._chosen = chosen
+    free: Planner
+    chosen: Planner
+    real: Provisioner
+
+
+class SystemSearch:
+    def __init__(self, planners: Planners, start: Layout, seed: int) -> None:
+        self._free, self._chosen, self._real = planners
         self._draw = random.Random(seed)
-        self._budget = free.parameters.budget
+        self._budget = self._real.parameters.budget
         self._size = len(start.waiting) + len(start.rings)
 
     def from_a_plan(self, cooling: Cooling, best: Best, clock: Clock) -> Iterator[Layout]:
         """Even a plan that is dearer than the best design may anneal to a cheaper one."""
         with clock.share(_PLANNING_SHARE_OF_TIME) as planning:
             plan = min(self._plans(best.design, planning), key=Layout.score)
-        yield self._annealed(itertools.repeat((plan, NONE)), cooling, best, clock)
+        yield self._annealed(
+            itertools.repeat((self._real.of_plan(plan), NONE)), cooling, best, clock
+        )
 
     def from_nothing(self, cooling: Cooling, best: Best, clock: Clock) -> Iterator[Layout]:
         """Every other start has rings of any product. The rest have one each, the largest most."""
         products = self._free.lp.model.products
-        by_size = sorted(range(len(products)), key=lambda number: -products[number].slots)
+        by_size = sorted(range(len(products)), key=lambda number: -products[number].usable_slots)
         turns = [turn for other in by_size for turn in (by_size[0], NONE, other, NONE)]
-        empty = Layout(self._free.lp.shapes)
+        empty = Layout(self._real.shapes)
         starts = ((empty, product) for product in itertools.cycle(turns))
         yield self._annealed(starts, cooling, best, clock)
 
@@ -48,10 +56,8 @@ class SystemSearch:
         yield self._annealed(itertools.repeat((best.design, NONE)), cooling, best, clock)
 
     def _plans(self, best: Layout, clock: Clock) -> Iterable[Layout]:
-        if self._chosen is self._free:
-            return self._free.plans(best, clock)
-        plans = self._chosen.plans(self._chosen.quick(), clock)
-        return (layout_of(design_of(each), self._free.lp.shapes) for each in plans)
+        seed = self._real.as_plan(best) if self._chosen is self._free else None
+        return self._chosen.plans(seed or self._chosen.quick(), clock)
 
     def _annealed(
         self, starts: Iterable[Start], cooling: Cooling, best: Best, clock: Clock
@@ -62,7 +68,7 @@ class SystemSearch:
         annealers = []
         for layout, product in itertools.islice(starts, count):
             seed = self._draw.getrandbits(31)
-            annealers.append(self._free.completer.annealer(layout, seed, product=product))
+            annealers.append(self._real.completer.annealer(layout, seed, product=product))
             if len(annealers) >= FINALISTS and clock.expired():
                 break
         floor = best.floor * (1 + LEAST_SAVING) + 1e-9

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Sequence
 
+from ringplan.architectures.cycles.shapes import span_of
 from ringplan.architectures.ring_systems.designs import arc_of
 from ringplan.architectures.ring_systems.gates import gated_legs, stretches
 from ringplan.architectures.ring_systems.layout import Circuit, Layout, Placed, RingState, Stretch
@@ -32,10 +33,17 @@ def _without_a_return(layout: Layout, circuit: Circuit) -> Circuit | None:
         ring = legs[first].ring
         if legs[last].ring is ring and stops[first] != stops[last + 1]:
             drops = ring.sites.index(stops[first]), ring.sites.index(stops[last + 1])
+            most_km = sum(_km(layout, leg.ring, leg.stretch) for leg in legs[first : last + 1])
             options = _allowed_stretches(layout, ring, drops)
+            if layout.model.terms[circuit.demand].max_delay is not None:
+                options = [each for each in options if _km(layout, ring, each) <= most_km]
             if direct := _replaced(circuit, first, last, options, drops):
                 return direct
     return None
+
+
+def _km(layout: Layout, ring: RingState, stretch: Stretch) -> float:
+    return sum(layout.model.lengths[ring.links[at]] for at in span_of(len(ring.links), *stretch))
 
 
 def _with_shorter_leg(layout: Layout, circuit: Circuit, number: int) -> Circuit:
@@ -65,11 +73,12 @@ def _replaced(
         return None
     volume = circuit.volume
     ring = circuit.legs[first].ring
+    terms = circuit.legs[first].terms
     old = circuit.legs[first : last + 1]
     _occupy(old, -volume)
     for stretch in options:
-        if ring.room(stretch, drops) >= volume:
-            leg = ring.leg(stretch, drops if len(drops) > 2 else stretch, volume)
+        if ring.room(stretch, drops, terms) >= volume:
+            leg = ring.leg(stretch, drops if len(drops) > 2 else stretch, volume, terms)
             ring.occupy(leg, volume)
             return circuit._replace(legs=(*circuit.legs[:first], leg, *circuit.legs[last + 1 :]))
     _occupy(old, volume)

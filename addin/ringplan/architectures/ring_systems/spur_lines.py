@@ -1,22 +1,28 @@
 """Ring products as point-to-point lines on a spur. Their whole capacity works."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ringplan.architectures.cards import cards_for
+from ringplan.architectures.cards import Ports, cards_for
+from ringplan.architectures.fluid import as_fluid
 from ringplan.architectures.lines import Line, cheapest_lines
+from ringplan.architectures.ring_systems.spur_circuits import lines_for_circuits
 from ringplan.architectures.sizing import new_names, price_of, shares
 from ringplan.model.bill import Bill, Unused
 from ringplan.model.instance import Instance
 from ringplan.model.network import Link
-from ringplan.model.systems import Placement
+from ringplan.model.systems import Placement, System
 
 
 def spur_lines(
-    instance: Instance, link: Link, load: float, whole: bool
+    instance: Instance, link: Link, traffic: Ports, whole: bool
 ) -> tuple[list[Placement], list[Unused]]:
     """Old lines are filled first: their cards, and then their free slots."""
     old = sorted(_old_lines(instance, link), key=lambda each: each.system.port_price)
+    if any(traffic) or instance.scenario.max_fill < 1 or any(each.rate_cards for each in old):
+        return lines_for_circuits(instance, link, traffic, old, whole)
+    load = sum(traffic.values())
     units = [0.0] * len(old)
     for has_more_cards in (False, True):
         for number, line in enumerate(old):
@@ -39,19 +45,27 @@ def spur_lines(
 
 def least_spur_cost(instance: Instance, bill: Bill) -> float:
     """A bound on what the spurs cost in any design."""
+    instance = as_fluid(instance)
     total = 0.0
     for link in (each for each in instance.links if each.name in instance.spurs):
         load, old = bill.links[link.name].working, _old_lines(instance, link)
-        new = min(line.price / line.carries for line in _lines(instance, link, 1))
+        new = min(_unit_price(each, link) for each in instance.systems)
         steps = [(new, load)]  # each a price for a unit, and how many can have it
         for line in old:
             one_end = min(line.system.most_ports, max(line.cards) * line.system.card_ports)
             steps += [(0, _ports(line)), (line.system.port_price, one_end - _ports(line))]
             steps.append((2 * line.system.port_price, line.system.most_ports - one_end))
         for price, units in sorted(steps):
-            total += price * min(load, units)
+            total += price * min(load, units) if load else 0
             load -= min(load, units)
     return total
+
+
+def _unit_price(product: System, link: Link) -> float:
+    """On a line that is as full as it may be."""
+    carries = min(product.most_ports, product.within_max_fill(product.capacity))
+    line = product.fibre(link).price + 2 * product.node_price
+    return line / carries + 2 * product.port_price if carries else math.inf
 
 
 def _old_lines(instance: Instance, link: Link) -> list[Placement]:

@@ -18,6 +18,8 @@ _BUILDING_PASSES = 3  # without gain. A route may need rings that later demands 
 _LEAST_CALLS = 6  # in one cooling, each at a lower heat
 _COMPILED_WORK_A_CALL = 4e6  # a twentieth of a second
 _PYTHON_WORK_A_CALL = 1e5
+_CLUTTER_SHARE = 1e-5  # of a node, for one leg: far less than any price
+_NO_WAITING = 1000.0
 _GRACE = 0.3  # of its time, before a cooling that is behind is hurried
 
 
@@ -113,6 +115,13 @@ class Annealer:
             heat, penalty = start.towards(end, max(done, due))
             values.append(self._anneal(self._search, heat, penalty, step, scaled_floor, NONE))
         return statistics.fmean(values[len(values) // 3 :]) if values else math.inf
+
+    def tidy(self, work: float, clock: Clock) -> None:
+        """At no higher cost, seek fewer ring changes and splits, and then shorter routes."""
+        self._status.usage_share = 0.0
+        self._status.clutter_share = _CLUTTER_SHARE
+        warm, cold = (Climate(_CLUTTER_SHARE * legs, _NO_WAITING) for legs in (0.2, 1e-3))
+        self.cool(warm, cold, work, -1, clock)
 
     def _build(self, product: int) -> None:
         status = self._status

@@ -1,7 +1,8 @@
 """Add and remove circuits, and keep or undo all that a try has done."""
 
-from ringplan.architectures.ring_systems.anneal.legs import choose_slots, fit, lay, lift
+from ringplan.architectures.ring_systems.anneal.legs import fit, lay, lift, measure_leg, room_on
 from ringplan.architectures.ring_systems.anneal.rings import recount, set_open, tidy
+from ringplan.architectures.ring_systems.anneal.slots import choose_slots
 from ringplan.architectures.ring_systems.anneal.state import NONE, Search
 from ringplan.architectures.ring_systems.anneal.waiting import end_pending, make_pending, wait
 from ringplan.optimise.compiled import compilable
@@ -14,9 +15,10 @@ def next_leg(search: Search) -> int:
 
 
 @compilable
-def prepend(search: Search, circuit: int, volume: int, favoured_slots: int) -> int:
+def prepend(search: Search, circuit: int, volume: int, favoured: int) -> int:
     """Lay the next leg before those of a circuit that is being built, which may be NONE.
 
+    It takes the slots of the ``favoured`` leg, if there is one and they are free.
     Returns the longer circuit. If the leg does not fit, the circuit is dropped and that is NONE.
     """
     status = search.status
@@ -31,8 +33,10 @@ def prepend(search: Search, circuit: int, volume: int, favoured_slots: int) -> i
         leg.volume = volume
         leg.next_in_circuit = circuit
         circuit = number
-        if product.bands:
-            choose_slots(search, leg, favoured_slots)
+        if product.words:
+            room_on(search, leg.ring, leg.is_round, leg.start, leg.end, volume)
+            choose_slots(search, number, favoured)
+        measure_leg(search, leg)
         lay(search, number)
         if ring.is_stale:
             recount(search, ring)

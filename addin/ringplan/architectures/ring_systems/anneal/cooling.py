@@ -25,7 +25,8 @@ def _value(search: Search) -> float:
     """What is annealed. Waiting traffic counts with the least that it will use."""
     status = search.status
     usage = status.usage + status.waiting_worth
-    return status.cost + status.penalties + search.tuning.usage_share * usage
+    guidance = status.usage_share * usage + status.clutter_share * status.clutter
+    return status.cost + status.penalties + guidance
 
 
 @compilable
@@ -74,7 +75,9 @@ def _recreate(search: Search, limit: float) -> bool:
             query.allowance = limit - _value(search)
             if query.allowance < 0:
                 return False
-            volume = 1 + below(search, demand.waiting) if is_splitting else demand.waiting
+            volume = demand.waiting
+            if is_splitting:
+                volume = demand.size * (1 + below(search, volume // demand.size))
             if insert(search, number, volume):
                 relays = 0
             elif is_building and relays < _RELAYS and open_a_relay(search):
@@ -117,6 +120,16 @@ def _shake(search: Search) -> bool:
 
 
 @compilable
+def _is_the_best(search: Search) -> bool:
+    status = search.status
+    if status.waiting != status.best_waiting:
+        return status.waiting < status.best_waiting
+    if abs(status.cost - status.best_cost) > _TIE:
+        return status.cost < status.best_cost
+    return status.clutter_share > 0 and status.clutter < status.best_clutter - _TIE
+
+
+@compilable
 def _try(search: Search, heat: float, product: int) -> None:
     """The limit is drawn first, so that a try can end as soon as it is lost.
 
@@ -134,8 +147,7 @@ def _try(search: Search, heat: float, product: int) -> None:
         _build(search, product)
     is_kept = (heat == math.inf or _shake(search)) and _recreate(search, limit)
     end_try(search, is_kept)
-    is_cheaper = status.waiting == status.best_waiting and status.cost < status.best_cost - _TIE
-    if status.waiting < status.best_waiting or is_cheaper:
+    if _is_the_best(search):
         save(search)
 
 

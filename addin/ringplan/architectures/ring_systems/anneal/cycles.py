@@ -7,7 +7,7 @@ walks from each wanted site to the next give further ones.
 import math
 
 from ringplan.architectures.ring_systems.anneal.chance import below, uniform
-from ringplan.architectures.ring_systems.anneal.legs import bit_count, may_ride
+from ringplan.architectures.ring_systems.anneal.legs import km_forwards, may_ride
 from ringplan.architectures.ring_systems.anneal.rings import (
     after,
     before,
@@ -19,6 +19,7 @@ from ringplan.architectures.ring_systems.anneal.rings import (
     position_of,
     promise,
 )
+from ringplan.architectures.ring_systems.anneal.slots import bit_count
 from ringplan.architectures.ring_systems.anneal.state import BITS, NONE, Ring, Search
 from ringplan.model.network import MIN_RING_NODES
 from ringplan.optimise.compiled import compilable
@@ -29,6 +30,7 @@ def want_nothing(search: Search) -> None:
     for place in range(search.status.wanted):
         search.sites[search.wanted[place]].is_wanted = False
     search.status.wanted = 0
+    search.status.wanted_km = math.inf
 
 
 @compilable
@@ -99,6 +101,11 @@ def _consider(search: Search, noise: float) -> int:
         one = position_of(draft, search.wanted[0])
         other = position_of(draft, search.wanted[1])
         if not (may_ride(search, draft, one, other) or may_ride(search, draft, other, one)):
+            return 0
+    if status.wanted_km < math.inf:
+        first = position_of(draft, search.wanted[0])
+        km = km_forwards(draft, first, position_of(draft, search.wanted[status.wanted - 1]))
+        if min(km, draft.whole_km - km) > status.wanted_km:
             return 0
     price = (draft.fibre_price + nodes * product.node_price) * (1 + noise * uniform(search))
     if price < status.chosen_price:

@@ -1,13 +1,11 @@
 """Between a layout and the saved design in a search's tables."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from ringplan.architectures.cycles.catalogue import canonical
 from ringplan.architectures.cycles.shapes import bits
 from ringplan.architectures.ring_systems.anneal.state import BITS, NONE, Search
-from ringplan.architectures.ring_systems.anneal.tables import bands_of
+from ringplan.architectures.ring_systems.anneal.tables import in_words
 from ringplan.architectures.ring_systems.layout import Circuit, Layout, Placed, RingState
 from ringplan.architectures.ring_systems.shapes import SystemShapes
 from ringplan.optimise.records import columns_of
@@ -23,25 +21,19 @@ class SavedLeg(NamedTuple):
     drops: list[int]
     start: int
     end: int
-    band: int
-    slots: int
 
 
 def saved_legs(layout: Layout) -> list[SavedLeg]:
     numbers = {ring: number for number, ring in enumerate(layout.rings)}
     rows = []
     for circuit in layout.circuits:
-        for volume, slots in _within_bands(circuit):
-            here = int(layout.model.graph.demand_ends[circuit.demand, 0])
-            for place, leg in enumerate(circuit.legs):
-                band, mask = slots[place]
-                onward = NONE if place == len(circuit.legs) - 1 else place + 1
-                drops = _four_drops(leg, here, is_first=place == 0)
-                here = leg.ring.sites[drops[2]]
-                ring = numbers[leg.ring]
-                rows.append(
-                    SavedLeg(onward, circuit.demand, volume, ring, drops, *leg.stretch, band, mask)
-                )
+        here = int(layout.model.graph.demand_ends[circuit.demand, 0])
+        for place, leg in enumerate(circuit.legs):
+            onward = NONE if place == len(circuit.legs) - 1 else place + 1
+            drops = _four_drops(leg, here, is_first=place == 0)
+            here = leg.ring.sites[drops[2]]
+            ring = numbers[leg.ring]
+            rows.append(SavedLeg(onward, circuit.demand, circuit.volume, ring, drops, *leg.stretch))
     return rows
 
 
@@ -57,6 +49,9 @@ def write(layout: Layout, legs: list[SavedLeg], own: dict[str, Any]) -> None:
         is_promised[number, list(bits(ring.promised_nodes))] = True
     for name, column in zip(SavedLeg._fields, zip(*legs, strict=True), strict=False):
         own["saved_legs"][name][: len(legs)] = column
+    if legs and (words := len(own["common"])):
+        slots = (leg.slots for circuit in layout.circuits for leg in circuit.legs)
+        own["saved_slots"][: len(legs)] = [in_words(each, words) for each in slots]
     status = own["status"]
     status.saved_legs = len(legs)
     status.spare_legs = len(own["legs"])
@@ -77,9 +72,11 @@ def read(search: Search, shapes: SystemShapes) -> Layout:
         cycle = canonical(sites[number][:size], links[number][:size])
         ring = layout.open(products[number], cycle)
         rings[number] = ring, [ring.sites.index(site) for site in sites[number][:size]]
-    chain: list[SavedLeg] = []
-    for leg in legs:
-        chain.append(leg)
+    chain: list[tuple[SavedLeg, int]] = []
+    words_of = columns_of(search.products, ["words"])[0]
+    for leg, words in zip(legs, search.saved_slots, strict=False):
+        used = words_of[products[leg.ring]]
+        chain.append((leg, sum(int(words[word]) << word * BITS for word in range(used))))
         if leg.next_in_circuit == NONE:
             _add_circuit(layout, chain, rings)
             chain = []
@@ -87,15 +84,17 @@ def read(search: Search, shapes: SystemShapes) -> Layout:
 
 
 def _add_circuit(
-    layout: Layout, chain: list[SavedLeg], rings: dict[int, tuple[RingState, list[int]]]
+    layout: Layout, chain: list[tuple[SavedLeg, int]], rings: dict[int, tuple[RingState, list[int]]]
 ) -> None:
-    """``rings`` come with their own position for each of the search's."""
-    demand, volume = chain[0].demand, chain[0].volume
-    ring, positions = rings[chain[0].ring]
-    first_site = ring.sites[positions[chain[0].drops[0]]]
+    """Legs come with their slots, and ``rings`` with their position for each of the search's."""
+    first = chain[0][0]
+    demand, volume = first.demand, first.volume
+    terms = layout.model.terms[demand]
+    ring, positions = rings[first.ring]
+    first_site = ring.sites[positions[first.drops[0]]]
     is_forwards = first_site == layout.model.graph.demand_ends[demand, 0]
     placed = []
-    for leg in chain if is_forwards else chain[::-1]:
+    for leg, slots in chain if is_forwards else chain[::-1]:
         ring, positions = rings[leg.ring]
         stretch = positions[leg.start], positions[leg.end]
         if (positions[0] + 1) % len(positions) != positions[1]:  # it runs the other way round
@@ -107,10 +106,10 @@ def _add_circuit(
         drops = tuple(entry + exit_ if is_forwards else exit_ + entry)
         if len(drops) == 2:
             drops = stretch
-        if bands_of(ring.spec):
-            placed.append(Placed(ring, stretch, drops, leg.slots << leg.band * BITS))
+        if slots:
+            placed.append(Placed(ring, stretch, drops, slots, terms))
         else:
-            placed.append(ring.leg(stretch, drops, volume))
+            placed.append(ring.leg(stretch, drops, volume, terms))
         ring.occupy(placed[-1], volume)  # so that a later leg on this ring gets other slots
     layout.circuits.append(Circuit(demand, volume, tuple(placed)))
     layout.waiting[demand] -= volume
@@ -125,21 +124,3 @@ def _four_drops(leg: Placed, entry: int, *, is_first: bool) -> list[int]:
     if len(drops) == 3:
         drops.insert(1 if is_first else 3, NONE)
     return drops
-
-
-def _within_bands(circuit: Circuit) -> Iterator[tuple[int, list[tuple[int, int]]]]:
-    """Parts of it, each with its volume and, for each leg, one band and the slots in that."""
-    slots = [leg.slots if bands_of(leg.ring.spec) else 0 for leg in circuit.legs]
-    if max(slots) < 1 << BITS:
-        yield circuit.volume, [(0, each) for each in slots]
-        return
-    volumes = Counter[tuple[int, ...]]()
-    masks: dict[tuple[int, ...], list[int]] = defaultdict(lambda: [0] * len(slots))
-    by_leg = (list(bits(each)) if each else [0] * circuit.volume for each in slots)
-    for unit in zip(*by_leg, strict=True):
-        bands = tuple(slot // BITS for slot in unit)
-        volumes[bands] += 1
-        for place, slot in enumerate(unit):
-            masks[bands][place] |= 1 << slot % BITS
-    for bands, volume in volumes.items():
-        yield volume, list(zip(bands, masks[bands], strict=True))

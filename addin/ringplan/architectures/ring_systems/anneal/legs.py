@@ -1,23 +1,37 @@
 """Fit one leg into a ring, and take and free its slots and ports."""
 
-from ringplan.architectures.ring_systems.anneal.rings import after, before, touch
-from ringplan.architectures.ring_systems.anneal.state import DROPS, NONE, Leg, Product, Ring, Search
+import math
+
+from ringplan.architectures.ring_systems.anneal.ports import add_ports, cards_of
+from ringplan.architectures.ring_systems.anneal.rings import after, touch
+from ringplan.architectures.ring_systems.anneal.slots import (
+    common_room,
+    narrow_common,
+    reset_common,
+)
+from ringplan.architectures.ring_systems.anneal.state import DROPS, NONE, Leg, Query, Ring, Search
 from ringplan.optimise.compiled import compilable
 
 
 @compilable
-def bit_count(bits: int) -> int:
-    """The compiler makes this one instruction."""
-    count = 0
-    while bits:
-        bits &= bits - 1
-        count += 1
-    return count
+def aim_at(search: Search, number: int) -> None:
+    """The legs that follow are for this demand."""
+    query = search.query
+    demand = search.demands[number]
+    query.rate = demand.rate
+    query.size = demand.size
+    query.is_contiguous = demand.is_contiguous
+    query.is_protected = demand.is_protected
+    query.has_gates = search.has_gates and demand.is_protected
+    query.max_km = demand.max_km
+    query.max_legs = demand.max_legs
+    query.leg_km = math.inf
 
 
 @compilable
-def cards_for(product: Product, ports: int) -> int:
-    return (ports + product.card_ports - 1) // product.card_ports
+def whole(query: Query, units: int) -> int:
+    """Those of them that make whole circuits."""
+    return units if query.size == 1 else units - units % query.size
 
 
 @compilable
@@ -32,30 +46,87 @@ def may_ride(search: Search, ring: Ring, start: int, end: int) -> bool:
 
 
 @compilable
-def port_room(product: Product, ring: Ring, leg: Leg) -> int:
+def _port_room(search: Search, leg: Leg, room: int) -> int:
     """A site that is in both of the leg's gates takes two ports for each unit."""
-    room = product.most_ports
+    bay = search.bays[leg.ring][cards_of(search, leg.ring).bay]
     for drop in range(DROPS):
         at = leg.drops[drop]
         if at != NONE:
-            spare = product.most_ports - ring.ports[at]
             is_in_both = drop >= 2 and (at == leg.drops[0] or at == leg.drops[1])
-            room = min(room, spare // 2 if is_in_both else spare)
+            room = min(room, bay.room[at] // 2 if is_in_both else bay.room[at])
     return room
+
+
+@compilable
+def _hops(ring: Ring, start: int, end: int) -> int:
+    return end - start if end >= start else end - start + ring.size
 
 
 @compilable
 def _last_drop(ring: Ring, leg: Leg, start: int) -> int:
     """The furthest of its drops, going forwards."""
     last = start
-    furthest = 0
     for drop in range(DROPS):
         at = leg.drops[drop]
-        hops = at - start if at >= start else at - start + ring.size
-        if at != NONE and hops > furthest:
+        if at != NONE and _hops(ring, start, at) > _hops(ring, start, last):
             last = at
-            furthest = hops
     return last
+
+
+@compilable
+def km_forwards(ring: Ring, start: int, end: int) -> float:
+    km = 0.0
+    while start != end:
+        km += ring.km[start]
+        start = after(ring, start)
+    return km
+
+
+@compilable
+def working_km(ring: Ring, leg: Leg, start: int) -> float:
+    """Between the first sites of its two gates, on the stretch from ``start``."""
+    entry = leg.drops[0]
+    exit_ = leg.drops[2]
+    if entry == exit_:  # no working path can lie so, and the true one is shorter than the stretch
+        return km_forwards(ring, start, _last_drop(ring, leg, start)) + ring.whole_km
+    if _hops(ring, start, entry) < _hops(ring, start, exit_):
+        return km_forwards(ring, entry, exit_)
+    return km_forwards(ring, exit_, entry)
+
+
+@compilable
+def _links_taken(search: Search, ring: Ring, is_round: bool, start: int, end: int) -> int:
+    """How many, going forwards from ``start``, or from 0 if it goes all the way round."""
+    if not is_round:
+        return _hops(ring, start, end)
+    return 1 if search.products[ring.product].is_pooled else ring.size
+
+
+@compilable
+def room_on(search: Search, number: int, is_round: bool, start: int, end: int, room: int) -> int:
+    """How much of ``room`` the links leave. Their free slots are then ``common``."""
+    ring = search.rings[number]
+    product = search.products[ring.product]
+    reset_common(search, product)
+    at = 0 if is_round else start
+    for _ in range(_links_taken(search, ring, is_round, start, end)):
+        room = min(room, ring.free[at])
+        if not room:
+            return 0
+        narrow_common(search, product, number, at)
+        at = after(ring, at)
+    return min(room, common_room(search, product)) if product.words else room
+
+
+@compilable
+def weight_of(ring: Ring, is_round: bool, start: int, end: int) -> float:
+    if is_round:
+        return ring.whole_weight
+    weight = 0.0
+    while start != end:
+        weight += ring.weight[start]
+        start = after(ring, start)
+    return weight
 
 
 @compilable
@@ -64,11 +135,11 @@ def fit(search: Search, leg: Leg, volume: int) -> int:
 
     Returns how much of the volume fits. If that is not all, the stretch has the most room.
     """
+    query = search.query
     ring = search.rings[leg.ring]
-    product = search.products[ring.product]
-    volume = min(volume, port_room(product, ring, leg))
-    if product.is_dedicated:
-        volume = min(volume, ring.free[0])
+    leg.rate = query.rate
+    leg.is_round = search.products[ring.product].is_dedicated and query.is_protected
+    volume = _port_room(search, leg, volume)
     most = 0
     for drop in range(DROPS):
         start = leg.drops[drop]
@@ -77,88 +148,58 @@ def fit(search: Search, leg: Leg, volume: int) -> int:
         end = _last_drop(ring, leg, start)
         if search.is_prerouted and not may_ride(search, ring, start, end):
             continue
-        for band in range(max(1, product.bands)):
-            room = volume
-            weight = ring.whole_weight if product.is_dedicated else 0.0
-            slots = -1
-            at = end if product.is_dedicated else start
-            while at != end and room:
-                room = min(room, ring.free[at])
-                weight += ring.weight[at]
-                if product.bands:
-                    slots &= search.free_slots[leg.ring][band][at]
-                at = after(ring, at)
-            if product.bands:
-                room = min(room, bit_count(slots))
-            if room > most or (room == most and room and weight < leg.weight):
-                most = room
-                leg.start = start
-                leg.end = end
-                leg.band = band
-                leg.slots = slots
-                leg.weight = weight
+        km = working_km(ring, leg, start) if query.max_km < math.inf else 0.0
+        if km > query.leg_km:
+            continue
+        room = whole(query, room_on(search, leg.ring, leg.is_round, start, end, volume))
+        if not room or room < most:
+            continue
+        weight = weight_of(ring, leg.is_round, start, end)
+        if room > most or weight < leg.weight or (weight == leg.weight and km < leg.km):
+            most = room
+            leg.start = start
+            leg.end = end
+            leg.weight = weight
+            leg.km = km
     search.status.work += 2 * ring.size
     return most
 
 
 @compilable
-def choose_slots(search: Search, leg: Leg, favoured: int) -> None:
-    """Of those that ``fit`` found free: the favoured ones, then those that leave no gap."""
-    ring = search.rings[leg.ring]
-    free = search.free_slots[leg.ring][leg.band]
-    taken_before = ~free[before(ring, leg.start)]
-    taken_after = ~free[leg.end]
-    chosen = 0
-    left = leg.volume
-    for tier in (favoured, taken_before & taken_after, taken_before | taken_after, -1):
-        slots = leg.slots & tier & ~chosen
-        while slots and left:
-            chosen |= slots & -slots
-            slots &= slots - 1
-            left -= 1
-    leg.slots = chosen
+def measure_leg(search: Search, leg: Leg) -> None:
+    """Once it has its stretch and its volume. Of a rate, each circuit is clutter of its own."""
+    query = search.query
+    leg.km = working_km(search.rings[leg.ring], leg, leg.start)
+    circuits = leg.volume // query.size if query.rate else 1
+    leg.clutter = circuits * (1 + leg.km * search.clutter_per_km)
 
 
 @compilable
-def _add_ports(search: Search, ring: Ring, at: int, count: int) -> None:
-    product = search.products[ring.product]
-    had = ring.ports[at]
-    ring.ports[at] = had + count
-    if had == 0 or had + count == 0:
-        ring.is_stale = True
-    cards = max(ring.old_cards[at], cards_for(product, had + count))
-    search.status.cost += (cards - ring.cards[at]) * product.card_price
-    search.status.usage += count * product.port_worth
-    ring.cards[at] = cards
-
-
-@compilable
-def _occupy(search: Search, leg: Leg, volume: int) -> None:
+def _occupy(search: Search, number: int, volume: int) -> None:
     """A negative volume frees it again."""
+    leg = search.legs[number]
     ring = search.rings[leg.ring]
-    product = search.products[ring.product]
+    words = search.products[ring.product].words
     touch(search, leg.ring)
     search.status.usage += volume * leg.weight
     search.status.work += 12
-    if product.is_dedicated:
-        ring.free[0] -= volume
-    else:
-        at = leg.start
-        while at != leg.end:
-            ring.free[at] -= volume
-            if product.bands:
-                search.free_slots[leg.ring][leg.band][at] ^= leg.slots
-            at = after(ring, at)
+    at = 0 if leg.is_round else leg.start
+    for _ in range(_links_taken(search, ring, leg.is_round, leg.start, leg.end)):
+        ring.free[at] -= volume
+        for word in range(words):
+            search.free_slots[leg.ring][at][word] ^= search.leg_slots[number][word]
+        at = after(ring, at)
     for drop in range(DROPS):
         if leg.drops[drop] != NONE:
-            _add_ports(search, ring, leg.drops[drop], volume)
+            add_ports(search, leg.ring, leg.rate, leg.drops[drop], volume)
 
 
 @compilable
 def lay(search: Search, number: int) -> None:
     leg = search.legs[number]
     ring = search.rings[leg.ring]
-    _occupy(search, leg, leg.volume)
+    _occupy(search, number, leg.volume)
+    search.status.clutter += leg.clutter
     leg.previous_on_ring = NONE
     leg.next_on_ring = ring.first_leg
     if ring.legs:
@@ -173,7 +214,8 @@ def lay(search: Search, number: int) -> None:
 def lift(search: Search, number: int) -> None:
     leg = search.legs[number]
     ring = search.rings[leg.ring]
-    _occupy(search, leg, -leg.volume)
+    _occupy(search, number, -leg.volume)
+    search.status.clutter -= leg.clutter
     if leg.previous_on_ring == NONE:
         ring.first_leg = leg.next_on_ring
     else:

@@ -15,6 +15,7 @@ from ringplan.architectures.ring_systems.anneal.cycles import (
     want_next,
     want_nothing,
 )
+from ringplan.architectures.ring_systems.anneal.legs import aim_at
 from ringplan.architectures.ring_systems.anneal.parameters import Move
 from ringplan.architectures.ring_systems.anneal.rings import (
     position_of,
@@ -142,6 +143,12 @@ def _promise_drops(search: Search, number: int) -> None:
 def _transplant(search: Search, circuit: int, successor: int) -> None:
     """Lay a circuit again between the same gates, on the successor where its ring has closed."""
     first = search.legs[circuit]
+    aim_at(search, first.demand)
+    spare_km = search.query.max_km
+    number = circuit
+    while number != NONE:
+        spare_km -= search.legs[number].km
+        number = search.legs[number].next_in_circuit
     copy = NONE
     number = circuit
     while number != NONE:
@@ -158,9 +165,11 @@ def _transplant(search: Search, circuit: int, successor: int) -> None:
             if at != NONE and not source.is_open and has_no_node:
                 drop_unfinished(search, copy)
                 return
-        copy = prepend(search, copy, first.volume, old.slots)
+        search.query.leg_km = old.km + spare_km
+        copy = prepend(search, copy, first.volume, number)
         if copy == NONE:
             return
+        spare_km -= leg.km - old.km
         number = old.next_in_circuit
     finish(search, copy, first.demand)
 

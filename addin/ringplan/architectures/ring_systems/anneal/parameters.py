@@ -80,6 +80,7 @@ class Budget:
     most_work: float = 4e9  # which two cores do well within the default time limit
     full_gap: float = 0.15  # nearer to the LP less is at stake, and the work is in proportion
     start_work_by_size: float = 1e5  # with less for each, good starts cannot be told from bad
+    tidying_work_by_leg: float = 3e4  # some ten tries
 
     def work_for(self, size: int, gap: float) -> float:
         work = min(self.most_work, self.work_by_size_squared * size**2)

@@ -1,5 +1,6 @@
 """Open and close rings, and count their nodes."""
 
+from ringplan.architectures.ring_systems.anneal.ports import count_port_room
 from ringplan.architectures.ring_systems.anneal.state import BITS, NONE, Cycle, Ring, Search
 from ringplan.optimise.compiled import compilable
 
@@ -141,12 +142,14 @@ def measure(search: Search, ring: Ring) -> None:
     ring.key = 0
     ring.fibre_price = 0.0
     ring.whole_weight = 0.0
+    ring.whole_km = 0.0
     for at in range(ring.size):
         link = search.links[ring.link[at]]
         fibre = product.link_factor * link.cost
         ring.km[at] = link.km
         ring.weight[at] = (fibre + product.node_price / 2) / product.slots
         ring.key += link.key
+        ring.whole_km += link.km
         ring.whole_weight += ring.weight[at]
         if not ring.is_old:
             ring.fibre_price += fibre
@@ -166,9 +169,10 @@ def enter(search: Search, number: int) -> None:
         search.sites[site].passing += 1
         if not ring.is_old:
             ring.free[at] = product.slots
-            for band in range(product.bands):
-                width = min(BITS, product.slots - band * BITS)
-                search.free_slots[number][band][at] = (1 << width) - 1
+            for word in range(product.words):
+                width = min(BITS, product.all_slots - word * BITS)
+                search.free_slots[number][at][word] = (1 << width) - 1
+        count_port_room(search, number, at)
     ring.may_be_copied = ring.may_be_copied or not ring.is_old
     ring.first_leg = NONE
     ring.barred_at = NONE

@@ -7,8 +7,14 @@ slots and ports that it takes. Every rule on routes is a condition on these edge
 import math
 
 from ringplan.architectures.ring_systems.anneal.circuits import next_leg
-from ringplan.architectures.ring_systems.anneal.legs import bit_count, cards_for, fit
+from ringplan.architectures.ring_systems.anneal.legs import fit, room_on, whole
+from ringplan.architectures.ring_systems.anneal.ports import card_spend, cards_of
 from ringplan.architectures.ring_systems.anneal.rings import after, before, position_of
+from ringplan.architectures.ring_systems.anneal.slots import (
+    common_room,
+    narrow_common,
+    reset_common,
+)
 from ringplan.architectures.ring_systems.anneal.state import NONE, Product, Query, Ring, Search
 from ringplan.optimise.compiled import compilable
 
@@ -28,11 +34,10 @@ def allowance(query: Query, units: int) -> float:
 
 
 @compilable
-def _card_spend(product: Product, ring: Ring, at: int, volume: int) -> float:
-    ports = ring.ports[at] + volume
-    if ports <= ring.cards[at] * product.card_ports:
-        return 0.0
-    return (cards_for(product, ports) - ring.cards[at]) * product.card_price
+def _has_slots_at(product: Product, ring: Ring, at: int) -> bool:
+    if product.is_pooled:
+        return ring.free[0] > 0
+    return ring.free[at] > 0 or ring.free[before(ring, at)] > 0
 
 
 @compilable
@@ -51,16 +56,18 @@ def _least_arrival(search: Search) -> float:
     query = search.query
     least = math.inf
     for place in range(search.sites[query.goal].passing):
-        ring = search.rings[search.passing_rings[query.goal][place]]
+        number = search.passing_rings[query.goal][place]
+        ring = search.rings[number]
         product = search.products[ring.product]
+        cards = cards_of(search, number)
+        bay = search.bays[number][cards.bay]
         at = search.passing_at[query.goal][place]
-        has_slots = ring.free[0 if product.is_dedicated else at] or ring.free[before(ring, at)]
-        if ring.is_open and has_slots and ring.ports[at] < product.most_ports:
+        if ring.is_open and _has_slots_at(product, ring, at) and bay.room[at] >= query.size:
             ring.passes_goal_of = query.number
             ring.goal_at = at
             spend = ring.added_nodes[at] * product.node_price
-            spend += (1 - query.thrift) * _card_spend(product, ring, at, 1)
-            least = min(least, spend / query.volume + 2 * query.thrift * product.port_worth)
+            spend += (1 - query.thrift) * card_spend(search, cards, bay, at, query.size)
+            least = min(least, spend / query.volume + 2 * query.thrift * cards.port_worth)
     search.status.work += search.sites[query.goal].passing
     return least if least < math.inf else 0.0
 
@@ -87,24 +94,29 @@ def reach(
     cost: float,
     spend: float,
     room: int,
+    km: float,
 ) -> None:
     """Label a gate, unless it has a cheaper way, or no cheaper route can pass it."""
     query = search.query
     estimate = cost + _rest(search, site, second_site)
     if estimate >= query.least or spend > allowance(query, room):
         return
+    if km + search.km[site][query.goal] > query.max_km:
+        return
     gate = gate_of(search, site, second_site)
     label = search.labels[gate]
     if label.search != query.number:
         label.search = query.number
-        label.site = site
-        label.second_site = second_site
         label.is_done = False
         if site != query.goal:
             search.reached[query.reached] = gate
             query.reached += 1
     elif label.is_done or label.cost <= cost:
         return
+    label.site = site
+    label.second_site = second_site
+    label.km = km
+    label.legs = 0 if previous == NONE else search.labels[previous].legs + 1
     label.cost = cost
     label.estimate = estimate
     label.spend = spend
@@ -116,24 +128,26 @@ def reach(
 
 
 @compilable
-def _legs_one_way(
-    search: Search, gate: int, number: int, entry: int, is_forwards: bool, band: int
-) -> None:
+def _legs_one_way(search: Search, gate: int, number: int, entry: int, is_forwards: bool) -> None:
     """The legs from a single site, each one link longer than the last."""
     query = search.query
     label = search.labels[gate]
     ring = search.rings[number]
     product = search.products[ring.product]
-    room = min(label.room, product.most_ports - ring.ports[entry])
-    weight = 2 * product.port_worth
-    if product.is_dedicated:
-        room = min(room, ring.free[0])
+    cards = cards_of(search, number)
+    bay = search.bays[number][cards.bay]
+    room = min(label.room, bay.room[entry])
+    weight = 2 * cards.port_worth
+    is_round = product.is_dedicated and query.is_protected
+    if is_round:
+        room = room_on(search, number, True, 0, 0, room)
         weight += ring.whole_weight
     least_spend = _fibre_spend(ring) + ring.added_nodes[entry] * product.node_price
-    if not room or label.spend + least_spend > allowance(query, room):
+    if room < query.size or label.spend + least_spend > allowance(query, room):
         return
     entry_cost = least_spend / room
-    slots = -1
+    reset_common(search, product)
+    km = label.km
     at = entry
     for _ in range(ring.size - 1):
         onward = after(ring, at) if is_forwards else before(ring, at)
@@ -143,28 +157,31 @@ def _legs_one_way(
             fixed_group = search.next_group[ring.site[at]][query.goal]
             if fixed_group != search.links[ring.link[link]].group:
                 return
-        if not product.is_dedicated:
+        if not is_round:
             room = min(room, ring.free[link])
             weight += ring.weight[link]
-        if product.bands:
-            slots &= search.free_slots[number][band][link]
-            room = min(room, bit_count(slots))
+            if product.words:
+                narrow_common(search, product, number, link)
+                room = min(room, common_room(search, product))
+        km += ring.km[link]
         at = onward
         site = ring.site[at]
         cost = label.cost + query.thrift * weight
-        if not room or cost + entry_cost + _rest(search, site, NONE) >= query.least:
+        if room < query.size or cost + entry_cost + _rest(search, site, NONE) >= query.least:
             return
         known = search.labels[site]
         if site == query.goal or (known.search == query.number and known.cost <= cost):
             continue
-        units = min(room, product.most_ports - ring.ports[at])
+        units = whole(query, min(room, bay.room[at]))
         nodes = ring.added_nodes[entry] + ring.added_nodes[at]
         if units and _may_add_nodes(product, ring, nodes):
             spend = _fibre_spend(ring) + nodes * product.node_price
-            cards = _card_spend(product, ring, entry, units) + _card_spend(product, ring, at, units)
-            cost += (spend + (1 - query.thrift) * cards) / units
+            on_cards = card_spend(search, cards, bay, entry, units)
+            on_cards += card_spend(search, cards, bay, at, units)
+            cost += (spend + (1 - query.thrift) * on_cards) / units
+            spend += label.spend + on_cards
             search.status.work += 2
-            reach(search, site, NONE, gate, number, cost, label.spend + spend + cards, units)
+            reach(search, site, NONE, gate, number, cost, spend, units, km)
 
 
 @compilable
@@ -175,25 +192,27 @@ def _leg_to_gate(search: Search, gate: int, exit_: int, second_exit: int) -> Non
     leg = search.legs[next_leg(search)]
     ring = search.rings[leg.ring]
     product = search.products[ring.product]
+    cards = cards_of(search, leg.ring)
+    bay = search.bays[leg.ring][cards.bay]
     leg.drops[2] = exit_
     leg.drops[3] = second_exit
     site = ring.site[exit_]
     second_site = NONE if second_exit == NONE else ring.site[second_exit]
     ports = 0
     nodes = 0
-    cards = 0.0
+    on_cards = 0.0
     for drop in range(len(leg.drops)):
         at = leg.drops[drop]
         if at != NONE:
             ports += 1
-            cards += _card_spend(product, ring, at, label.room)
+            on_cards += card_spend(search, cards, bay, at, label.room)
             if drop < 2 or (at != leg.drops[0] and at != leg.drops[1]):
                 nodes += ring.added_nodes[at]
     search.status.work += 6
     spend = _fibre_spend(ring) + nodes * product.node_price
-    cost = label.cost + query.thrift * ports * product.port_worth
-    bought = spend + (1 - query.thrift) * cards
-    spend += label.spend + cards
+    cost = label.cost + query.thrift * ports * cards.port_worth
+    bought = spend + (1 - query.thrift) * on_cards
+    spend += label.spend + on_cards
 
     # Finding the stretch is slow, so first see whether even the shortest could pay.
     least = cost + bought / label.room + query.thrift * search.worth[label.site][site]
@@ -204,10 +223,11 @@ def _leg_to_gate(search: Search, gate: int, exit_: int, second_exit: int) -> Non
         return
     if spend > allowance(query, label.room):
         return
+    query.leg_km = query.max_km - label.km - search.km[site][query.goal]
     room = fit(search, leg, label.room) if _may_add_nodes(product, ring, nodes) else 0
     if room:
         cost += bought / room + query.thrift * leg.weight
-        reach(search, site, second_site, gate, leg.ring, cost, spend, room)
+        reach(search, site, second_site, gate, leg.ring, cost, spend, room, label.km + leg.km)
 
 
 @compilable
@@ -230,24 +250,27 @@ def _legs_to_gates(search: Search, gate: int) -> None:
         for other in range(one):
             if other != start and other != goal and ring.added_nodes[other] * node_price <= left:
                 _leg_to_gate(search, gate, one, other)
+                if query.max_km < math.inf:  # the first of the two is on the working route
+                    _leg_to_gate(search, gate, other, one)
 
 
 @compilable
 def _expand(search: Search, gate: int, to_goal: bool) -> None:
     """The legs from a gate: those to the goal, or the others."""
+    query = search.query
     label = search.labels[gate]
     leg = search.legs[next_leg(search)]
     search.status.work += search.sites[label.site].passing
     for place in range(search.sites[label.site].passing):
         number = search.passing_rings[label.site][place]
         ring = search.rings[number]
-        if not ring.is_open or (to_goal and ring.passes_goal_of != search.query.number):
+        if not ring.is_open or (to_goal and ring.passes_goal_of != query.number):
             continue
         entry = search.passing_at[label.site][place]
         product = search.products[ring.product]
-        if number == label.ring and not product.bands:  # coming back only serves to change slots
+        if number == label.ring and not product.words:  # coming back only serves to change slots
             continue
-        if not product.is_dedicated and not ring.free[entry] and not ring.free[before(ring, entry)]:
+        if not _has_slots_at(product, ring, entry):
             continue
         leg.ring = number
         leg.drops[0] = entry
@@ -256,13 +279,13 @@ def _expand(search: Search, gate: int, to_goal: bool) -> None:
             continue
         if to_goal:
             _leg_to_gate(search, gate, ring.goal_at, NONE)
-        elif search.has_gates:
+        elif query.has_gates:
             _legs_to_gates(search, gate)
         else:
-            for band in range(max(1, product.bands)):
-                _legs_one_way(search, gate, number, entry, True, band)
-                if search.is_prerouted or not product.is_dedicated:
-                    _legs_one_way(search, gate, number, entry, False, band)
+            _legs_one_way(search, gate, number, entry, True)
+            is_round = product.is_dedicated and query.is_protected
+            if not is_round or search.is_prerouted or query.max_km < math.inf:
+                _legs_one_way(search, gate, number, entry, False)
 
 
 @compilable
@@ -275,7 +298,7 @@ def find_route(search: Search) -> None:
     query.reached = 0
     query.expanded = 0
     query.arrival = _least_arrival(search)
-    reach(search, query.start, NONE, NONE, NONE, 0.0, 0.0, query.volume)
+    reach(search, query.start, NONE, NONE, NONE, 0.0, 0.0, query.volume, 0.0)
     while query.expanded < query.reached:
         best = query.expanded
         for place in range(best + 1, query.reached):
@@ -291,7 +314,8 @@ def find_route(search: Search) -> None:
         search.labels[gate].is_done = True
         _expand(search, gate, True)  # a route found early rules out most other legs
         may_stop = query.least < math.inf or query.allowance < math.inf
-        if search.has_gates and may_stop and query.expanded > search.tuning.most_gates:
+        if query.has_gates and may_stop and query.expanded > search.tuning.most_gates:
             return
-        if search.labels[gate].estimate < query.least:
+        label = search.labels[gate]
+        if label.estimate < query.least and label.legs + 2 <= query.max_legs:
             _expand(search, gate, False)

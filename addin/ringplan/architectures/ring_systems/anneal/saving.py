@@ -1,9 +1,8 @@
 """The best design so far, kept in the form in which Python gives and takes designs."""
 
 from ringplan.architectures.ring_systems.anneal.circuits import finish, next_leg
-from ringplan.architectures.ring_systems.anneal.legs import lay
+from ringplan.architectures.ring_systems.anneal.legs import aim_at, lay, measure_leg, weight_of
 from ringplan.architectures.ring_systems.anneal.rings import (
-    after,
     copy_cycle,
     enter,
     promise,
@@ -22,10 +21,14 @@ def _copy_leg(source: Leg, target: Leg) -> None:
     target.ring = source.ring
     target.start = source.start
     target.end = source.end
-    target.band = source.band
-    target.slots = source.slots
     for drop in range(DROPS):
         target.drops[drop] = source.drops[drop]
+
+
+@compilable
+def _copy_slots(source: list[int], target: list[int]) -> None:
+    for word in range(len(source)):
+        target[word] = source[word]
 
 
 @compilable
@@ -33,6 +36,7 @@ def save(search: Search) -> None:
     status = search.status
     status.best_cost = status.cost
     status.best_waiting = status.waiting
+    status.best_clutter = status.clutter
     status.saved_legs = 0
     for place in range(status.live):
         ring = search.live[place]
@@ -42,6 +46,7 @@ def save(search: Search) -> None:
             number = first if search.legs[first].circuit == first else NONE
             while number != NONE:
                 _copy_leg(search.legs[number], search.saved_legs[status.saved_legs])
+                _copy_slots(search.leg_slots[number], search.saved_slots[status.saved_legs])
                 status.saved_legs += 1
                 number = search.legs[number].next_in_circuit
             first = search.legs[first].next_on_ring
@@ -49,15 +54,14 @@ def save(search: Search) -> None:
 
 
 @compilable
-def _weigh(search: Search, leg: Leg) -> None:
+def _complete(search: Search, leg: Leg) -> None:
+    """Work out the fields that are not saved."""
     ring = search.rings[leg.ring]
-    leg.weight = ring.whole_weight
-    if not search.products[ring.product].is_dedicated:
-        leg.weight = 0.0
-        at = leg.start
-        while at != leg.end:
-            leg.weight += ring.weight[at]
-            at = after(ring, at)
+    aim_at(search, leg.demand)
+    leg.rate = search.query.rate
+    leg.is_round = search.products[ring.product].is_dedicated and search.query.is_protected
+    leg.weight = weight_of(ring, leg.is_round, leg.start, leg.end)
+    measure_leg(search, leg)
 
 
 @compilable
@@ -85,7 +89,8 @@ def restore(search: Search) -> None:
         _copy_leg(search.saved_legs[place], leg)
         leg.next_in_circuit = circuit
         circuit = number
-        _weigh(search, leg)
+        _copy_slots(search.saved_slots[place], search.leg_slots[number])
+        _complete(search, leg)
         lay(search, number)
         if not place or search.saved_legs[place - 1].next_in_circuit == NONE:
             finish(search, circuit, leg.demand)

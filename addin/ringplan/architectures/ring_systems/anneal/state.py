@@ -23,18 +23,35 @@ class Product(Record):
     """Those on offer come first. Each old ring has one of its own after them."""
 
     is_dedicated: bool
-    slots: int
-    bands: int  # words of slots, where a leg must keep its slots from link to link, or else 0
+    is_pooled: bool  # every leg goes all the way round and takes any slots, so one count will do
+    slots: int  # that may be used on one link
+    all_slots: int
+    words: int  # of slots, where a leg must keep its slots from link to link, or else 0
     capacity: int
-    card_ports: int
-    most_ports: int
+    max_cards: int
+    has_rate_cards: bool
     max_nodes: int
     max_sites: int
     reach: float
     node_price: float
-    card_price: float
     link_factor: float
-    port_worth: float  # a port's share of its card and its node
+
+
+class Cards(Record):
+    """Those that one product has for one rate. The amounts are in traffic units."""
+
+    bay: int  # the rate, or 0 if it takes the product's own card
+    largest: int
+    most_units: int  # in one node
+    first_price: int  # in ``card_prices``
+    port_worth: float  # a unit's share of its card and its node
+
+
+class Bay(Record):
+    """One ring's ports on one kind of cards, in traffic units."""
+
+    load: IntAt  # beyond what the old cards hold, and so below 0 while those have room
+    room: IntAt
 
 
 class Link(Record):
@@ -54,6 +71,12 @@ class Site(Record):
 class Demand(Record):
     start: int
     end: int
+    rate: int  # 0 for traffic that may be split
+    size: int
+    is_contiguous: bool
+    is_protected: bool
+    max_km: float
+    max_legs: int
     waiting: int  # the units that no circuit carries
     left_waiting: int  # those of them that pay the penalty
     place: int  # in ``unserved``
@@ -87,6 +110,7 @@ class Ring(Cycle):
     key: int
     fibre_price: float
     whole_weight: float
+    whole_km: float
     first_leg: int
     legs: int
     old_nodes: int
@@ -94,9 +118,8 @@ class Ring(Cycle):
     planned_nodes: int  # with the promised ones
     km: FloatAt
     weight: FloatAt  # the worth of one slot on the link
-    free: IntAt  # slots on the link. A dedicated ring counts them at position 0 alone
-    ports: IntAt
-    cards: IntAt
+    free: IntAt  # slots on the link. A pooled ring counts them at position 0 alone
+    ports: IntAt  # in traffic units, on all cards
     old_cards: IntAt
     has_old_node: BoolAt
     added_nodes: IntAt  # by a first port here: 0 if a regenerator can move here
@@ -113,11 +136,13 @@ class Leg(Record):
     volume: int
     ring: int
     drops: Annotated[list[int], DROPS]  # positions, or NONE
-    start: int  # it occupies the links forwards from here
+    start: int  # its stretch runs forwards from here
     end: int
-    band: int
-    slots: int  # a bit for each, within the band
+    is_round: bool  # it takes its slots on every link of the ring
+    rate: int
     weight: float
+    km: float
+    clutter: float
 
 
 class Label(Record):
@@ -131,6 +156,8 @@ class Label(Record):
     estimate: float  # with the least that the rest of the way costs
     spend: float  # on what must be bought
     room: int
+    km: float
+    legs: int
     previous: int
     ring: int
 
@@ -142,6 +169,14 @@ class Query(Record):
     start: int
     goal: int
     volume: int
+    rate: int  # this and the next five are its demand's
+    size: int
+    is_contiguous: bool
+    is_protected: bool
+    max_km: float
+    max_legs: int
+    has_gates: bool
+    leg_km: float  # the most that the next leg may have
     thrift: float  # how much of their worth free slots and ports count for
     allowance: float  # spending more would fail the try
     unit_allowance: float  # spending more on a unit would be worse than leaving it waiting
@@ -157,12 +192,16 @@ class Status(Record):
 
     cost: float
     usage: float  # the worth of the slots and ports in use
+    usage_share: float  # of it, is annealed with the cost
+    clutter: float  # the legs, and a little for their length: it decides between equal costs
+    clutter_share: float
     waiting: int
     waiting_worth: float
     penalties: float
     penalty_level: float
     best_cost: float
     best_waiting: int
+    best_clutter: float
     random: int
     work: int  # steps taken. Unlike seconds, it is the same in every run
     tries: int
@@ -180,6 +219,7 @@ class Status(Record):
     wanted: int
     saved_legs: int
     reshaped: int  # the ring for which another cycle is being chosen, or NONE
+    wanted_km: float  # the most between the first and the last of the wanted sites
     chosen_price: float
     slack: float  # the rise that this try may make
 
@@ -195,7 +235,11 @@ class Search(NamedTuple):
     has_every_cycle: bool
     max_rings: int  # or 0
     max_km: float
+    clutter_per_km: float
     products: list[Product]
+    cards: list[list[Cards]]  # [product][rate]
+    card_prices: list[float]
+    km: list[list[float]]  # [site][site], by the shortest path
     distance: list[list[float]]  # [site][site], in link costs
     worth: list[list[float]]  # [site][site]: the least that a unit's slots are worth
     next_group: list[list[int]]  # [site][goal]: that of the next link on the fixed path
@@ -213,7 +257,11 @@ class Search(NamedTuple):
     demands: list[Demand]
     rings: list[Ring]
     legs: list[Leg]
-    free_slots: list[list[list[int]]]  # [ring][band][position]
+    bays: list[list[Bay]]  # [ring][bay]
+    free_slots: list[list[list[int]]]  # [ring][position][word]
+    leg_slots: list[list[int]]  # [leg][word]
+    common: list[int]  # [word]: the slots that are free on all the links of a stretch
+    offered_slots: list[int]
     passing_rings: list[list[int]]  # [site][n]
     passing_at: list[list[int]]  # the site's position on each of those
     labels: list[Label]
@@ -233,3 +281,4 @@ class Search(NamedTuple):
     # The best design so far. Each circuit's legs follow each other.
     saved_rings: list[Cycle]
     saved_legs: list[Leg]
+    saved_slots: list[list[int]]

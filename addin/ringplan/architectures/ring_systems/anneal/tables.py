@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from ringplan.architectures.cycles.catalogue import Catalogue
+from ringplan.architectures.ring_systems.anneal.card_tables import card_tables
 from ringplan.architectures.ring_systems.anneal.chance import MODULUS
 from ringplan.architectures.ring_systems.anneal.parameters import MOVE_WEIGHTS, Move, Tuning
 from ringplan.architectures.ring_systems.anneal.state import (
     BITS,
     NONE,
+    Bay,
     Cycle,
     Demand,
     Label,
@@ -30,16 +32,11 @@ from ringplan.model.network import LENGTH_SLACK
 from ringplan.model.systems import Kind, System
 from ringplan.optimise.compiled import can_compile
 from ringplan.optimise.graph import Ints, all_distances
-from ringplan.optimise.records import copied, interpreted, record, table
+from ringplan.optimise.records import copied, grid, interpreted, record, table
 
 _NO_LIMIT = 2**60
-
-
-def bands_of(system: System) -> int:
-    """On a dedicated ring any free slots will do, so the search only counts them."""
-    if system.slot_interchange or system.kind is Kind.DEDICATED_RING:
-        return 0
-    return math.ceil(system.slots / BITS)
+_CARDS_BEYOND_ANY_NEED = 1000  # for each unit of Capacity
+_LENGTH_AS_CLUTTER = 0.5  # of a leg, for one as long as all the links together
 
 
 class Tables:
@@ -49,6 +46,8 @@ class Tables:
         self.shapes = shapes
         self._model = model = shapes.model
         self._graph = graph = model.graph
+        self._rates = [None, *sorted({each.rate for each in model.terms if each.rate})]
+        self._usage_share = tuning.usage_share
         mean_link = float(graph.link_cost.mean())
         self.price_unit = _least_above_zero(
             [p.node_price + p.card_price + p.link_factor * mean_link for p in model.products]
@@ -60,6 +59,8 @@ class Tables:
         share_a_duct = graph.ducts.T @ graph.ducts
         exit_sites, exit_links = map(_ended, graph.exits)
         weights = np.array([MOVE_WEIGHTS[move] for move in Move])
+        cards, card_prices = card_tables(shapes.specs, self._rates, self.price_unit)
+        self.words = [self._words_of(each) for each in shapes.specs]  # by product
         shared = {
             "tuning": record(Tuning, **asdict(tuning)),
             "move_weights": weights / weights.sum(),
@@ -70,7 +71,11 @@ class Tables:
             "has_every_cycle": shapes.has_every_cycle,
             "max_rings": scenario.max_rings or 0,
             "max_km": float((scenario.max_ring_length or math.inf) * LENGTH_SLACK),
+            "clutter_per_km": _LENGTH_AS_CLUTTER / (sum(model.lengths) or 1),
             "products": self._products(),
+            "cards": cards,
+            "card_prices": card_prices,
+            "km": all_distances(graph, np.array(model.lengths)),
             "distance": all_distances(graph, graph.link_cost),
             "worth": self._worth(),
             "next_group": _as_int32(model.group_of[model.paths.next_link]),
@@ -89,13 +94,16 @@ class Tables:
         graph = self._graph
         sites = graph.node_count
         gates = sites * (sites + 1) if self._model.has_gates else sites
-        bands = max(map(bands_of, self.shapes.specs))
+        words = max(self.words)
+        terms = self._model.terms
         width = max(
             [each.max_sites for each in self._model.products]
             + [len(old.ports) for old in self._model.old.values()]
         )
         own = {
-            "status": record(Status, reshaped=NONE, random=_first_random(seed)),
+            "status": record(
+                Status, usage_share=self._usage_share, reshaped=NONE, random=_first_random(seed)
+            ),
             "query": record(Query),
             "links": self._links(may_overflow),
             "sites": table(Site, sites),
@@ -104,13 +112,23 @@ class Tables:
                 len(graph.volume),
                 start=graph.demand_ends[:, 0],
                 end=graph.demand_ends[:, 1],
+                rate=[self._rates.index(each.rate) for each in terms],
+                size=[each.size for each in terms],
+                is_contiguous=[each.is_contiguous for each in terms],
+                is_protected=[each.is_protected for each in terms],
+                max_km=[each.max_km for each in terms],
+                max_legs=[min(each.max_legs, _NO_LIMIT) for each in terms],
                 waiting=graph.volume,
                 cost_share=self._cost_shares,
                 impatience=1,
             ),
             "rings": table(Ring, rings),
             "legs": table(Leg, legs),
-            "free_slots": np.zeros((rings, bands, width), dtype=np.int64),
+            "bays": grid(Bay, rings, len(self._rates)),
+            "free_slots": np.zeros((rings, width, words), dtype=np.int64),
+            "leg_slots": np.zeros((legs, words), dtype=np.int64),
+            "common": np.zeros(words, dtype=np.int64),
+            "offered_slots": np.zeros(words, dtype=np.int64),
             "passing_rings": _zeros(sites, rings),
             "passing_at": _zeros(sites, rings),
             "labels": table(Label, gates),
@@ -128,8 +146,9 @@ class Tables:
             "reached": _zeros(gates),
             "saved_rings": table(Cycle, rings),
             "saved_legs": table(Leg, legs),
+            "saved_slots": np.zeros((legs, words), dtype=np.int64),
         }
-        self._load_old_rings(own["rings"], own["free_slots"])
+        self._load_old_rings(own)
         return own
 
     def search(self, own: dict[str, Any]) -> Search:
@@ -140,27 +159,39 @@ class Tables:
         own["status"].random = _first_random(seed)
         return Search(**self._shared, **own)
 
+    def _is_pooled(self, spec: System) -> bool:
+        if spec.kind is not Kind.DEDICATED_RING:
+            return False
+        terms = self._model.instance.all_terms
+        needs_blocks = not spec.slot_interchange and any(each.is_contiguous for each in terms)
+        return not needs_blocks and all(each.is_protected for each in terms)
+
+    def _words_of(self, spec: System) -> int:
+        has_any_slots = spec.slot_interchange or self._is_pooled(spec)
+        return 0 if has_any_slots else math.ceil(spec.slots / BITS)
+
     def _products(self) -> list[Product]:
         products = table(Product, len(self.shapes.specs))
         for number, (row, spec) in enumerate(zip(products, self.shapes.specs, strict=True)):
             row.is_dedicated = spec.kind is Kind.DEDICATED_RING
-            row.slots = spec.slots
-            row.bands = bands_of(spec)
+            row.is_pooled = self._is_pooled(spec)
+            row.slots = max(1, spec.usable_slots)  # an old ring may have none
+            row.all_slots = spec.slots
+            row.words = self.words[number]
             row.capacity = spec.capacity
-            row.card_ports = spec.card_ports
-            row.most_ports = spec.most_ports
+            row.max_cards = spec.max_cards or spec.capacity * _CARDS_BEYOND_ANY_NEED
+            row.has_rate_cards = any(map(spec.cards_of, self._rates))
             row.max_nodes = spec.max_nodes
             row.max_sites = spec.max_sites
             row.reach = math.inf if number in self._model.old else spec.unregenerated_km
             row.node_price = spec.node_price / self.price_unit
-            row.card_price = spec.card_price / self.price_unit
             row.link_factor = spec.link_factor / self.price_unit
-            row.port_worth = (spec.port_price + spec.node_price / spec.most_ports) / self.price_unit
         return products
 
     def _worth(self) -> Any:
         per_slot = [
-            (spec.link_factor * self._graph.link_cost + spec.node_price / 2) / spec.slots
+            (spec.link_factor * self._graph.link_cost + spec.node_price / 2)
+            / max(1, spec.usable_slots)
             for spec in self.shapes.specs
         ]
         return all_distances(self._graph, np.min(per_slot, axis=0) / self.price_unit)
@@ -201,23 +232,27 @@ class Tables:
             "cycles_at": cycles_at,
         }
 
-    def _load_old_rings(self, rings: Any, free_slots: Any) -> None:
+    def _load_old_rings(self, own: dict[str, Any]) -> None:
         for number, old in enumerate(self._model.old.values()):
-            ring = rings[number]
-            size = len(old.ports)
+            ring = own["rings"][number]
+            size = old.size
             ring.is_old = True
             ring.may_be_copied = self.shapes.allows_cycle(old.cycle)
             ring.old_nodes = ring.nodes = old.shape.nodes.bit_count()
             ring.has_old_node[old.shape.positions] = True
             ring.free[:size] = old.free_count
             ring.ports[:size] = old.ports
-            ring.cards[:size] = ring.old_cards[:size] = old.cards
-            for band in range(bands_of(old.spec)):
-                free_slots[number, band, :size] = [in_band(each, band) for each in old.free_slots]
+            ring.old_cards[:size] = [each.total for each in old.fitted]
+            for bay, rate in enumerate(self._rates):
+                if not rate or old.spec.cards_of(rate):
+                    spare = [old.spare_units(at, rate) for at in range(size)]
+                    own["bays"][number, bay]["load"][:size] = np.negative(spare)
+            words = self.words[old.shape.product]
+            own["free_slots"][number, :size, :words] = [in_words(s, words) for s in old.free_slots]
 
 
-def in_band(slots: int, band: int) -> int:
-    return slots >> band * BITS & (1 << BITS) - 1
+def in_words(slots: int, words: int) -> list[int]:
+    return [slots >> word * BITS & (1 << BITS) - 1 for word in range(words)]
 
 
 def ready(tables: dict[str, Any]) -> dict[str, Any]:

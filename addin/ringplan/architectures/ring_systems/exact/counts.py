@@ -124,7 +124,7 @@ class Counts:
         build.put(self._joining_row, nodes, 1)
         build.put(self._joining_row, systems, -1)
 
-        across = product.capacity if product.kind is Kind.DEDICATED_RING else 2 * product.slots
+        across = product.usable_slots * (1 if product.kind is Kind.DEDICATED_RING else 2)
         links = Crossings(graph.ends, on_link, across)
         self._on_links.append(links)
         if product.reach is None:
@@ -246,7 +246,7 @@ class Counts:
             load[group[list(model.paths.links(*ends))]] += volume
         slots = Holders()
         for product, links in zip(model.products, self._on_links, strict=True):
-            slots.add(group, links.columns, product.slots)
+            slots.add(group, links.columns, product.usable_slots)
         slots.must_hold(self.build, load)
 
 

@@ -19,6 +19,7 @@ from ringplan.architectures.ring_systems.plan.planner import Planner
 from ringplan.architectures.ring_systems.plan.program import Routing
 from ringplan.architectures.ring_systems.remainder import Remainder
 from ringplan.architectures.ring_systems.schedule import improved
+from ringplan.architectures.ring_systems.search import Planners
 from ringplan.architectures.ring_systems.shapes import SystemShapes
 from ringplan.architectures.trimming import still_to_carry
 from ringplan.model.design import Design
@@ -51,6 +52,8 @@ def _beyond_new_systems(
     if apart:
         return apart, reason
     has_gates = instance.scenario.survives_sites
+    if not any(each.usable_slots for each in inner.systems):
+        return [], ""  # the rules name the Max fill that would do
     is_plain = not has_gates and all(map(instance.allows_ring, instance.base.rings))
     if is_plain and all(each.max_nodes >= each.max_sites for each in instance.systems):
         return [], ""
@@ -67,7 +70,7 @@ def _beyond_new_systems(
         "systems' Max nodes. On the Systems sheet, raise Max nodes or Reach."
     )
     if has_gates and not stranded:
-        stranded = list(shapes.gate_chains.stranded())
+        stranded = [d for d in shapes.gate_chains.stranded() if model.terms[d].is_protected]
         mend = (
             f"{instance.scenario.how_to_add_a_link}, or allow larger rings or more nodes on them."
         )
@@ -76,8 +79,8 @@ def _beyond_new_systems(
             "no such chain of allowed rings joins its ends. "
             + ("Add a ring on the Rings sheet." if instance.scenario.manual else mend)
         )
-    ends = {frozenset(model.graph.name_nodes(model.graph.demand_ends[d])) for d in stranded}
-    return [each for each in inner.demands if {each.start, each.end} in ends], reason
+    keys = {model.demands[demand].key for demand in stranded}
+    return [each for each in inner.demands if each.key in keys], reason
 
 
 def at_no_price(instance: Instance) -> Instance:
@@ -88,14 +91,16 @@ def at_no_price(instance: Instance) -> Instance:
     )
 
 
-def feasible_layout(planner: Planner, clock: Clock) -> Layout | None:
-    """The exact program can prove that nothing fits, but its plan may not load."""
-    routing = _any_routing(planner.lp, clock, whole=True)
+def feasible_layout(planners: Planners, clock: Clock) -> Layout | None:
+    """The exact program can prove that no fluid fits, but its plan may not load."""
+    routing = _any_routing(planners.free.lp, clock, whole=True)
     if routing is None:
         return None
-    layout = planner.loaded(routing)
+    layout = planners.real.of_plan(planners.free.loaded(routing))
     if any(layout.waiting):
-        layout = improved(layout, planner, planner, clock)
+        layout = improved(
+            layout, planners._replace(chosen=planners.free), planners.free.lp.bound, clock
+        )
     if any(layout.waiting):
         raise UndecidedError
     return layout

@@ -106,7 +106,7 @@ class EveryRing:
         )
         build.put(self._limits[np.isin(graph.capped, cycle[1])], systems, -product.capacity)
         load, at_node, at_cards = (build.rows(size) for _ in range(3))
-        build.put(load, systems, product.slots)
+        build.put(load, systems, product.usable_slots)
         for rows, (own, traffic), columns, each in (
             (at_node, self._own[0], nodes, product.most_ports),
             (at_cards, self._own[1], cards, product.card_ports),

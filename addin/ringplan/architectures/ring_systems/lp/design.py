@@ -28,7 +28,7 @@ def lp_design(model: SystemModel, chains: Routing) -> Design:
         uses[channel, cycle] = max(uses[channel, cycle], flow)
     rings = _Rings(model)
     for (channel, cycle), use in uses.items():
-        share = use / model.products[channel.product].slots
+        share = use / model.products[channel.product].usable_slots
         rings.add(channel.product, cycle, share * channel.laps, channel.stops, share)
     return rings.carrying(chains)
 

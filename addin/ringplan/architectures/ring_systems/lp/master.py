@@ -69,10 +69,14 @@ class SystemMaster(RingMaster):
         product = model.products[channel.product]
         legs = Counter(self._pair_of[nodes[start]][nodes[end]] for start, end in pattern.legs)
         entries = [(pair, count / pattern.laps) for pair, count in legs.items()]
-        fibre = product.link_factor * sum(self.graph.links[e].cost for e in links) / product.slots
+        fibre = (
+            product.link_factor
+            * sum(self.graph.links[e].cost for e in links)
+            / product.usable_slots
+        )
         own = len(channel.stops) * model.stop_cost(product) + legs.total() * model.leg_cost(product)
         cost = fibre / model.cost_unit + own / pattern.laps
-        return cost, entries + self.capacity_entries(links, product.capacity / product.slots)
+        return cost, entries + self.capacity_entries(links, product.capacity / product.usable_slots)
 
 
 class SystemGeneration(RingGeneration):

@@ -1,5 +1,7 @@
 """Find improving channels for each product. Every arc of a walk also pays for its nodes."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ringplan.architectures.cycles.catalogue import Catalogue
@@ -26,6 +28,10 @@ class SystemPricer(Pricer):
     def __init__(self, model: SystemModel, rings: Catalogue) -> None:
         super().__init__(model, rings)
         self._arcs = [self._arcs_of(batch) for batch in self.batches()]
+
+    def arcs(self) -> Iterator[tuple[Catalogue, list[tuple[Ints, Ints]]]]:
+        """Each batch of rings, with each product's pairs and nodes [to, from, ring]."""
+        return zip(self.batches(), self._arcs, strict=True)
 
     def screen(self, duals: Duals) -> Floats:
         excess = np.zeros(len(self.rings))

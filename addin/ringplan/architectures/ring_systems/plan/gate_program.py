@@ -127,7 +127,7 @@ class GateProgram(PlanningProgram):
                 product.link_factor * model.graph.links[link].cost
                 + product.node_price * (shape.nodes >> at & 1)
             )
-            / product.slots
+            / product.usable_slots
             for at, link in enumerate(links)
         ]
         for drops in itertools.combinations(shape.positions, 3):

@@ -40,7 +40,7 @@ class Planner:
 
     @cached_property
     def completer(self) -> Completer:
-        return Completer(self.lp, Tables(self.lp.shapes, self.parameters.tuning))
+        return Completer(Tables(self.lp.shapes, self.parameters.tuning))
 
     @cached_property
     def chains(self) -> Routing:
@@ -112,7 +112,7 @@ class Planner:
                 product = self.lp.shapes.specs[(shape := shape_of(arc)).product]
                 is_dedicated = product.kind is Kind.DEDICATED_RING
                 for at in [0] if is_dedicated else span_of(len(arc.cycle[0]), arc.start, arc.end):
-                    loads[shape, "span", at] += volume / product.slots
+                    loads[shape, "span", at] += volume / max(1, product.usable_slots)
                 for at in arc.drops:
                     loads[shape, "node", at] += volume / product.most_ports
         needs: dict[Shape, float] = {}

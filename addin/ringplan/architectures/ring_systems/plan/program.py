@@ -98,7 +98,7 @@ class PlanningProgram(IntegerProgram[Routing]):
         numbers, index = build.rows(len(rows)), {shape: n for n, shape in enumerate(self.pool)}
         products = (self._model.products[shape.product] for shape, _, _ in rows)
         holds = [
-            p.slots if key[1] == "span" else p.most_ports
+            max(1, p.usable_slots) if key[1] == "span" else p.most_ports
             for p, key in zip(products, rows, strict=True)
         ]
         build.put(numbers, self.systems[[index[shape] for shape, _, _ in rows]], holds)
