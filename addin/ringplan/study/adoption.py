@@ -1,11 +1,11 @@
 """Lay a design from elsewhere on the rings that are there, where it has their like."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 
-from ringplan.architectures.cycles.sizing import ring_loads
+from ringplan.architectures.cards import fitted_cards, idle_cards, old_cards_at, price_of_cards
+from ringplan.architectures.ring_systems.sizing import ports_by_rate
 from ringplan.model.design import Design
 from ringplan.model.instance import Instance
 from ringplan.model.network import Ring
@@ -20,17 +20,20 @@ def on_old_rings(instance: Instance, design: Design) -> Design:
     alike: dict[tuple[str, frozenset[str]], dict[str, Placement]] = defaultdict(dict)
     for placed in base.systems:
         alike[placed.system.name, frozenset(placed.links)][placed.name] = placed
-    ports = ring_loads(design)[1]
+    ports = ports_by_rate(design)
 
     def misfit(ring: Ring, old: Placement) -> tuple[float, float]:
         """What it must add, and how much it leaves unused."""
-        equipped, product, added, spare = dict(ring.equipped), old.system, 0.0, 0.0
-        for site, nodes, cards in zip(old.sites, old.nodes, old.cards, strict=True):
-            needed = equipped.get(site, 0), math.ceil(ports[ring.name, site] / product.card_ports)
-            prices = product.node_price, product.card_price
-            for need, has, price in zip(needed, (nodes, cards), prices, strict=True):
-                added += max(0, need - has) * (price + 1e-9)  # so that free things count too
-                spare += max(0, has - need)
+        equipped, product = dict(ring.equipped), old.system
+        added = spare = 0.0
+        for at, site in enumerate(old.sites):
+            had = old_cards_at(old, at)
+            fitted = fitted_cards(product, ports[ring.name, site], had, whole=True)
+            nodes = equipped.get(site, 0) - old.nodes[at]
+            added += max(0, nodes) * product.node_price
+            added += price_of_cards(product, fitted) - price_of_cards(product, had)
+            added += 1e-9 * (max(0, nodes) + fitted.total - had.total)  # free things count too
+            spare += max(0, -nodes) + idle_cards(old, at, ports[ring.name, site]).total
         return added, spare
 
     found: dict[str, Ring] = {}

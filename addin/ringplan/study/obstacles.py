@@ -1,8 +1,9 @@
 """Explain, before any solving, why a scenario cannot be protected."""
 
 import functools
+import itertools
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 import networkx as nx
 
@@ -28,7 +29,9 @@ def obstacles(instance: Instance, *, awaits_its_base: bool = False) -> NoDesignE
     )
     if problems or awaits_its_base:
         return NoDesignError(Reason.IMPOSSIBLE, *problems) if problems else None
-    if problems := _per_demand(*architecture_of(instance).unprotectable(instance)):
+    architecture = architecture_of(instance)
+    problems = _per_demand(*architecture.unprotectable(instance))
+    if problems := problems or _first_few(architecture.unmet_rules(instance)):
         # Old rings may have room for it, and circuits could be moved, so that is no proof.
         is_tied = instance.base.rings or instance.base.circuits.routes
         return NoDesignError(Reason.REFUSED if is_tied else Reason.IMPOSSIBLE, *problems)
@@ -43,7 +46,8 @@ def _fatal_cuts(instance: Instance) -> Iterator[Problem]:
         """The planner has accepted the loss of what crosses a failed spur."""
         spurs = instance.spurs.intersection(names)
         accepted = set(without(spurs)) if spurs else set()
-        return listing((demand.name for demand in without(names) if demand not in accepted), 4)
+        lost = (each for each in without(names) if each.terms.is_protected)
+        return listing((demand.name for demand in lost if demand not in accepted), 4)
 
     fatal, add_link = set(), instance.scenario.how_to_add_a_link
     for link in bridges(instance.links):
@@ -68,7 +72,8 @@ def _fatal_sites(instance: Instance) -> Iterator[Problem]:
     parted: dict[str, list[Demand]] = defaultdict(list)
     for demand in instance.demands if instance.scenario.survives_sites else ():
         for site in set(instance.sites_between(demand.start, demand.end)) - instance.cut_sites:
-            parted[site].append(demand)
+            if demand.terms.is_protected:
+                parted[site].append(demand)
     for site, demands in sorted(parted.items()):
         yield Problem(
             f"Site '{site}' cuts the network: if it is lost, no route is left for "
@@ -96,6 +101,10 @@ def _per_demand(demands: Sequence[Demand], reason: str) -> list[Problem]:
         text = f"The same holds for {listing((demand.name for demand in rest), 4)}."
         problems.append(Problem(text, rest[0].place))
     return problems
+
+
+def _first_few(problems: Iterable[Problem]) -> list[Problem]:
+    return list(itertools.islice(problems, _MOST_DEMANDS_NAMED))
 
 
 def _fewest_systems(instance: Instance) -> float:

@@ -103,9 +103,9 @@ class Rounder:
     def _best_of(self, start: Priced, found: Iterable[Design]) -> Priced:
         # Mixing the rings of the LP with those of a design from elsewhere could exceed Max rings.
         most = self.instance.scenario.max_rings or math.inf
-        return self.cheapest(
-            [start, *(self.audited(d, whole=True) for d in found if d.cycle_count <= most)]
-        )
+        allowed = (self.audited(each, whole=True) for each in found if each.cycle_count <= most)
+        # A tie goes to the search, which has had the chance to tidy its routes.
+        return self.cheapest([*allowed, start])
 
     def shortfall(self, priced: Priced) -> dict[Link, float]:
         return priced.bill.shortfall(self.instance.links)

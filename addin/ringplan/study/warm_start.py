@@ -1,13 +1,14 @@
 """Fit a scenario's previous design to the inputs as they are now."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from ringplan.architectures import architecture_of
 from ringplan.architectures.no_design import NoDesignError
 from ringplan.architectures.trimming import volumes_of, wanted_by
-from ringplan.model.circuits import DemandKey
+from ringplan.model.circuits import DemandKey, Terms
 from ringplan.model.design import Design, Route
 from ringplan.model.history import FullSearch, Previous
 from ringplan.model.instance import Instance
@@ -41,11 +42,12 @@ def old_design(
     instance, whole = rounder.instance, rounding is not Rounding.NONE
     if not previous or (previous.rounding != Rounding.NONE) != whole:
         return None
-    design = usable(instance, previous.design, rounder.lp.design)
+    before = with_todays_terms(instance, previous.design)
+    design = usable(instance, before, rounder.lp.design)
     priced = allowed(instance, design, rounder.ring_names, whole=whole) if design else None
     if not priced:
         return None
-    wanted, carried = wanted_by(instance), volumes_of(previous.design.routes)
+    wanted, carried = wanted_by(instance), volumes_of(before.routes)
     if wanted != {key: carried[key] for key in wanted}:
         # Neither fractions of systems or of 1+1, nor kept circuits, can be scaled.
         has_systems = priced.design.rings and instance.systems
@@ -90,6 +92,29 @@ def _still_holds(rounder: Rounder, old: Priced, previous: Previous, clock: Clock
         if abs(price - before) > _MOST_PRICE_CHANGE * before:
             return False
     return abs(drift) <= _LEAST_DRIFT + _MOST_DRIFT * then.above_lp
+
+
+def with_todays_terms(instance: Instance, design: Design) -> Design:
+    """For demands whose Max delay or twin's name has been edited. The audit judges their routes."""
+
+    def alike(key: DemandKey) -> DemandKey:
+        return key[0], replace(key[1], max_delay=None, twin="")
+
+    carried = volumes_of(design.routes)
+    new: dict[DemandKey, list[Terms]] = defaultdict(list)
+    for demand in instance.demands:
+        if demand.key not in carried:
+            new[alike(demand.key)].append(demand.terms)
+    gone = (key for key in carried if key not in instance.demands_by_key)
+    today = {key: new[alike(key)].pop(0) for key in gone if new[alike(key)]}
+    if not today or (design.protection and instance.spurs):  # those paths have other ends
+        return design
+
+    def renamed(routes: Iterable[Route]) -> tuple[Route, ...]:
+        return tuple(replace(route, terms=today.get(route.key, route.terms)) for route in routes)
+
+    restoration = tuple(replace(each, routes=renamed(each.routes)) for each in design.restoration)
+    return Design(renamed(design.routes), design.rings, restoration, renamed(design.protection))
 
 
 def usable(instance: Instance, design: Design, own: Design | None) -> Design | None:
