@@ -60,7 +60,8 @@ def _takes(column: schema.Column) -> str:
         for option, *others in getattr(column.kind, "synonyms", ()):
             text += f". For `{option}` also: {', '.join(others)}"
         return text
-    return {schema.NodeName: "a node", schema.Text: "text"}.get(type(column.kind), "see below")
+    kinds = {schema.NodeName: "a node", schema.RateName: "a rate", schema.Text: "text"}
+    return kinds.get(type(column.kind), "see below")
 
 
 def _table(headings: list[object], rows: Iterable[Iterable[object]]) -> str:

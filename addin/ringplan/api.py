@@ -47,6 +47,7 @@ class Study:
         settings: "DataFrame | None" = None,
         systems: "DataFrame | None" = None,
         installed: "DataFrame | None" = None,
+        cards: "DataFrame | None" = None,
     ) -> "Study":
         """Each frame has the columns of the sheet of its name, and is checked like that sheet."""
         from ringplan.sheets.frames import book_of_frames
@@ -58,6 +59,7 @@ class Study:
             schema.PRICES: prices,
             schema.RINGS: rings,
             schema.SYSTEMS: systems,
+            schema.CARDS: cards,
             schema.INSTALLED: installed,
             schema.SCENARIOS: scenarios,
             schema.SETTINGS: settings,

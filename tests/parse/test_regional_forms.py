@@ -199,7 +199,7 @@ DOUBTED = [
     ([added("Installed", "Zustand", "abgebaut")], "Installed!E1", "Every row counts alike"),
     ([added("Installed", "Until", year_end(2026))], "Installed!E1", "is not read"),
     ([added("Demands", "Lost", None, "x", None)], "Demands!F1", "Every row counts alike"),
-    ([added("Demands", "Rate", "10GE")], "Demands!F1", "4 x 10GE"),
+    ([added("Demands", "Port", "10GE")], "Demands!F1", "call it 'Rate'"),
     ([added("Demands", "From year", 2027, 2028)], "Demands!F1", "all years add up"),
     (
         [added("Scenarios", "Aim", "the least that we could do", None)],

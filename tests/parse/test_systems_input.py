@@ -165,7 +165,7 @@ def test_what_has_no_effect_is_noticed():
         ("Gbit/s", "2500 Mbit/s", "100 Gbit/s", "3 Gbit/s", 100),
         ("10G", "25 Gbit/s", "400G", "3 × 10 Gbit/s", 40),
         ("ODU0", "10 Gbit/s", "ODU4", "8 ODU0s", 80),
-        ("odu2", "3 x ODU1", "OTU4", "1 ODU2", 10),
+        ("odu2", "3 x OTU1", "OTU4", "1 ODU2", 10),
         ("VC-12", "100 Mbit/s", "STM-4", "46 VC-12s", 252),
         ("VC-3", "2 x VC-4", "STM-16", "6 VC-3s", 48),
         ("STM-1", 5, "2488 Mbit/s", "5 VC-4s", 16),
@@ -304,7 +304,7 @@ def test_the_regional_example_reads_cleanly():
     book = read_xlsx(new_workbook("regional"))
     plan = parse_plan(book)
     assert (plan.notices, plan.traffic_unit.name, plan.account.money) == ((), "1 Gbit/s", "EUR")
-    assert book.grids["Demands"][0] == [
+    assert [book.grids["Demands"][0][at] for at in (0, 1, -3, -2, -1)] == [
         "From",
         "To",
         *(f"{y} (Gbit/s)" for y in (2027, 2028, 2029)),

@@ -9,6 +9,7 @@ from typing import Any
 
 from ringplan.model.bill import Cost
 from ringplan.model.break_even import BreakEven, Verdict
+from ringplan.model.circuits import PLAIN, Rate, Terms
 from ringplan.model.design import Design, Leg, Restoration, Route
 from ringplan.model.history import FullSearch, Inputs, Previous, Proof
 from ringplan.model.network import Ring
@@ -130,10 +131,12 @@ def _design(record: dict[str, Any]) -> Design:
 
 
 def _packed(routes: Iterable[Route]) -> list[list[object]]:
-    return [
-        [route.volume, route.nodes, route.links, list(map(_packed_leg, route.legs))]
-        for route in routes
-    ]
+    rows: list[list[object]] = []
+    for route in routes:
+        rows.append([route.volume, route.nodes, route.links, list(map(_packed_leg, route.legs))])
+        if route.terms != PLAIN:
+            rows[-1].append(astuple(route.terms))
+    return rows
 
 
 def _packed_leg(leg: Leg) -> list[object]:
@@ -155,11 +158,16 @@ def _ring(
 
 def _unpacked(rows: list[Any]) -> tuple[Route, ...]:
     routes = []
-    for volume, nodes, links, runs in rows:
+    for volume, nodes, links, runs, *packed_terms in rows:
         legs, at = [], 0
         for ring, hops, *rest in runs:
             path = tuple(nodes[at : at + hops + 1]), tuple(links[at : at + hops])
             legs.append(Leg(ring, *path, *(part and tuple(part) for part in rest)))
             at += hops
-        routes.append(Route(volume + 0, tuple(nodes), tuple(links), tuple(legs)))
+        terms = _terms(*packed_terms[0]) if packed_terms else PLAIN
+        routes.append(Route(volume + 0, tuple(nodes), tuple(links), tuple(legs), terms))
     return tuple(routes)
+
+
+def _terms(rate: Any, is_protected: bool, max_delay: float | None, twin: str) -> Terms:
+    return Terms(rate and Rate(*rate), is_protected, max_delay, twin)

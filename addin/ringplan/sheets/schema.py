@@ -22,6 +22,11 @@ class NodeName:
 
 
 @dataclass(frozen=True)
+class RateName:
+    """A kind of circuit, such as 10GE, or its size."""
+
+
+@dataclass(frozen=True)
 class Number:
     least: float = 0
     most: float = 1e12
@@ -54,7 +59,7 @@ class Anything:
     """Its meaning depends on another cell in the row."""
 
 
-Kind = Text | NodeName | Number | Choice | Anything
+Kind = Text | NodeName | RateName | Number | Choice | Anything
 
 
 @dataclass(frozen=True)
@@ -87,6 +92,8 @@ class Column:
     @property
     def quantity(self) -> str | None:
         """What its numbers measure, if they may carry a unit."""
+        if isinstance(self.kind, RateName):
+            return "rate"
         return self.kind.quantity if isinstance(self.kind, Number) else None
 
 
@@ -345,16 +352,56 @@ LINKS = Sheet(
 VOLUME = Column(
     "Volume (VC-4)",
     Number(most=1e9, quantity="volume"),
-    "Two-way traffic. Rows for one pair add up, and a fractional sum rounds up. The heading "
-    "states the unit, so change it if your numbers are in another.",
+    "Two-way traffic. Rows that are alike add up, and a fractional sum rounds up. The heading "
+    "states the unit, so change it if your numbers are in another, or count circuits.",
     required=True,
     width=18,
     synonyms=("Demand", "Traffic", "Bandwidth", "Capacity"),
 )
+DEMAND_NAME = Column(
+    "Name",
+    Text(),
+    "The demand's name in the results. Rows with different names stay apart.",
+    blank="From–To",
+    width=24,
+    synonyms=("Circuit name", "Demand name"),
+    since=3,
+)
+RATE = Column(
+    "Rate",
+    RateName(),
+    "The row is whole circuits of this rate: GE, 10GE, E1, STM-4, VC-4-4c, ODU2, a bit rate, or a "
+    "number of traffic units. A volume with no unit then counts circuits.",
+    blank="traffic that may be split",
+    width=12,
+    synonyms=("Circuit rate",),
+    since=3,
+)
+_YES, _NO = ("yes", "Y", "true", "1"), ("no", "N", "false", "0")
+YES_OR_NO = Choice(("yes", "no"), (_YES, _NO))
+PROTECTED_OR_NOT = Choice(("yes", "no"), ((*_YES, "protected"), (*_NO, "none", "unprotected")))
+PROTECTION = Column(
+    "Protection",
+    PROTECTED_OR_NOT,
+    "no is for traffic that need not survive a failure.",
+    blank="yes",
+    width=12,
+    synonyms=("Protected",),
+    since=3,
+)
+MAX_DELAY = Column(
+    "Max delay (ms)",
+    Number(positive=True, quantity="delay"),
+    "One way, in the fibre of the working route. It needs every link's length.",
+    blank="no limit",
+    synonyms=("Maximum delay", "Max latency"),
+    since=3,
+)
+OF_CIRCUITS = (DEMAND_NAME, RATE, PROTECTION, MAX_DELAY)
 DEMANDS = Sheet(
     "Demands",
     "The traffic to carry.",
-    (FROM, TO, VOLUME),
+    (FROM, TO, VOLUME, *OF_CIRCUITS),
     required=True,
     most_rows=10_000,
     synonyms=("Demand", "Traffic", "Demand matrix", "Traffic matrix"),
@@ -407,7 +454,6 @@ RINGS = Sheet(
 )
 
 MOST_CAPACITY = 1_000_000
-YES_OR_NO = Choice(("yes", "no"), (("yes", "Y", "true", "1"), ("no", "N", "false", "0")))
 _KINDS = (
     (SystemKind.SHARED_RING, "shared", "MS-SPRing", "BLSR", "G.8032", "ERPS", "MPLS-TP ring"),
     (SystemKind.DEDICATED_RING, "dedicated", "SNCP", "SNCP ring", "UPSR"),
@@ -516,6 +562,52 @@ SYSTEMS = Sheet(
     named_in=SCENARIO_SYSTEMS,
 )
 
+CARD = Column(
+    "Card",
+    Text(),
+    "The card's name, once each.",
+    required=True,
+    width=24,
+    synonyms=("Card name", "Name"),
+)
+CARD_SYSTEMS = Column(
+    "System",
+    Text(),
+    "The rings and switches on the Systems sheet that it fits, separated by commas.",
+    required=True,
+    width=36,
+    synonyms=("Systems",),
+)
+CARD_RATE = Column(
+    "Rate",
+    RateName(),
+    "Of the circuits that it takes, as on Demands. Other traffic takes the system's own card.",
+    required=True,
+    width=12,
+)
+RATE_PORTS = Column(
+    "Ports",
+    _SLOTS,
+    "The circuits that one card takes.",
+    required=True,
+    width=12,
+    synonyms=("Card ports",),
+)
+RATE_PRICE = Column(
+    "Price",
+    Number(quantity="money"),
+    "Of one card.",
+    required=True,
+    synonyms=("Card price", "Unit price", "Cost"),
+)
+CARDS = Sheet(
+    "Cards",
+    "Cards for circuits of one rate, and the systems that they fit.",
+    (CARD, CARD_SYSTEMS, CARD_RATE, RATE_PORTS, RATE_PRICE),
+    since=3,
+    named_in=SCENARIO_SYSTEMS,
+)
+
 SCENARIO = Column(
     "Scenario",
     Text(),
@@ -609,6 +701,26 @@ BUILDS_ON = Column(
     blank="nothing is there yet",
     since=2,
 )
+MAX_FILL = Column(
+    "Max fill",
+    Number(positive=True, most=100, quantity="factor"),
+    "The share that may be used of each span's working capacity, or of a link's lines in the worst "
+    "failure: 80%, 0.8 or 80. It needs Systems.",
+    blank="100%",
+    width=12,
+    synonyms=("Maximum fill",),
+    since=3,
+)
+MAX_RING_CHANGES = Column(
+    "Max ring changes",
+    Number(most=1000, whole=True),
+    "The most times that any traffic goes from one ring to another. 0 keeps each circuit on one "
+    "ring. It needs Systems.",
+    blank="no limit",
+    width=18,
+    synonyms=("Maximum ring changes",),
+    since=3,
+)
 SCENARIOS = Sheet(
     "Scenarios",
     "One design for each row. Costs are compared with the first.",
@@ -627,6 +739,8 @@ SCENARIOS = Sheet(
         SURVIVE,
         FORECAST,
         BUILDS_ON,
+        MAX_FILL,
+        MAX_RING_CHANGES,
     ),
     synonyms=("Scenario",),
 )
@@ -676,10 +790,23 @@ INSTALLED_LINK = Column(
     blank="the cheapest",
     width=24,
 )
+INSTALLED_CARD = Column(
+    "Card",
+    Text(),
+    "Which cards this row counts, from the Cards sheet. For each further kind at a site, repeat "
+    "its row.",
+    blank="the system's own card",
+    width=24,
+    synonyms=("Card name", "Card type"),
+    since=3,
+)
 INSTALLED = Sheet(
     "Installed",
     "Equipment that is there already, for scenarios that build on it.",
-    (INSTALLED_NAME, INSTALLED_SYSTEM, INSTALLED_SITE, INSTALLED_CARDS, INSTALLED_LINK),
+    (
+        *(INSTALLED_NAME, INSTALLED_SYSTEM, INSTALLED_SITE),
+        *(INSTALLED_CARDS, INSTALLED_LINK, INSTALLED_CARD),
+    ),
     most_rows=50_000,
     since=2,
     named_in=BUILDS_ON,
@@ -691,11 +818,17 @@ SETTING = Column(
 VALUE = Column("Value", Anything(), "Its value.", blank="the default", required=True, width=20)
 SETTINGS = Sheet("Settings", "How to solve.", (SETTING, VALUE), synonyms=("Setting",))
 
-INPUT_SHEETS = (NODES, LINKS, DEMANDS, PRICES, RINGS, SCENARIOS, SETTINGS, SYSTEMS, INSTALLED)
+INPUT_SHEETS = (
+    *(NODES, LINKS, DEMANDS, PRICES, RINGS, SCENARIOS, SETTINGS),
+    *(SYSTEMS, CARDS, INSTALLED),
+)
 # A new workbook folds these away until they are used.
 FOLDED = (
     (RING_SIZE, RING_LENGTH, RING_COUNT),
     (SCENARIO_SYSTEMS, SURVIVE, FORECAST, BUILDS_ON),
+    (MAX_FILL, MAX_RING_CHANGES),
+    OF_CIRCUITS,
+    (INSTALLED_CARD,),
 )
 
 

@@ -17,7 +17,8 @@ _STEPS = (
 )
 _MORE = (
     "Scenarios has further columns, for limits on rings, products to order, the loss of a site, "
-    "and growth over years. Where they are folded away, press the + above the column letters."
+    "and growth over years. Demands has further columns for whole circuits, with names and rules. "
+    "Where they are folded away, press the + above the column letters."
 )
 
 

@@ -28,7 +28,7 @@ def to_sheets(network: Foreign) -> tuple[dict[str, Grid], list[str]]:
             *([name, *positions.get(site, ())] for site, name in names.items()),
         ],
         schema.LINKS.name: [[column.name for column in schema.LINKS.columns[:5]], *links],
-        schema.DEMANDS.name: [[column.name for column in schema.DEMANDS.columns], *demands],
+        schema.DEMANDS.name: [[column.name for column in schema.DEMANDS.columns[:3]], *demands],
     }
     return grids, [f"Imported from {network.format}: {count}. The prices are the paper's.", *notes]
 

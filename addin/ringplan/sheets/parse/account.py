@@ -18,8 +18,17 @@ def account_of(book: Book, reading: Reading, money: Unit) -> Account:
         tuple(name for name in dict.fromkeys((*book.sheet_names, *book.grids)) if name not in read),
         tuple(sentence for table in reading.tables for sentence in _conversions(table)),
         str(money),
-        reading.format_needed,
+        _format_to_state(book, reading),
     )
+
+
+def _format_to_state(book: Book, reading: Reading) -> int:
+    """A workbook that states its format has no sheets or columns of its own by ringplan's names."""
+    read = {table.name for table in reading.tables}
+    has_own_sheet = any(schema.is_newer(name, 1) and name not in read for name in book.grids)
+    if reading.must_stay_plain or (has_own_sheet and reading.format_needed >= schema.CARDS.since):
+        return 1
+    return reading.format_needed
 
 
 def _sheet_read(table: Table) -> SheetRead:

@@ -16,7 +16,8 @@ from ringplan.sheets.parse.doubts.lengths import doubts_of_lengths
 from ringplan.sheets.parse.doubts.sizes import doubts_of
 from ringplan.sheets.parse.layout.find import Tables, find_tables, report_merged, report_struck
 from ringplan.sheets.parse.money import check_scale, paper_price_findings, settle_money
-from ringplan.sheets.parse.sheets.demands import read_demands
+from ringplan.sheets.parse.sheets.cards import with_cards
+from ringplan.sheets.parse.sheets.demands import read_demand_list, read_demand_matrix
 from ringplan.sheets.parse.sheets.installed import read_installed
 from ringplan.sheets.parse.sheets.links import read_links
 from ringplan.sheets.parse.sheets.names import NodeNames
@@ -25,6 +26,7 @@ from ringplan.sheets.parse.sheets.options import read_prices, read_scenarios
 from ringplan.sheets.parse.sheets.settings import read_settings
 from ringplan.sheets.parse.sheets.steps import with_steps
 from ringplan.sheets.parse.sheets.systems import read_systems, system_names
+from ringplan.sheets.parse.sheets.terms import read_asked, unmeasured_links
 from ringplan.sheets.parse.table import Reading, Row, Table
 from ringplan.sheets.parse.values import name_key, wording
 
@@ -54,11 +56,15 @@ def parse_plan(book: Book) -> Plan:
     links, demands = [], dict[str, tuple[Demand, ...]]()
     if spans and (nodes or not spans.is_matrix):
         links = read_links(spans, names, prices.fibre_per_km.price)
-    if (table := tables[schema.DEMANDS]) and (nodes or not table.is_matrix):
-        demands = read_demands(
-            table, names, nodes_have_order=sites is not None, has_factors=_has_factors(tables)
-        )
-    catalogue, manual = read_systems(tables.get(schema.SYSTEMS)), tables[schema.RINGS]
+    catalogue = with_cards(read_systems(tables.get(schema.SYSTEMS)), tables.get(schema.CARDS))
+    if (table := tables[schema.DEMANDS]) and table.is_matrix:
+        if nodes:
+            demands = {"": read_demand_matrix(table, names, nodes_have_order=sites is not None)}
+    elif table:
+        largest = max((each.capacity for each in catalogue.values() if each), default=0)
+        asked = read_asked(table, unmeasured_links(tables[schema.SCENARIOS], links), largest)
+        demands = read_demand_list(table, names, asked, has_factors=_has_factors(tables))
+    manual = tables[schema.RINGS]
     scenarios = with_steps(read_scenarios(reading, tables, links, catalogue), tables, links)
     table = tables.get(schema.INSTALLED)
     installed = read_installed(table, names, links, catalogue) if table else []
@@ -121,6 +127,8 @@ def _counts(tables: Tables) -> Callable[[Row], bool]:
     def counts(row: Row) -> bool:
         if row.table.sheet is schema.SYSTEMS:
             return name_key(row.value(schema.SYSTEM)) in named
+        if row.table.sheet is schema.CARDS:
+            return not named.isdisjoint(map(key, system_names(row, known, schema.CARD_SYSTEMS)))
         if row.table.sheet is schema.PRICES and not needs_prices:
             is_fibre = wording(name_key(row.value(schema.ITEM))) == wording(fibre.name)
             return is_fibre and _is_used(fibre, set(), tables[schema.LINKS])

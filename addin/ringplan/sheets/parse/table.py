@@ -8,10 +8,11 @@ from typing import TypeVar
 from ringplan.model.problems import Place, Problem, notice, warning
 from ringplan.model.traffic import STM1_MBITS, VC4, TrafficUnit
 from ringplan.sheets.cells import FORMAT_NAME, Grid, Value, address, key, tidy
-from ringplan.sheets.parse.layout.header import Heading
+from ringplan.sheets.parse.layout.header import HOW_TO_MARK, Heading
 from ringplan.sheets.parse.units.evidence import TYPED, CellEvidence, ColumnUnits, Reported, Verdict
 from ringplan.sheets.parse.units.number_formats import shown_by
 from ringplan.sheets.parse.units.numerals import Numeral, decimal_mark
+from ringplan.sheets.parse.units.rates import NOMINAL_STM, rate_of, signal_named
 from ringplan.sheets.parse.units.remarks import Remark
 from ringplan.sheets.parse.units.scanner import Unit, plain_text, read_unit
 from ringplan.sheets.parse.values import (
@@ -27,7 +28,16 @@ from ringplan.sheets.parse.values import (
     option_named,
     option_within,
 )
-from ringplan.sheets.schema import CARD_PRICE, NODE_PRICE, Choice, Column, Number, Sheet
+from ringplan.sheets.schema import (
+    CARD_PRICE,
+    NODE_PRICE,
+    RATE,
+    RATE_PRICE,
+    Choice,
+    Column,
+    Number,
+    Sheet,
+)
 
 Read = TypeVar("Read")
 
@@ -48,6 +58,8 @@ class Reading:
     format_needed: int = 1  # the oldest that has all that was read
     needs_volume_column: bool = True  # unless every scenario names another
     expects_new_columns: bool = True  # so that a heading much like one is a misspelling
+    has_cards: bool = False  # the sheet of that name is ringplan's
+    must_stay_plain: bool = False  # a stated format would refuse what is the planner's own
     # By the names of sheet and column: those with a cell that could not be read.
     faulty: set[tuple[str, str]] = field(default_factory=set)
     _marks: dict[tuple[str | None, int | None], str | None] = field(default_factory=dict)
@@ -55,6 +67,14 @@ class Reading:
     def allows(self, entry: Column | Sheet) -> bool:
         """Say whether the workbook's format has this sheet, column or setting."""
         return self.format_version is None or entry.since <= self.format_version
+
+    def needs(self, entry: Column | Sheet) -> None:
+        """Note that an older format would be read otherwise."""
+        self.format_needed = max(self.format_needed, entry.since)
+
+    def may_be_own(self, column: Column) -> bool:
+        """Say whether a column of circuits may be the planner's own, from before they had any."""
+        return column.since >= RATE.since and self.format_version is None and not self.has_cards
 
     def is_faulty(self, sheet: Sheet, *columns: Column) -> bool:
         """Say whether an error there may be why another sheet finds something missing."""
@@ -227,6 +247,11 @@ class Row:
         )
 
     def error(self, column: Column, message: str, topic: str = "") -> None:
+        """In a column that may be the planner's own, it is a warning."""
+        if self.table.reading.may_be_own(column):
+            self.table.reading.must_stay_plain = True
+            self.warn(column, f"{message} Until then it counts as blank. {HOW_TO_MARK}")
+            return
         self._fail(column)
         self.table.problems.append(Problem(message, self.place(column), topic=topic))
 
@@ -254,6 +279,10 @@ class Row:
         """Read a number, in ringplan's own unit."""
         return self.read(column, lambda value: self._converted(column, value))
 
+    def count(self, column: Column) -> float | None:
+        """Read a number of circuits, which no unit converts."""
+        return self.read(column, lambda value: self._converted(column, value, is_count=True))
+
     def verdict(self, column: Column) -> Verdict | None:
         """Return a cell's unit. For a blank or a bad cell, return None and report nothing of it."""
         assert isinstance(column.kind, Number)
@@ -262,6 +291,12 @@ class Row:
             return self.table.units_of(column).decide(self._evidence(column, typed))
         except (Unreadable, Reported):
             return None
+
+    def is_percent(self, column: Column) -> bool:
+        """Say whether a factor is typed, shown or headed as per cent."""
+        shown = self.table.formats.get((self.number, self.table.positions[column.name]), "")
+        verdict = self.verdict(column)
+        return "%" in shown or (verdict is not None and verdict.unit.name == "%")
 
     def choice(self, column: Column) -> str | None:
         kind = column.kind
@@ -320,7 +355,7 @@ class Row:
                 aside = str(text)
         return CellEvidence(typed.unit, table.formats.get((self.number, at), ""), unit_cell, aside)
 
-    def _converted(self, column: Column, value: Value) -> float:
+    def _converted(self, column: Column, value: Value, *, is_count: bool = False) -> float:
         kind, table, at = column.kind, self.table, self.index(column)
         assert isinstance(kind, Number) and at is not None
         typed = as_numeral(value, kind, table.reading.traffic)
@@ -337,14 +372,37 @@ class Row:
             _refuse_mangled_e1(number, evidence.number_format)
         if unit.scale and not (kind.quantity == "money" and table.reading.keeps_money_scale):
             number = float(f"{number * unit.scale:.15g}")
-        units.used[verdict] += 1
         if number and _shows_plus(value, evidence.number_format):
             self._question_plus(column)
+        if is_count:
+            return in_range(number, kind)
+        if (mapped := self._mapped(column, number, unit)) is not None:
+            return in_range(mapped, kind)
+        units.used[verdict] += 1
         circuits = self._line_rate(column, number * unit.mbits) if unit.mbits else None
         amount = circuits or number * unit.size
         if kind.rounds_down and (unit.size != 1 or unit.mbits) and 0 < amount <= kind.most:
             amount = self._made_whole(column, amount)
         return in_range(amount, kind)
+
+    def _mapped(self, column: Column, number: float, unit: Unit) -> float | None:
+        """Equipment for 10G holds 64 VC-4s, and a card for 8 x GE holds 8 ODU0s."""
+        reading, traffic = self.table.reading, self.table.reading.traffic
+        if column.quantity != "capacity" or not reading.allows(RATE) or not traffic.mbits:
+            return None
+        count, mbits = (number, unit.size) if unit.is_counted else (1, number * unit.size)
+        level = NOMINAL_STM.get(round(mbits * traffic.mbits)) if unit.name.endswith("/s") else None
+        signal = signal_named(unit.circuit, traffic) if unit.circuit.endswith("GE") else None
+        mapped = None
+        if level and traffic.vc4s and not (signal and not unit.is_counted):
+            mapped = round(count * level / traffic.vc4s, 9)
+        elif signal and unit.size >= 0.8 and (rate := rate_of(signal, traffic)):
+            mapped = number * rate.size
+        if mapped is None or math.isclose(mapped, number * unit.size):
+            return None
+        reading.needs(RATE)
+        self.notice(column, f"{number:g} × {unit.circuit or unit} is {traffic.amount(mapped)}.")
+        return mapped
 
     def _question_plus(self, column: Column) -> None:
         if column.quantity == "factor":
@@ -393,7 +451,7 @@ def _sure_separators(column: Column, verdict: Verdict) -> str:
     if unit.scale or unit.per_km:
         return ""
     if column.quantity == "money":
-        is_tag = verdict.source == TYPED or column in (NODE_PRICE, CARD_PRICE)
+        is_tag = verdict.source == TYPED or column in (NODE_PRICE, CARD_PRICE, RATE_PRICE)
         return ",." if unit.name and is_tag else ""
     is_whole = isinstance(column.kind, Number) and column.kind.whole
     return "," if is_whole or (column.quantity == "volume" and not unit.mbits) else ""

@@ -10,7 +10,12 @@ from typing import NamedTuple
 from ringplan.model.traffic import VC4, TrafficUnit
 from ringplan.sheets.cells import ErrorValue, Uncalculated, Value, key, nearest, tidy
 from ringplan.sheets.parse.units.numerals import Numeral, numeral
-from ringplan.sheets.parse.units.scanner import TRAFFIC_QUANTITIES, plain_text, read_unit
+from ringplan.sheets.parse.units.scanner import (
+    ETHERNET_SPEEDS,
+    TRAFFIC_QUANTITIES,
+    plain_text,
+    read_unit,
+)
 from ringplan.sheets.schema import Choice, Number
 
 _NOTHING = {"-", "--", "–", "—", "−"}
@@ -179,6 +184,11 @@ def as_choice(value: Value, kind: Choice) -> str:
     raise Unreadable(f"'{text}' is unknown. {hint}Choose {kind.describe()}.")
 
 
+def as_yes(value: Value, kind: Choice) -> bool:
+    """Read yes or no, which Excel may hold as TRUE or FALSE."""
+    return value if isinstance(value, bool) else as_choice(value, kind) == "yes"
+
+
 @lru_cache(maxsize=4096)
 def _typed(text: str, quantity: str | None, traffic: TrafficUnit) -> Numeral | None:
     if quantity in TRAFFIC_QUANTITIES:
@@ -191,8 +201,10 @@ def _typed(text: str, quantity: str | None, traffic: TrafficUnit) -> Numeral | N
 
 
 def _count_first(text: str, quantity: str, traffic: TrafficUnit) -> str:
-    """Spell STM-4, STM-4 x 2, 10G x 2, 2*STM-4 and 16E1 as a count and then a unit."""
+    """Spell STM-4, STM-4 x 2, 10GE, 10G x 2, 2*STM-4 and 16E1 as a count and then a unit."""
     text = re.sub(r"(?<=\d) ?g\b", "G", text)
+    if re.fullmatch(rf"(?:{ETHERNET_SPEEDS}) ?(?:gbe|gige|ge)", text, re.IGNORECASE):
+        return f"1 x {text}"
     if found := re.fullmatch(r"(\d[\d.]* ?[^\d\s]+) ?[x×*] ?(\d+)", text):
         return f"{found[2]} x {found[1]}"
     if found := re.fullmatch(r"([\d.,]+)(e[134])", text, re.IGNORECASE):

@@ -6,7 +6,7 @@ import statistics
 from collections.abc import Iterator, Sequence
 
 from ringplan.model.base import INSTALLED
-from ringplan.model.network import Demand
+from ringplan.model.network import Demand, merged_by_pair
 from ringplan.model.plan import Plan, Scenario
 from ringplan.model.problems import Place, Problem, warning
 from ringplan.model.systems import Kind, System
@@ -63,7 +63,7 @@ def _of_traffic(plan: Plan, scenario: Scenario, row: Row, demands: Table) -> Ite
     units = demands.units.get(scenario.demands or schema.VOLUME.name)
     heading = units.heading.place if units else Place(demands.name)
     # Excel stores a typed +30% as 30%.
-    is_percent = factor < 1 and _is_percent(row, schema.DEMAND_FACTOR)
+    is_percent = factor < 1 and row.is_percent(schema.DEMAND_FACTOR)
     if is_percent or not _LEAST_FACTOR <= factor < _MOST_GROWTH:
         text = (
             f"Every volume is multiplied by {factor:g}. Give the whole factor as a plain number: "
@@ -92,7 +92,8 @@ def _of_years(plan: Plan, demands: Table) -> Iterator[Problem]:
 
 
 def _by_pair(demands: Sequence[Demand], factor: float = 1) -> dict[str, float]:
-    return {demand.name: demand.volume * factor for demand in demands}
+    """Circuits of one rate may give way to another, so a pair's demands count together."""
+    return {"–".join(sorted(each.pair)): each.volume * factor for each in merged_by_pair(demands)}
 
 
 def _odd_change(plan: Plan, before: dict[str, float], after: dict[str, float]) -> str | None:
@@ -144,11 +145,6 @@ def _of_capacities(
 def _unit_name(row: Row, column: schema.Column) -> str:
     verdict = row.verdict(column)
     return verdict.unit.name if verdict else ""
-
-
-def _is_percent(row: Row, column: schema.Column) -> bool:
-    shown = row.table.formats.get((row.number, row.table.positions[column.name]), "")
-    return "%" in shown or _unit_name(row, column) == "%"
 
 
 def _of_prices(system: System, row: Row, dearest_node: float) -> Iterator[Problem]:

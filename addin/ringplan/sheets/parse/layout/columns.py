@@ -110,6 +110,7 @@ def _qualified_by(table: Table, header: Header, at: int) -> str | None:
         column.name: column.quantity or "time"  # of the settings, only times have units
         for column in table.columns
         if column.name in table.positions and (column.quantity or column is schema.VALUE)
+        if column.quantity not in ("rate", "delay")
     }
     # The nearest on its left comes first.
     names = sorted(

@@ -38,6 +38,7 @@ def names_to_choose(book: Book) -> dict[Column, set[str]]:
     return {
         schema.SCENARIO_SYSTEMS: products,
         schema.INSTALLED_SYSTEM: products,
+        schema.CARD_SYSTEMS: products,
         schema.FORECAST: {*headings, *re.findall(YEAR, " ".join(headings))},
         schema.BUILDS_ON: {INSTALLED, *listed(schema.SCENARIOS)},
     }

@@ -12,6 +12,7 @@ from ringplan.sheets.parse.layout.contents import names_to_choose, with_contents
 from ringplan.sheets.parse.layout.forecasts import named_columns, with_forecasts
 from ringplan.sheets.parse.layout.header import SEARCH_ROWS, Header, find_header
 from ringplan.sheets.parse.layout.other_sheets import report_absent, report_lookalikes
+from ringplan.sheets.parse.layout.own import has_cards, with_count, without_own
 from ringplan.sheets.parse.layout.rows import is_total, repeats_header, sort_rows
 from ringplan.sheets.parse.layout.unread import report_missing, report_unread
 from ringplan.sheets.parse.sheets.settings import read_traffic_unit
@@ -29,7 +30,7 @@ def find_tables(book: Book, reading: Reading) -> Tables:
     """
     reading.format_version = book.format_version
     reading.expects_new_columns = book.format_version is not None or any(
-        schema.is_newer(name, 1) for name in book.grids
+        schema.input_sheet(name) in (schema.SYSTEMS, schema.INSTALLED) for name in book.grids
     )
     reading.names_to_choose = names_to_choose(book)
     names: dict[Sheet, str | None] = {}
@@ -41,10 +42,16 @@ def find_tables(book: Book, reading: Reading) -> Tables:
         found[sheet] = None
         if name is None:
             return None
+        if sheet is schema.CARDS:
+            reading.has_cards = bool(book.format_version) or has_cards(
+                name, book.grids[name], reading
+            )
+            if not reading.has_cards:
+                return None
         header = find_header(book.grids[name], sheet, nodes)
         header = with_contents(header, book.grids[name], sheet, reading)
         allowed = [each for each in header.headings if reading.allows(each.column)]
-        headers[name] = replace(header, headings=allowed)
+        headers[name] = without_own(replace(header, headings=allowed), book.grids[name], reading)
         if sheet is schema.DEMANDS and not _is_matrix(book.grids[name], sheet, header, nodes):
             volumes = [each for each in header.headings if each.column is schema.VOLUME]
             is_chosen_there = reading.is_faulty(schema.SCENARIOS, schema.FORECAST)
@@ -53,6 +60,8 @@ def find_tables(book: Book, reading: Reading) -> Tables:
             named = named_columns(found[schema.SCENARIOS])
             reading.needs_volume_column = "" in named
             headers[name] = with_forecasts(headers[name], book.grids[name], named, reading.traffic)
+            if reading.needs_volume_column:
+                headers[name] = with_count(headers[name])
         found[sheet] = _table(book, name, sheet, headers[name], reading, nodes)
         return found[sheet]
 
@@ -73,7 +82,8 @@ def find_tables(book: Book, reading: Reading) -> Tables:
     reading.traffic = read_traffic_unit(settings)
     complete(links, nodes)
     complete(scenarios := locate(schema.SCENARIOS, nodes), nodes)
-    for sheet in schema.INPUT_SHEETS:
+    # Cards comes first, since it shows that the columns of circuits are not the planner's own.
+    for sheet in (schema.CARDS, *schema.INPUT_SHEETS):
         # What is installed needs its products, whether or not a scenario names any.
         users = (sheet.named_in, schema.BUILDS_ON) if sheet.named_in else ()
         is_named = not users or any(_is_used(scenarios, column) for column in users)
@@ -82,8 +92,11 @@ def find_tables(book: Book, reading: Reading) -> Tables:
     found = {sheet: found[sheet] for sheet in schema.INPUT_SHEETS if sheet in found}
     reading.tables = [table for table in found.values() if table]
     for table in reading.tables:
-        used = (each for each in table.sheet.columns if each.since > 1 and _is_used(table, each))
-        reading.format_needed = max([reading.format_needed, *(each.since for each in used)])
+        for column in table.sheet.columns:
+            if column.since > 1 and _is_used(table, column):
+                reading.needs(column)
+    if (cards := found.get(schema.CARDS)) and cards.data_rows:
+        reading.needs(schema.CARDS)
 
     for table in reading.tables:
         if table.name in book.hidden_rows:
@@ -168,7 +181,7 @@ def _is_matrix(grid: Grid, sheet: Sheet, header: Header, nodes: Set[str]) -> boo
     if sheet not in (schema.LINKS, schema.DEMANDS):
         return False
     ranked = sorted(header.headings, key=lambda each: -each.rank)
-    columns = {each.column.name: each for each in ranked}
+    columns = {each.column.name: each for each in ranked if each.column not in schema.OF_CIRCUITS}
     names_nodes = not nodes.isdisjoint(map(key, header.texts.values()))
     if (start := columns.get(schema.FROM.name)) and (end := columns.get(schema.TO.name)):
         if not names_nodes:

@@ -5,7 +5,7 @@ Every filled cell becomes an entry, a label, a total, a remark or an error.
 
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -33,7 +33,12 @@ class Entry(NamedTuple):
 
 
 def read_matrix(
-    table: Table, names: NodeNames, column: Column, *, may_be_bare: bool
+    table: Table,
+    names: NodeNames,
+    column: Column,
+    *,
+    may_be_bare: bool,
+    read: Callable[[Row, Column], float | None] = Row.amount,
 ) -> list[list[Entry]]:
     """List each pair's entries: one, or one for each direction. ``column`` says what they hold."""
     layout = _Layout(table, names, column)
@@ -54,7 +59,7 @@ def read_matrix(
     first_block: dict[tuple[str, str], tuple[int, Row]] = {}
     for block, start, end, number, at in cells:
         cell = Row(table, number, at)
-        if not (amount := cell.amount(column)):
+        if not (amount := read(cell, column)):
             continue
         if start == end:
             cell.notice(

@@ -120,7 +120,10 @@ class _Sorter:
         sheet, first = table.sheet, table.sheet.columns[0]
         labels = sheet.columns[: 2 if first is schema.FROM else 1]
         self.label_columns = [table.positions[column.name] for column in labels]
-        self._table, self._nodes, self._read = table, nodes, sorted(table.read_columns)
+        self._table, self._nodes = table, nodes
+        # A name or a rule alone makes no demand, and no total adds them up.
+        terms = {each.at for each in table.headings.values() if each.column in schema.OF_CIRCUITS}
+        self._read = sorted(table.read_columns - terms)
         self._options = (
             {key(each) for each in first.kind.options}
             if isinstance(first.kind, schema.Choice)
@@ -128,7 +131,7 @@ class _Sorter:
         )
         self._names = self._options or (nodes if sheet.required else set())
         self._number_columns = [
-            at for at in table.positions.values() if at not in self.label_columns
+            at for at in table.positions.values() if at not in (*self.label_columns, *terms)
         ]
         self._sums: dict[int, float] = defaultdict(float)
         self._subtotals: dict[int, float] = defaultdict(float)

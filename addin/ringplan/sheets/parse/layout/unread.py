@@ -101,7 +101,8 @@ def _finding(table: Table, heading: str, at: int, nodes: Set[str]) -> Problem:
 
     text = f"The column '{heading}' is not read."
     if (known := recognise(heading, at, table.sheet)) and not table.reading.allows(known.column):
-        return warning(f"{text} {table.reading.how_to_upgrade(known.column)} {HOW_TO_MARK}", place)
+        report = notice if known.column is schema.DEMAND_NAME else warning
+        return report(f"{text} {table.reading.how_to_upgrade(known.column)} {HOW_TO_MARK}", place)
     if meant := next((c for c in _absent(table) if _stands_for(table, heading, at, c)), None):
         table.reading.blame(table.sheet, meant)
         return Problem(f"{text} {_how_to_rename(table, heading, meant)} {HOW_TO_MARK}", place)
@@ -160,10 +161,12 @@ def _how_to_count(table: Table, heading: str, at: int) -> str:
         return f"Every row counts alike, whatever it says ({held}). Delete any that should not."
     if table.sheet is schema.DEMANDS:
         if all(is_amount(cell, "volume") and not is_amount(cell, None) for cell in cells):
+            if schema.RATE in _absent(table):
+                return _how_to_rename(table, "", schema.RATE)
             return f"If the volumes count such circuits, write them as in 4 x {cells[0]}."
         if all(re.fullmatch(YEAR, name_key(cell)) for cell in cells):
             return "The rows of all years add up. Give each year a column of volumes instead."
-    for column in _absent(table):
+    for column in (each for each in _absent(table) if each is not schema.RATE):
         unit = read_unit(heading, column.quantity)
         if is_about(spaced(heading), column.quantity or "") or (unit and unit.name):
             return _how_to_rename(table, heading, column)
@@ -228,6 +231,9 @@ def _report_misspelt(table: Table, header: Header, at: int) -> Column | None:
     absent = {column.name: column for column in _absent(table) if column.since == 1 or is_new}
     is_known = recognise(heading, at, table.sheet) or is_marked(heading)
     if is_known or not (guess := nearest(heading, absent, 0.8)):
+        return None
+    if table.reading.may_be_own(absent[guess]):
+        table.reading.must_stay_plain = True
         return None
     name = renamed(heading, absent[guess], table.reading.traffic)
     text = f"The column '{heading}' is unknown. Call it '{name}' if that is what it holds."

@@ -4,10 +4,11 @@ import itertools
 import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 from ringplan.model.network import MIN_RING_NODES, Link, bridges
 from ringplan.model.problems import Place, Problem, listing, warning
-from ringplan.model.systems import MAX_SYSTEM_NODES, Kind, Placement, System
+from ringplan.model.systems import MAX_SYSTEM_NODES, Kind, Placement, System, rate_cards_of
 from ringplan.sheets import schema
 from ringplan.sheets.cells import key
 from ringplan.sheets.parse.layout.header import HOW_TO_MARK, is_marked
@@ -17,6 +18,7 @@ from ringplan.sheets.parse.sheets.systems import Catalogue
 from ringplan.sheets.parse.table import Row, Table
 from ringplan.sheets.parse.units.numerals import numeral
 from ringplan.sheets.parse.values import name_key, nearest_hint
+from ringplan.sheets.schema import INSTALLED_CARD as CARD
 from ringplan.sheets.schema import INSTALLED_CARDS as CARDS
 from ringplan.sheets.schema import INSTALLED_LINK as LINK
 from ringplan.sheets.schema import INSTALLED_NAME as NAME
@@ -50,6 +52,55 @@ def read_installed(
     return placements
 
 
+@dataclass
+class _Stop:
+    """The rows of one site. ``cards`` are by name, which is empty for the system's own."""
+
+    row: Row
+    site: str
+    cards: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def total(self) -> float | None:
+        """None where the fibre only passes."""
+        return sum(self.cards.values()) if self.cards else None
+
+
+def _stops(
+    system: System, rows: list[Row], sites: list[str], counts: list[float | None]
+) -> list[_Stop]:
+    """A site has further rows only for further kinds of card."""
+    stops: list[_Stop] = []
+    for row, site, count in zip(rows, sites, counts, strict=True):
+        card = _card(row, system)
+        if card and count is None:
+            row.error(CARDS, f"Cards is empty. Enter how many of '{card}' there are.")
+        last = stops[-1] if stops and stops[-1].site == site else None
+        if not last or card in last.cards or not (card or any(last.cards)):
+            stops.append(_Stop(row, site))
+        elif row.value(LINK) is not None:
+            if name_key(last.row.value(LINK)) not in ("", name_key(row.value(LINK))):
+                row.error(LINK, "The row above names another link from here. Correct one of them.")
+            last.row = row
+        if count is not None:
+            stops[-1].cards[card] = int(count)
+    return stops
+
+
+def _card(row: Row, system: System) -> str:
+    name = row.text(CARD)
+    if not name or key(name) == key(system.card.name):
+        return ""
+    known = {key(card.name): card.name for card in system.rate_cards}
+    if key(name) not in known:
+        text = (
+            f"'{system.name}' has no card '{name}'. {nearest_hint(name, known.values())}List it "
+            "for this system on the Cards sheet, or clear the cell for the system's own card."
+        )
+        row.lacks(CARD, text, schema.CARDS, schema.CARD)
+    return known.get(key(name), "")
+
+
 class _Reader:
     def __init__(self, names: NodeNames, links: Sequence[Link], catalogue: Catalogue) -> None:
         self._names, self._catalogue, self._links = names, catalogue, links
@@ -62,13 +113,18 @@ class _Reader:
     def placement(self, name: str, rows: list[Row]) -> Placement | None:
         system = self._product(rows)
         sites = [self._site(row) for row in rows]
-        cards = [row.amount(CARDS) for row in rows]
+        listed = [row.amount(CARDS) for row in rows]
         if not system or not self._links or not all(row.sound for row in rows):
             return None
+        stops = _stops(system, rows, sites, listed)
+        if not all(row.sound for row in rows):
+            return None
+        rows, sites = [stop.row for stop in stops], [stop.site for stop in stops]
+        cards = [stop.total for stop in stops]
         is_closed = system.kind.is_ring and len(sites) > MIN_RING_NODES and sites[0] == sites[-1]
-        if is_closed and cards[-1] in (None, 0, cards[0]):
+        if is_closed and (not cards[-1] or stops[-1].cards == stops[0].cards):
             rows[-1].notice(SITE, f"This row only closes the ring '{name}', and adds no cards.")
-            rows, sites, cards = rows[:-1], sites[:-1], cards[:-1]
+            rows, sites, cards, stops = rows[:-1], sites[:-1], cards[:-1], stops[:-1]
         _check_order(name, rows)
         _check_sites(name, system, rows, sites)
         _check_cards(system, rows, cards)
@@ -87,8 +143,10 @@ class _Reader:
                 f"A ring has {MIN_RING_NODES} sites or more. List all that '{name}' runs through."
             )
             rows[0].error(NAME, text)
-        counts = tuple(int(count or 0) for count in cards)
-        placed = Placement(name, system, tuple(sites), tuple(e.name for e in links), nodes, counts)
+        own = tuple(stop.cards.pop("", 0) for stop in stops)
+        of_rates = rate_cards_of([stop.cards for stop in stops])
+        names = tuple(link.name for link in links)
+        placed = Placement(name, system, tuple(sites), names, nodes, own, rate_cards=of_rates)
         return placed if all(row.sound for row in rows) else None
 
     def _site(self, row: Row) -> str:

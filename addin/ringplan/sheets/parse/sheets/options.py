@@ -17,6 +17,7 @@ from ringplan.sheets.parse.table import Reading, Row, Table
 from ringplan.sheets.parse.values import nearest_hint
 
 _RING_LIMITS = (schema.RING_SIZE, schema.RING_LENGTH, schema.RING_COUNT)
+_LEAST_FILL = 0.25  # less is likelier to be the share that is kept free
 
 
 def read_prices(table: Table | None) -> tuple[Prices, list[schema.Item]]:
@@ -109,6 +110,7 @@ def _scenario(
     systems = named_systems(row, catalogue, architecture, usable)
     survives_sites = row.choice(schema.SURVIVE) == "nodes"
     forecast = forecast_of(row, demands)
+    max_fill, ring_changes = _max_fill(row), row.amount(schema.MAX_RING_CHANGES)
 
     if architecture == ArchitectureName.RING:
         if survives_sites:
@@ -140,6 +142,10 @@ def _scenario(
         for column, limit in zip(_RING_LIMITS, (ring_size, ring_length, ring_count), strict=True):
             if limit is not None and (column, limit) != (schema.RING_SIZE, MAX_RING_NODES):
                 row.notice(column, f"{column.name} has no effect on {architecture}.")
+        if ring_changes is not None:
+            text = f"Max ring changes has no effect on {architecture}."
+            row.notice(schema.MAX_RING_CHANGES, text)
+        ring_changes = None
     if not name or not architecture:
         return None
     return Scenario(
@@ -157,7 +163,27 @@ def _scenario(
         systems=tuple(systems),
         survives_sites=survives_sites,
         demands=forecast,
+        max_fill=max_fill,
+        max_ring_changes=None if ring_changes is None else int(ring_changes),
     )
+
+
+def _max_fill(row: Row) -> float:
+    """A bare number above 1 is in per cent."""
+    column = schema.MAX_FILL
+    share = row.amount(column)
+    if share is None:
+        return 1.0
+    if share > 1 and not row.is_percent(column):
+        share /= 100
+    share = float(f"{share:.12g}")
+    if share > 1:
+        row.error(column, f"Max fill is {share:.0%}. Enter at most 100%.")
+        return 1.0
+    if share < _LEAST_FILL:
+        text = f"Max fill is read as {100 * share:g}%, which leaves nearly all unused."
+        row.warn(column, f"{text} Enter the share that may be used, such as 80%.")
+    return share
 
 
 def _check_drop_and_continue(row: Row, *, prerouted: bool) -> None:

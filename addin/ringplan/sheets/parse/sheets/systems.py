@@ -11,7 +11,7 @@ from ringplan.sheets import schema
 from ringplan.sheets.cells import Value, key
 from ringplan.sheets.parse.sheets.network import split_list, split_names
 from ringplan.sheets.parse.table import Row, Table
-from ringplan.sheets.parse.values import as_choice, name_key, nearest_hint
+from ringplan.sheets.parse.values import as_yes, name_key, nearest_hint
 
 # By name as written. A row with an error has no system, but naming it is no second error.
 Catalogue = Mapping[str, System | None]
@@ -84,7 +84,7 @@ def _system(row: Row, name: str) -> System | None:
 
 
 def _is_yes(value: Value) -> bool:
-    return value if isinstance(value, bool) else as_choice(value, schema.YES_OR_NO) == "yes"
+    return as_yes(value, schema.YES_OR_NO)
 
 
 def _check_capacity(row: Row, system: System) -> None:
@@ -144,9 +144,11 @@ def named_systems(
     return sorted(systems, key=lambda system: system.name)
 
 
-def system_names(row: Row, known: Container[str]) -> list[str]:
-    """Split a scenario's Systems. A name whose key is ``known`` may have a separator in it."""
-    value = row.value(schema.SCENARIO_SYSTEMS)
+def system_names(
+    row: Row, known: Container[str], column: schema.Column = schema.SCENARIO_SYSTEMS
+) -> list[str]:
+    """Split a list of systems. A name whose key is ``known`` may have a separator in it."""
+    value = row.value(column)
     text = value if isinstance(value, str) else name_key(value)
     return split_names(text, _BETWEEN_NAMES, lambda name: key(name) in known)
 

@@ -22,7 +22,7 @@ from ringplan.sheets.parse.units.scanner import (
     read_unit,
 )
 from ringplan.sheets.parse.values import Unreadable
-from ringplan.sheets.schema import CARD_PORTS, CARD_PRICE, NODE_PRICE, PRICE, Column
+from ringplan.sheets.schema import CARD_PORTS, CARD_PRICE, NODE_PRICE, PRICE, RATE_PRICE, Column
 
 TYPED = "typed in the cell"
 LOCAL_FORMAT = "the currency format"
@@ -32,6 +32,7 @@ _EXAMPLES = {
     "money": "a currency such as EUR, kEUR or EUR/km",
     "time": "s or min",
     "hours": "h, min or days",
+    "delay": "ms, µs or s",
     "frequency": "no unit",
     "factor": "%",
     "angle": "degrees",
@@ -84,7 +85,7 @@ class ColumnUnits:
         if column is CARD_PORTS:  # a note about capacities is about the lines
             self._clues = []
         # A note about lengths is about the fibre, whose row says so itself.
-        if column in (PRICE, NODE_PRICE, CARD_PRICE):
+        if column in (PRICE, NODE_PRICE, CARD_PRICE, RATE_PRICE):
             self._clues = [c for c in self._clues if not (c.unit and c.unit.per_km == 1)]
         if qualifier:
             self._clues.insert(0, Clue(heading, self._read(qualifier), Force.STATEMENT))

@@ -14,6 +14,7 @@ from ringplan.sheets.parse.units.currencies import CURRENCY_PATTERN, common_curr
 RATE_NOTE = f"one VC-4 carries {VC4_MBITS} Mbit/s"
 TRAFFIC_QUANTITIES = ("volume", "circuits", "capacity")  # of a demand, a link and a system
 YEAR = r"20(?:[1-3]\d|4[0-79]|50)"  # not 2048, which is the E1 rate in kbit/s
+ETHERNET_SPEEDS = "10|25|40|50|100|200|400|800"  # in Gbit/s, so 10GE is one port and 3GE three
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Unit:
     is_circuit: bool = False  # so that its name alone is an amount
     per_traffic: bool = False  # an amount of money is for one traffic unit
     is_counted: bool = False  # it has a number in it, as "100 Mbit/s" has
+    circuit: str = ""  # what it counts, if those cannot be split: Ethernet, ODUs or VC-4-Xcs
 
     @property
     def is_empty(self) -> bool:
@@ -151,7 +153,7 @@ def own_unit(quantity: str | None, traffic: TrafficUnit) -> str:
     """Name the unit that ringplan counts this quantity in."""
     if quantity in TRAFFIC_QUANTITIES:
         return "STM-1" if quantity == "circuits" and traffic == VC4 else traffic.label
-    return {"length": "km", "time": "s", "hours": "h"}.get(quantity or "", "")
+    return {"length": "km", "time": "s", "hours": "h", "delay": "ms"}.get(quantity or "", "")
 
 
 def traffic_unit_named(text: str) -> TrafficUnit | None:
@@ -159,12 +161,22 @@ def traffic_unit_named(text: str) -> TrafficUnit | None:
     text = plain_text(text)
     unit = None
     if found := re.fullmatch(rf"(?:1 ?[x×]? ?)?({_CONTAINER})(?:'?s)?", text, re.IGNORECASE):
-        unit = _container_named(found[1])
+        unit = container_named(found[1])
     elif found := _BIT_RATE.fullmatch(text):
         unit = _rate_named(found, 1 if found["count"] is None else _count(found))
     if not unit or not unit.mbits:
         return None
     return VC4 if unit.vc4s == 1 else unit
+
+
+def container_named(text: str) -> TrafficUnit | None:
+    """Read a name such as STM-4 or ODU2."""
+    return _CONTAINERS.get(re.sub("[- ]", "", text).casefold())
+
+
+def ethernet_name(gbits: float) -> str:
+    """Give GE or 10GE."""
+    return "GE" if gbits == 1 else f"{gbits:g}GE"
 
 
 def plain_text(text: str) -> str:
@@ -255,17 +267,14 @@ def _count(found: re.Match[str]) -> float | None:
     return float(found["count"].replace(",", ".")) if found["count"] else None
 
 
-def _container_named(text: str) -> TrafficUnit | None:
-    return _CONTAINERS.get(re.sub("[- ]", "", text).casefold())
-
-
 def _circuit(found: re.Match[str], traffic: TrafficUnit) -> Unit | None:
-    container, count = _container_named(found["name"]), _count(found)
+    container, count = container_named(found["name"]), _count(found)
     if not container or not (size := container.size_in(traffic)) or count == 0:
         return None
     if count:
         return Unit(f"{count:g} × {container.name}", count * size, is_counted=True)
-    return Unit(container.name, size, is_circuit=True)
+    is_whole = container.name.startswith("ODU") or container.name.endswith("c")
+    return Unit(container.name, size, is_circuit=True, circuit=container.name if is_whole else "")
 
 
 def _rate_named(found: re.Match[str], count: float | None) -> TrafficUnit | None:
@@ -290,7 +299,9 @@ def _rate(found: re.Match[str], traffic: TrafficUnit) -> Unit | None:
     rate = _rate_named(found, count := _count(found))
     if not rate or not (size := rate.size_in(traffic)):
         return None
-    return Unit(rate.name, size, mbits=None if count else rate.mbits, is_counted=bool(count))
+    circuit = ethernet_name(count or 1) if found["ethernet"] not in (None, "G") else ""
+    mbits = None if count else rate.mbits
+    return Unit(rate.name, size, mbits=mbits, is_counted=bool(count), circuit=circuit)
 
 
 def _link_rate(found: re.Match[str], traffic: TrafficUnit) -> Unit | None:
@@ -310,7 +321,7 @@ def _per_length(found: re.Match[str], traffic: TrafficUnit) -> Unit:
 
 def _per_circuit(found: re.Match[str], traffic: TrafficUnit) -> Unit | None:
     """Only ringplan's own unit will do: a sixteenth of an STM-16's price buys no STM-1."""
-    container = _container_named(found["name"])
+    container = container_named(found["name"])
     if not container or container.size_in(traffic) != 1:
         return None
     return Unit(per_km=1.0 if found["km"] else None, per_traffic=True)
@@ -332,6 +343,7 @@ _WORDS: dict[str, list[tuple[re.Pattern[str], _Meaning]]] = {
     "volume": [_CIRCUIT, (_BIT_RATE, _rate), *_SCALES],
     "circuits": [_CIRCUIT, (_BIT_RATE, _link_rate)],
     "capacity": [_CIRCUIT, (_BIT_RATE, _rate)],
+    "rate": [_CIRCUIT, (_BIT_RATE, _rate)],
     "money": [
         (_word(rf"{_PER}(?P<length>{_LENGTH})"), _per_length),
         (_word(rf"{_PER}(?P<name>{_CONTAINER})(?!\d)(?P<km>[- ·]km)?"), _per_circuit),
@@ -356,6 +368,10 @@ _WORDS: dict[str, list[tuple[re.Pattern[str], _Meaning]]] = {
     "hours": _fixed(
         {"h|hrs?|hours?": Unit("h"), "mins?|minutes?": Unit("min", 1 / 60)}
         | {"days?": Unit("days", 24)}
+    ),
+    "delay": _fixed(
+        {"ms|msecs?|milliseconds?": Unit("ms"), "[μu]s|microseconds?": Unit("µs", 1e-3)}
+        | {"s|secs?|seconds?": Unit("s", 1000)}
     ),
     "frequency": _fixed({"cuts?": Unit("cuts")}),
     "factor": _fixed({"%|per ?cent|pct": Unit("%", 0.01), "[x×]": Unit("×")}),

@@ -1,0 +1,65 @@
+"""Tell the columns and the sheet of circuits from a planner's own that have the same names.
+
+A workbook that states no format may be older than they are, and must still solve.
+"""
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+from ringplan.model.problems import Place, warning
+from ringplan.sheets import schema
+from ringplan.sheets.cells import Grid, key
+from ringplan.sheets.parse.layout.header import LOOSE, Header, Heading, find_header
+from ringplan.sheets.parse.table import Reading
+from ringplan.sheets.parse.units.scanner import is_unit
+from ringplan.sheets.parse.values import is_amount, is_void
+
+_COUNT = re.compile(r"(?:(?:number|no\.?|#) of )?circuits|qty|quantity|count")
+
+
+def has_cards(name: str, grid: Grid, reading: Reading) -> bool:
+    """Say whether a sheet called Cards has all the columns. If it has only most, warn."""
+    found = {heading.column for heading in find_header(grid, schema.CARDS).headings}
+    missing = [column.name for column in schema.CARDS.columns if column not in found]
+    if 0 < len(missing) < len(found):
+        text = f"This sheet is not read: it has no column {' or '.join(missing)}. Add that, or"
+        reading.problems.append(warning(f"{text} rename the sheet if it is your own.", Place(name)))
+    return not missing
+
+
+def without_own(header: Header, grid: Grid, reading: Reading) -> Header:
+    """Leave out the headings that are plainly about something else."""
+    counts = Counter(heading.column for heading in header.headings)
+
+    def is_own(heading: Heading) -> bool:
+        if not reading.may_be_own(heading.column):
+            return False
+        if counts[heading.column] > 1 or heading.column is schema.INSTALLED_CARD:
+            return True
+        below = (row[heading.at] for row in grid[header.row + 1 :] if heading.at < len(row))
+        cells = [cell for cell in below if not is_void(cell)]
+        return heading.column is schema.RATE and bool(cells) and all(map(_is_bare_unit, cells))
+
+    kept = [heading for heading in header.headings if not is_own(heading)]
+    reading.must_stay_plain |= len(kept) < len(header.headings)
+    return replace(header, headings=kept)
+
+
+def with_count(header: Header) -> Header:
+    """Beside a Rate, a column such as Circuits holds the volumes, if no other does."""
+    found = {heading.column for heading in header.headings}
+    counts = [(at, text) for at, text in header.texts.items() if _COUNT.fullmatch(key(text))]
+    if schema.RATE not in found or schema.VOLUME in found or len(counts) != 1:
+        return header
+    volumes = Heading(schema.VOLUME, *counts[0], "", LOOSE)
+    return replace(header, headings=[*header.headings, volumes])
+
+
+def _is_bare_unit(cell: object) -> bool:
+    """Mbit/s under Rate is the unit of the volume."""
+    return isinstance(cell, str) and is_unit(cell) and "b" in key(cell)[:2] and not _is_rate(cell)
+
+
+def _is_rate(text: str) -> bool:
+    return is_amount(text, "volume") or key(text) == "gbe"
