@@ -1,6 +1,6 @@
-"""One exact program for every option together, solved by HiGHS. It works from the plan alone.
+"""The exact programs for the built-in equipment, with every option together, solved by HiGHS.
 
-It lists every ring and path, so it suits only tiny networks.
+They work from the plan alone. They list every ring and path, so they suit only tiny networks.
 """
 
 import itertools
@@ -9,8 +9,6 @@ from collections import defaultdict
 
 import highspy
 import networkx as nx
-
-from ringplan.model.design import Design
 
 
 def optimum(plan, scenario, *, whole):
@@ -21,10 +19,8 @@ def optimum(plan, scenario, *, whole):
     return program(plan, scenario, whole).solve()
 
 
-class _Program:
-    def __init__(self, plan, scenario, whole, old=(), kept=None):
-        """``old`` are the systems that are there, and ``kept`` has the circuits that stay."""
-        self.old, self.kept = old, kept or Design(())
+class Program:
+    def __init__(self, plan, scenario, whole):
         self.plan, self.scenario, self.whole = plan, scenario, whole
         self.prices = plan.prices
         groups = set(scenario.groups)
@@ -61,14 +57,6 @@ class _Program:
                 s for s in sites if nx.has_path(nx.restricted_view(self.graph, [s], []), start, end)
             }
         return sites
-
-    def kept_between(self, start, end):
-        return [route for route in self.kept.routes if {*route.ends} == {start, end}]
-
-    def not_kept(self):
-        """The demands, with the volume that is left."""
-        left = ((*e, v - sum(r.volume for r in self.kept_between(*e))) for *e, v in self.demands)
-        return [each for each in left if each[2]]
 
     def fixed(self, volume):
         column = self.variable()
@@ -109,6 +97,9 @@ class _Program:
 
     def solve(self):
         self.build()
+        return self.run()
+
+    def run(self):
         self.highs.resetGlobalScheduler(True)  # one left with more threads would refuse to run
         self.highs.run()
         status = self.highs.getModelStatus()
@@ -118,7 +109,7 @@ class _Program:
         return self.highs.getInfo().objective_function_value
 
 
-class _Switched(_Program):
+class _Switched(Program):
     def switches(self):
         """For each node, its STM-1 cards."""
         prices, factor, cards = self.prices, self.scenario.mesh_price_factor, {}
@@ -137,10 +128,7 @@ class _Switched(_Program):
             self.holds(capacity, 1, [column for column, _, links in flows if name in links])
         for node in self.nodes:
             passing = [column for column, nodes, _ in flows if node in nodes]
-            self.switch_at(cards[node], passing)
-
-    def switch_at(self, cards, passing):
-        self.holds(cards, self.prices.stm1_card.ports, passing, 2)
+            self.holds(cards[node], self.prices.stm1_card.ports, passing, 2)
 
 
 class MeshProgram(_Switched):
@@ -149,9 +137,6 @@ class MeshProgram(_Switched):
         for start, end, volume in self.demands:
             working.append([(self.variable(), *path) for path in self.paths(start, end)])
             self.row([(column, 1) for column, _, _ in working[-1]], volume, volume)
-            for column, _, links in working[-1]:
-                kept = (r for r in self.kept_between(start, end) if {*r.links} == {*links})
-                self.row([(column, 1)], sum(route.volume for route in kept))
         self.carry([flow for own in working for flow in own], cards)
         states = [(failed, None) for failed in self.failures]
         states += [(self.links_at(s), s) for s in self.nodes if self.scenario.survives_sites]
@@ -171,9 +156,8 @@ class MeshProgram(_Switched):
 
 class OnePlusOneProgram(_Switched):
     def build(self):
-        standing = (*self.kept.routes, *self.kept.protection)
-        flows = [(self.fixed(route.volume), route.nodes, route.links) for route in standing]
-        for start, end, volume in self.not_kept():
+        flows = []
+        for start, end, volume in self.demands:
             columns = []
             for nodes, links in self.paths(start, end):
                 columns.append(self.variable())
@@ -196,7 +180,7 @@ class OnePlusOneProgram(_Switched):
         self.carry(flows, self.switches())
 
 
-class RingProgram(_Program):
+class RingProgram(Program):
     def ways(self, nodes):
         """The allowed ways to lay a ring of these nodes, the cheapest first."""
         hops = zip(nodes, [*nodes[1:], nodes[0]], strict=True)
@@ -246,22 +230,11 @@ class RingProgram(_Program):
         )
         return {e for e in self.links if alike[e] in map(alike.__getitem__, shortest)}
 
-    def systems_on(self, rings):
-        return rings
-
-    def keep_circuits(self, systems, load, ports):
-        pass
-
     def build(self):
-        cycles, alike = self.rings()
-        rings = self.systems_on(cycles)
+        rings, alike = self.rings()
         systems = rings + [(tuple(self.links[e].ends), (e,)) for e in sorted(self.spurs)]
         load, ports = defaultdict(list), defaultdict(list)
-        self.keep_circuits(systems, load, ports)
-        for start, end, volume in self.not_kept():
-            if self.scenario.survives_sites:
-                self.carry_between_gates(systems, start, end, volume, load, ports)
-                continue
+        for start, end, volume in self.demands:
             allowed = self.links
             if self.scenario.prerouted:
                 allowed = self.fixed_path(start, end, rings, alike)

@@ -12,19 +12,21 @@ def enumerated_downtimes(outcome):
     """In minutes a year, for each demand's worst route."""
     instance, design = outcome.instance, outcome.final.design
     if design.rings or design.routes[0].legs:
-        units = [(route, _on_rings(design, route)) for route in design.routes]
+        units = [(route, _on_rings(outcome.final, route)) for route in design.routes]
     elif instance.scenario.architecture == "1+1":
-        units = [(r, _on_two_paths(instance, r, paths)) for r, paths in paired(instance, design)]
+        pairs = (each for each in paired(instance, design) if each.route.terms.is_protected)
+        units = [(route, _on_two_paths(instance, route, paths)) for route, paths in pairs]
     else:
-        units = [(route, _Mesh(outcome, route).lost) for route in design.routes]
+        units = [(r, _Mesh(outcome, r).lost) for r in design.routes if r.terms.is_protected]
+    units += [(r, _on_one_path(r)) for r in design.routes if not (r.terms.is_protected or r.legs)]
     chances, worst = _chances(instance), Counter()
     for route, lost in units:
         survived = [cut for cut in chances if not lost(cut, frozenset())]
         down = sum(chance for cut, chance in chances.items() if cut not in survived)
         for first, second in itertools.permutations(survived, 2):
             down += chances[first] * chances[second] / 2 * lost(first, second)
-        worst[route.ends] = max(worst[route.ends], down * 525_600)
-    return [worst[demand.start, demand.end] for demand in instance.demands]
+        worst[route.key] = max(worst[route.key], down * 525_600)
+    return [worst[demand.key] for demand in instance.demands]
 
 
 def _chances(instance):
@@ -47,8 +49,15 @@ def _chances(instance):
     }
 
 
-def _on_rings(design, route):
-    rings = {ring.name: ring for ring in design.rings}
+def _on_one_path(route):
+    return lambda first, second: bool((first | second) & {*route.links})
+
+
+def _on_rings(final, route):
+    """Unprotected traffic has only its own way round a dedicated ring."""
+    dedicated = {each.name for each in final.bill.systems if each.system.kind == "dedicated ring"}
+    one_way = set() if route.terms.is_protected else dedicated
+    rings = {ring.name: ring for ring in final.design.rings if ring.name not in one_way}
 
     def lost(first, second):
         network = nx.DiGraph()
@@ -114,7 +123,7 @@ class _Mesh:
         return self.share(second, is_blocked)
 
     def share(self, failed, is_lost):
-        own = [backup for backup in self.backups(failed) if backup.ends == self.route.ends]
+        own = [backup for backup in self.backups(failed) if backup.key == self.route.key]
         return sum(each.volume for each in own if is_lost(each)) / sum(each.volume for each in own)
 
     def switchable(self, site):
