@@ -44,7 +44,8 @@ def test_a_tariff_knows_its_steps():
 
 
 def test_bundles_add_up_to_their_volumes():
-    assert bundles_of([1, 0, 11], 3) == [(0, 1), (2, 3), (2, 4), (2, 4)]
+    assert bundles_of([1, 0, 11], [1, 1, 1], 3) == [(0, 1), (2, 3), (2, 4), (2, 4)]
+    assert bundles_of([8, 12], [8, 4], 4) == [(0, 8), (1, 4), (1, 4), (1, 4)]
 
 
 @pytest.mark.parametrize("survive", ["links", "nodes"])

@@ -119,13 +119,5 @@ def shares(count: float, *, whole: bool) -> list[float]:
     return [1] * int(count) if whole else [count] * (count > 0)
 
 
-def needless(placements: Iterable[Placement], spare: float) -> Iterator[Placement]:
-    """The old systems that so much spare capacity could do without, the largest first."""
-    for placed in sorted(placements, key=lambda each: -each.system.capacity):
-        if placed.is_old and placed.system.capacity <= spare:
-            spare -= placed.system.capacity
-            yield placed
-
-
 def _tidy(count: float) -> float:
     return int(count) if count % 1 == 0 else count

@@ -3,9 +3,12 @@
 from ringplan.architectures.mesh.integer import MeshProgram
 from ringplan.architectures.mesh.master import Backup, Column, Working
 from ringplan.architectures.mesh.model import MeshModel
+from ringplan.architectures.mesh.sizing import mesh_bill
+from ringplan.architectures.switched.feasible import if_within_capacity
+from ringplan.architectures.switched.graph import SwitchedGraph
 from ringplan.model.design import Design
 from ringplan.optimise.clock import Clock
-from ringplan.optimise.graph import Graph, Path
+from ringplan.optimise.graph import Path
 from ringplan.optimise.integer.exact import MOST_COLUMNS, Matrices, UndecidedError, any_solution
 from ringplan.optimise.path_pools import path_pools
 
@@ -16,18 +19,21 @@ def feasible_mesh(model: MeshModel, clock: Clock) -> Design | None:
     for pools in path_pools(graph, graph.demand_ends.tolist(), clock):
         program = MeshProgram(model, all_columns(graph, pools), [])
         if (values := any_solution(Matrices.within_capacity(program), clock)) is not None:
-            return program.design(values)
+            return if_within_capacity(mesh_bill, model.plant.instance, program.design(values))
     return None
 
 
-def all_columns(graph: Graph, pools: list[list[Path]]) -> list[Column]:
+def all_columns(graph: SwitchedGraph, pools: list[list[Path]]) -> list[Column]:
     """Each demand's paths as working paths, and as backups in every failure that they survive."""
     columns: list[Column] = []
     for demand, paths in enumerate(pools):
-        needs = {f for path in paths for f in graph.restorable_failures(demand, path)}
+        working = [path for path in paths if not graph.is_too_long(demand, path)]
+        needs = {f for path in working for f in graph.restorable_failures(demand, path)}
         for path in paths:
             survived = sorted(needs.difference(graph.failures_on(path)))
-            columns += [Working(demand, path), *(Backup(demand, f, path) for f in survived)]
+            if not graph.is_too_long(demand, path):
+                columns.append(Working(demand, path))
+            columns += (Backup(demand, f, path) for f in survived)
         if len(columns) > MOST_COLUMNS:
             raise UndecidedError
     return columns

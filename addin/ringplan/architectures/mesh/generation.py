@@ -24,9 +24,7 @@ class MeshGeneration(ColumnGeneration[Column, MeshMaster]):
 
     def __init__(self, model: MeshModel, clock: Clock, earlier: MeshMaster | None = None) -> None:
         """``earlier`` is the ``master`` of a run with other node prices, to go on from."""
-        super().__init__(
-            model.money(max(0, _unprotected_cost(model) - float(model.free @ model.cost)))
-        )
+        super().__init__(cost_without_spare(model))
         self.model, self._parameters = model, model.parameters
         self._centre, self._centre_value = model.even_duals(), 0.0  # the best duals so far
         self.pool: list[Column] = []
@@ -182,11 +180,12 @@ class MeshGeneration(ColumnGeneration[Column, MeshMaster]):
         return _protect([*map(Working._make, [*sorted(best.items()), *kept])], prices)
 
 
-def _unprotected_cost(model: MeshModel) -> float:
-    """Every demand on its cheapest path, with no spare at all."""
+def cost_without_spare(model: MeshModel) -> float:
+    """A bound: every demand on its cheapest path, with all that is installed in full use."""
     graph, node = model.graph, model.cost[-1]
     distance = all_distances(graph, model.cost[: graph.link_count] + node)
-    return float(model.volume @ (distance[tuple(graph.demand_ends.T)] - node))
+    on_paths = float(model.volume @ (distance[tuple(graph.demand_ends.T)] - node))
+    return model.money(max(0, on_paths - float(model.free @ model.cost)))
 
 
 def _protect(paths: Sequence[Working], prices: StatePrices) -> list[Protected]:

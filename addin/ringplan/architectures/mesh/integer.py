@@ -20,8 +20,8 @@ import numpy as np
 from ringplan.architectures.mesh.master import Backup, Column, Working, failures_of
 from ringplan.architectures.mesh.model import MeshModel
 from ringplan.architectures.mesh.round_up import round_mesh_up
-from ringplan.architectures.mesh.routes import mesh_columns, mesh_design
-from ringplan.architectures.switched.equipping import SwitchedProgram
+from ringplan.architectures.mesh.routes import is_allowed, mesh_columns, mesh_design
+from ringplan.architectures.switched.equipping import SwitchedProgram, per_circuit
 from ringplan.model.design import Design
 from ringplan.optimise.flows import ROUGH_NOISE
 from ringplan.optimise.graph import Bools, Floats, Ints
@@ -40,29 +40,36 @@ class MeshProgram(SwitchedProgram[Design]):
         )
         links, nodes = model.graph.link_count, model.graph.node_count
         used = (column for design in seeds for column in mesh_columns(model, design))
-        self.paths = paths = _with_stand_ins(model, [*pool, *used])
+        self.paths = paths = _with_stand_ins(
+            model, [c for c in (*pool, *used) if is_allowed(model, c)]
+        )
         self._index = {column: number for number, column in enumerate(paths)}
         self._demand = np.array([column.demand for column in paths])
         self.is_working = np.array([isinstance(column, Working) for column in paths])
         self._working = np.flatnonzero(self.is_working)
-        self._uses = incidence([model.resources(c.demand, c.path) for c in paths], links + nodes)
+        self._sizes = model.graph.sizes[self._demand]
+        uses = incidence([model.resources(c.demand, c.path) for c in paths], links + nodes)
+        self._uses = per_circuit(model.plant, uses, self._sizes)
+        gauged = self._uses.shape[1] - links - nodes
 
         graph = model.graph
         build = self.start(
             graph, model.plant, sparse.csr_array(self._uses * self.is_working[:, None])
         )
-        spares = build.columns(links + nodes, self.unit_cost)
+        spares = build.columns(len(self.unit_cost), self.unit_cost)
         self._add_demand_rows(build)
         self._add_spare_rows(build, spares)
         kept = [self._index[Working(*path)] for path in model.kept]
-        build.put(build.rows(len(kept), list(model.kept.values())), kept, 1)
-        self.equip(build, np.append(np.zeros(links), graph.own_traffic), spares)
-        self.stages.append(Stage(spares, 2 * model.cost))
+        build.put(build.rows(len(kept), list(model.kept.values()) / self._sizes[kept]), kept, 1)
+        self.equip(build, np.pad(model.fixed_ends, (links, gauged)), spares)
+        self.stages.append(
+            Stage(spares, 2 * np.append(model.cost, np.resize(model.cost[:links], gauged)))
+        )
 
     def _add_demand_rows(self, build: Builder) -> None:
         """(10) and (11)"""
         graph, failures = self._model.graph, len(self._model.graph.failures)
-        carried = build.rows(len(graph.volume), graph.volume)
+        carried = build.rows(len(graph.volume), graph.volume / graph.sizes)
         build.put(carried[self._demand[self._working]], self._working, 1)
         calls = [failures_of(self._model, column) for column in self.paths]
         path, failure = incidence(calls, failures).nonzero()
@@ -76,13 +83,16 @@ class MeshProgram(SwitchedProgram[Design]):
             graph.failures_on(c.path) if isinstance(c, Working) else [c.failure] for c in self.paths
         ]
         path, failure = incidence(states, len(graph.failures)).nonzero()
-        entry, resource = self._uses[path].nonzero()
+        uses = self._uses[path].tocoo()
+        entry, resource = uses.row, uses.col
         path, key = path[entry], failure[entry].astype(int) * len(spares) + resource
         loaded = np.unique(key[~self.is_working[path]])
-        rows = build.rows(len(loaded), -np.round(model.freed_ends.flat[loaded] * graph.volume_unit))
+        freed = np.pad(model.freed_ends, ((0, 0), (0, len(spares) - len(model.cost))))
+        rows = build.rows(len(loaded), -np.round(freed.flat[loaded] * graph.volume_unit))
         build.put(rows, spares[loaded % len(spares)], 1)
         path, key = path[kept := np.isin(key, loaded)], key[kept]
-        build.put(rows[np.searchsorted(loaded, key)], path, np.where(self.is_working[path], 1, -1))
+        signs = np.where(self.is_working[path], 1, -1)
+        build.put(rows[np.searchsorted(loaded, key)], path, signs * uses.data[kept])
 
     def capacities(self, values: Floats) -> Floats:
         """[resource]: the working load and the spare."""
@@ -91,12 +101,14 @@ class MeshProgram(SwitchedProgram[Design]):
     def flows(self, design: Design) -> Floats:
         values = np.zeros(len(self.cost))
         for column, volume in mesh_columns(self._model, design).items():
-            values[self._index[column]] = volume
+            values[self._index[column]] = volume / self._model.graph.terms[column.demand].size
         return values
 
     def design(self, values: Floats) -> Design:
         used = np.flatnonzero(values[: len(self.paths)] > 0).tolist()
-        solution = {self.paths[column]: float(values[column]) for column in used}
+        solution = {
+            self.paths[column]: float(values[column] * self._sizes[column]) for column in used
+        }
         noise = ROUGH_NOISE / self._model.graph.volume.max()
         return round_mesh_up(mesh_design(self._model, solution, noise))
 

@@ -4,17 +4,20 @@ Links and nodes are both *resources*: links first, then nodes. A *state* is one 
 failures, or, last, the nominal state. A demand's own two ends carry it in every
 state, so they are a fixed cost and paths are charged for their inner nodes only. The exception is
 a state that loses the demand, with a spur or a site: that frees its whole path, and its ends too.
+Any failure on its path does that to unprotected traffic, so such a path is charged for its ends.
 """
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ringplan.architectures.mesh.parameters import MeshParameters
+from ringplan.architectures.switched.graph import switched_graph
 from ringplan.architectures.switched.plant import plant_of
 from ringplan.model.design import Route
 from ringplan.model.instance import Instance
@@ -28,8 +31,12 @@ _LEAST_PRICE = 1e-12  # with no free link, tracing a shortest path cannot go in 
 class MeshModel:
     """Costs are in ``cost_unit``s and volumes in the graph's ``volume_unit``s."""
 
-    def __init__(self, instance: Instance, parameters: MeshParameters) -> None:
-        self.graph = graph = Graph.of(instance, instance.links)
+    def __init__(
+        self, instance: Instance, parameters: MeshParameters, *, only_protected: bool = False
+    ) -> None:
+        """With ``only_protected``, the other demands pay for their cards and take no capacity."""
+        demands = (d for d in instance.demands if d.terms.is_protected or not only_protected)
+        self.graph = graph = switched_graph(replace(instance, demands=tuple(demands)))
         self.distances = Distances(graph)
         self.plant, self.parameters = plant_of(instance), parameters
         per_node, per_link = self.plant.switching_cost, list(map(self.plant.link_cost, graph.links))
@@ -44,10 +51,16 @@ class MeshModel:
         self.free: Floats = np.maximum(free, 0) / graph.volume_unit  # [resource]: is there already
         self.kept: dict[tuple[int, Path], int] = Counter()  # working paths that must stay
         for route in instance.base.circuits.routes:
-            self.kept[self.locate(route)] += round(route.volume)
+            if route.terms.is_protected or not only_protected:
+                self.kept[self.locate(route)] += round(route.volume)
         self._trees: dict[int | None, tuple[Any, dict[tuple[int, int], int], dict[int, Ints]]] = {}
         self._starts = graph.demand_ends[:, 0].tolist()
-        lost = [(demand, state) for demand, states in enumerate(graph.lost) for state in states]
+        protected = np.flatnonzero(graph.is_protected)
+        self.fixed_ends: Floats = np.zeros(graph.node_count)  # [node]: what no path is charged for
+        np.add.at(
+            self.fixed_ends, graph.demand_ends[protected].ravel(), graph.volume[protected].repeat(2)
+        )
+        lost = [(demand, state) for demand in protected.tolist() for state in graph.lost[demand]]
         self.lost: Ints = np.array(lost, dtype=int).reshape(-1, 2).T  # [(demand, state), loss]
         demand, state = self.lost
         ends = graph.link_count + graph.demand_ends[demand].T
@@ -59,18 +72,23 @@ class MeshModel:
 
     def locate(self, route: Route) -> tuple[int, Path]:
         """Its demand and its path."""
-        step = 1 if route.ends in self.graph.demand_index else -1
+        step = 1 if route.nodes[0] < route.nodes[-1] else -1
         path = tuple(self.graph.link_index[link] for link in route.links[::step])
-        return self.graph.demand_index[route.ends[::step]], path
+        return self.graph.demand_of(route), path
 
     def resources(self, demand: int, path: Sequence[int]) -> list[int]:
-        inner = self.graph.nodes_along(self._starts[demand], path)[1:-1]
+        nodes = self.graph.nodes_along(self._starts[demand], path)
+        charged = nodes[1:-1] if self.graph.terms[demand].is_protected else nodes
         first_node = self.graph.link_count
-        return [*path, *(first_node + node for node in inner)]
+        return [*path, *(first_node + node for node in charged)]
 
     def cheapest_path(self, demand: int, failure: int | None = None) -> Path:
-        """At the plain prices, with no regard to sharing."""
+        """At the plain prices, with no regard to sharing. A working path keeps to Max delay."""
         graph = self.graph
+        if failure is None and graph.terms[demand].max_delay is not None:
+            weight = (self.cost[: graph.link_count] + self.cost[-1]).tolist()
+            start, end = graph.demand_ends[demand].tolist()
+            return graph.cheapest_within(weight, start, end, graph.terms[demand].max_km)
         if failure not in self._trees:
             hop = np.maximum(self.cost[: graph.link_count] + self.cost[-1], _LEAST_PRICE)
             failed = () if failure is None else graph.failures[failure]

@@ -1,30 +1,48 @@
 """The paper's rounding for a mesh: whole routes within the rounded-up LP flows."""
 
+import operator
 from collections import defaultdict
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
+from ringplan.model.circuits import DemandKey
 from ringplan.model.design import Design, Route
 from ringplan.optimise.flows import apportion, round_flow_up
 
 
 def round_mesh_up(design: Design) -> Design:
-    flows: dict[tuple[str, str], list[Route]] = defaultdict(list)
+    """In whole circuits."""
+    if all(route.terms.size == 1 for route in design.routes):
+        return _rounded(design)
+    return _scaled(_rounded(_scaled(design, operator.truediv)), operator.mul)
+
+
+def _scaled(design: Design, by_size: Callable[[float, int], float]) -> Design:
+    def scaled(routes: Iterable[Route]) -> tuple[Route, ...]:
+        return tuple(replace(each, volume=by_size(each.volume, each.terms.size)) for each in routes)
+
+    restoration = (replace(each, routes=scaled(each.routes)) for each in design.restoration)
+    return Design(scaled(design.routes), restoration=tuple(restoration))
+
+
+def _rounded(design: Design) -> Design:
+    flows: dict[DemandKey, list[Route]] = defaultdict(list)
     for route in design.routes:
-        flows[route.ends].append(route)
+        flows[route.key].append(route)
     working = {
-        ends: apportion(round(sum(route.volume for route in routes)), routes)
-        for ends, routes in flows.items()
+        key: apportion(round(sum(route.volume for route in routes)), routes)
+        for key, routes in flows.items()
     }
 
     restoration = []
     for failure in design.restoration:
-        backups: dict[tuple[str, str], list[Route]] = defaultdict(list)
+        backups: dict[DemandKey, list[Route]] = defaultdict(list)
         for route in failure.routes:
-            backups[route.ends].append(route)
+            backups[route.key].append(route)
         restored: list[Route] = []
-        for ends, offered in backups.items():
+        for key, offered in backups.items():
             lost, room = 0, []
-            for flow, route in zip(flows[ends], working[ends], strict=True):
+            for flow, route in zip(flows[key], working[key], strict=True):
                 if not set(failure.failed).isdisjoint(route.links):
                     lost += int(route.volume)
                 elif route.volume < round_flow_up(flow.volume):

@@ -9,8 +9,9 @@ import numpy as np
 from ringplan.architectures.mesh.master import Backup, Column, Working
 from ringplan.architectures.mesh.model import MeshModel
 from ringplan.architectures.switched.router import Bundle, Offer
+from ringplan.architectures.switched.tariff import Gaps
 from ringplan.optimise.graph import Bools, Path
-from ringplan.optimise.shortest import hop_weights, shortest
+from ringplan.optimise.shortest import hop_weights
 
 _SHARED_RENT = 0.1  # of the rent, on spare that another failure needs anyway
 
@@ -18,6 +19,7 @@ _SHARED_RENT = 0.1  # of the rent, on spare that another failure needs anyway
 class Ridden(NamedTuple):
     columns: list[Column]  # the working path, and then its backups
     uses: Bools  # [state, resource]
+    size: int  # of its circuits
 
 
 class MeshRouter:
@@ -31,18 +33,23 @@ class MeshRouter:
             free[demand] -= volume
         self._rows: list[tuple[int, Path | None]] = [*model.kept, *((d, None) for d in free)]
         self.volumes = [*model.kept.values(), *free.values()]
+        self.sizes = [graph.terms[demand].size for demand, _ in self._rows]
 
         self._loads = np.zeros((len(graph.failures) + 1, len(model.cost)), dtype=np.intp)
-        self._loads[:, graph.link_count :] = graph.own_traffic
+        self._loads[:, graph.link_count :] = model.fixed_ends
         self._loads[:-1] -= np.round(model.freed_ends * graph.volume_unit).astype(np.intp)
         self.peaks: list[int] = self._loads.max(axis=0).tolist()
+        no_weights = np.zeros((len(self._loads), graph.link_count, len(model.plant.gauges)))
+        self.gaps = Gaps(model.plant, graph, model.cost_unit, no_weights)
 
     def cheapest(self, bundle: Bundle, offer: Offer) -> Ridden:
         """The working path is chosen first, with no regard to its backups."""
         graph, volume = self._graph, bundle.volume
         demand, working = self._rows[bundle.row]
+        size, most_km = self.sizes[bundle.row], graph.terms[demand].max_km
         on_top = offer.on_top_of(self.peaks, volume)
-        working = working or self._path(demand, hop_weights(graph.end_pairs, on_top))
+        on_top = self.gaps.added_to(on_top, offer.rents, self.peaks, volume, size)
+        working = working or self._path(demand, hop_weights(graph.end_pairs, on_top), most_km)
         columns: list[Column] = [Working(demand, working)]
         uses = np.zeros(self._loads.shape, dtype=bool)
         resources = self._model.resources(demand, working)
@@ -54,22 +61,27 @@ class MeshRouter:
         full = np.array(on_top)
         least = _SHARED_RENT * np.array(offer.rents)
         full[resources] = least[resources]
-        prices = np.where(self._loads[failures] + volume > peaks, full, least)
+        is_peak = self._loads[failures] + volume > peaks
+        if self.gaps:
+            is_peak[:, : graph.link_count] |= self.gaps.would_peak(failures, volume, size)
+        prices = np.where(is_peak, full, least)
         at_ends = prices[:, graph.link_count + graph.ends].sum(axis=2) / 2
         hops = np.where(graph.breaks[failures], math.inf, prices[:, : graph.link_count] + at_ends)
         for failure, weight in zip(failures, hops.tolist(), strict=True):
             backup = self._path(demand, weight)
             columns.append(Backup(demand, failure, backup))
             uses[failure, self._model.resources(demand, backup)] = True
-        return Ridden(columns, uses)
+        return Ridden(columns, uses, size)
 
     def load(self, paths: Ridden, volume: int) -> None:
         self._loads += paths.uses * volume
         self.peaks = self._loads.max(axis=0).tolist()
+        if self.gaps:
+            self.gaps.load(paths.uses[:, : self._graph.link_count], volume, paths.size)
 
     def presses_on(self, paths: Ridden, resource: int, limit: int) -> bool:
         return bool(paths.uses[self._loads[:, resource] > limit, resource].any())
 
-    def _path(self, demand: int, weight: list[float]) -> Path:
+    def _path(self, demand: int, weight: list[float], most_km: float = math.inf) -> Path:
         start, end = self._graph.demand_ends[demand].tolist()
-        return tuple(link for _, link in shortest(self._graph.neighbours, weight, start, end).arcs)
+        return self._graph.cheapest_within(weight, start, end, most_km)

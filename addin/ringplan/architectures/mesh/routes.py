@@ -38,16 +38,28 @@ def mesh_design(model: MeshModel, solution: dict[Column, float], noise: float) -
 
     routes: list[Route] = []
     restored: dict[int, list[Route]] = defaultdict(list)
-    for demand, start in enumerate(graph.demand_ends[:, 0].tolist()):
+    for demand in range(len(graph.volume)):
         broken: dict[int, float] = defaultdict(float)
         for path, volume in working(demand).items():
-            routes.append(graph.route(volume, start, path))
+            routes.append(graph.route_of(demand, volume, path))
             for failure in graph.restorable_failures(demand, path):
                 broken[failure] += volume
         for failure, lost in broken.items():
             for path, volume in split(demand, failure, lost).items():
-                restored[failure].append(graph.route(volume, start, path))
+                restored[failure].append(graph.route_of(demand, volume, path))
     return Design(tuple(routes), restoration=graph.restoration(restored))
+
+
+def within_max_delay(model: MeshModel, design: Design) -> Design:
+    """The traffic on working paths that are too long moves to its demand's other paths."""
+    if not any(model.graph.is_too_long(*model.locate(route)) for route in design.routes):
+        return design
+    columns = mesh_columns(model, design)
+    return mesh_design(model, {c: v for c, v in columns.items() if is_allowed(model, c)}, noise=0)
+
+
+def is_allowed(model: MeshModel, column: Column) -> bool:
+    return isinstance(column, Backup) or not model.graph.is_too_long(*column)
 
 
 def mesh_columns(model: MeshModel, design: Design) -> dict[Column, float]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from ringplan.architectures.mesh.generation import MeshGeneration
 from ringplan.architectures.mesh.integer import MeshProgram
 from ringplan.architectures.mesh.master import Column
+from ringplan.architectures.mesh.model import MeshModel
 from ringplan.architectures.mesh.negotiation import negotiated
 from ringplan.architectures.mesh.round_up import round_mesh_up
 from ringplan.architectures.mesh.router import MeshRouter
@@ -22,13 +23,15 @@ Best = Incumbent[Design]
 
 
 class MeshSearch:
-    def __init__(self, lp: MeshGeneration, lp_design: Design, *, quick: bool) -> None:
-        self._model = lp.model
-        self._instance = lp.model.plant.instance
-        self._pool = list(lp.pool)
+    def __init__(
+        self, model: MeshModel, lp: MeshGeneration | None, lp_design: Design, *, quick: bool
+    ) -> None:
+        self._model = model
+        self._instance = model.plant.instance
+        self._pool = list(lp.pool) if lp else []
         self._lp_design = lp_design
         self._quick = quick
-        self.can_negotiate = lp.is_compiled and not self._instance.systems
+        self.can_negotiate = bool(lp and lp.is_compiled) and not self._instance.systems
 
     def score(self, design: Design) -> Score:
         bill = mesh_bill(self._instance, design, whole=True)

@@ -12,7 +12,9 @@ from dataclasses import replace
 import numpy as np
 
 from ringplan.architectures.switched.plant import plant_of
+from ringplan.model.circuits import DemandKey
 from ringplan.model.design import Route
+from ringplan.model.failures import bare_links
 from ringplan.model.instance import Instance
 from ringplan.model.outcome import Priced
 from ringplan.model.service import Risk, Service
@@ -23,13 +25,13 @@ def mesh_service(
     instance: Instance, priced: Priced, risks: Sequence[Risk]
 ) -> Iterator[tuple[Route, Service]]:
     km, design = instance.km, priced.design
-    longest: dict[tuple[str, str], float] = defaultdict(float)
+    longest: dict[DemandKey, float] = defaultdict(float)
     for backup in (route for failure in design.restoration for route in failure.routes):
-        longest[backup.ends] = max(longest[backup.ends], sum(map(km.__getitem__, backup.links)))
+        longest[backup.key] = max(longest[backup.key], sum(map(km.__getitem__, backup.links)))
     downs = _DoubleFailures(instance, priced, risks).unavailability().tolist()
     for route, down in zip(design.routes, downs, strict=True):
         own = sum(km[link] for link in route.links)
-        yield route, Service(own, max(own, longest[route.ends]), down)
+        yield route, Service(own, max(own, longest[route.key]), down)
 
 
 class _Paths:
@@ -38,12 +40,12 @@ class _Paths:
     def __init__(self, instance: Instance, routes: Sequence[Route], risks: Sequence[Risk]) -> None:
         link = {each.name: number for number, each in enumerate(instance.links)}
         site = {name: number for number, name in enumerate(instance.nodes, len(link))}
-        demand = {(each.start, each.end): number for number, each in enumerate(instance.demands)}
+        demand = {each.key: number for number, each in enumerate(instance.demands)}
         uses = [[*map(link.__getitem__, r.links), *map(site.__getitem__, r.nodes)] for r in routes]
         self._uses = uses
         self.resource_count = len(link) + len(site)
         self.volume: Floats = np.array([route.volume for route in routes], dtype=float)
-        self.demand: Ints = np.array([demand[route.ends] for route in routes], dtype=int)
+        self.demand: Ints = np.array([demand[route.key] for route in routes], dtype=int)
         self.path: Ints = np.arange(len(routes)).repeat(list(map(len, uses)))  # [use]
         self.resource: Ints = np.array([each for own in uses for each in own], dtype=int)  # [use]
         takes = np.zeros((self.resource_count, len(routes)), dtype=bool)
@@ -81,10 +83,8 @@ class _DoubleFailures:
         self._share = backups.volume / np.bincount(self._need, backups.volume)[self._need]
         self._place = self._risk[backups.path] * backups.resource_count + backups.resource  # [use]
 
-        spurs = [
-            replace(r, links=tuple(instance.spurs.intersection(r.links))) for r in design.routes
-        ]
-        self._is_fatal = _Paths(instance, spurs, risks).is_hit  # [risk, route]
+        bare = [replace(r, links=tuple(bare_links(instance, bill, r))) for r in design.routes]
+        self._is_fatal = _Paths(instance, bare, risks).is_hit  # [risk, route]
         capacity = [bill.links[link.name].capacity for link in instance.links]
         capacity += [plant.switchable(bill, site) for site in instance.nodes]
         # [risk, resource]: what is free once the broken routes are released, and an LP's noise.

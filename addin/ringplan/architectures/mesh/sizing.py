@@ -17,12 +17,12 @@ from ringplan.model.outcome import Priced
 
 def mesh_bill(instance: Instance, design: Design, *, whole: bool) -> Bill:
     """The spare is the most that any failure adds to each link and node."""
-    spares = loads(())
-    for failure in design.restoration:
-        for spare, change in zip(spares, loads(design.changes_in(failure)), strict=True):
+    spares, changes = loads(()), list(map(design.changes_in, design.restoration))
+    for signed in changes:
+        for spare, change in zip(spares, loads(signed), strict=True):
             for name, extra in change.items():
                 spare[name] = max(spare[name], extra)
-    return switched_bill(instance, design, spares, whole=whole)
+    return switched_bill(instance, design, spares, changes, whole=whole)
 
 
 def mesh_usage(instance: Instance, priced: Priced) -> Iterator[Usage]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from ringplan.architectures.no_design import cannot_stay
+from ringplan.architectures.one_plus_one.delay import DelayLimits
 from ringplan.architectures.one_plus_one.failures import paired_site_losses
 from ringplan.architectures.one_plus_one.integer import (
     PairProgram,
@@ -26,6 +27,8 @@ from ringplan.architectures.one_plus_one.sizing import paired_bill, paired_usage
 from ringplan.architectures.protocol import Relaxation
 from ringplan.architectures.switched.bound import switched_cut_bound
 from ringplan.architectures.switched.feasible import fractional_design
+from ringplan.architectures.switched.graph import SwitchedGraph, switched_graph
+from ringplan.architectures.switched.refusals import check_listed_products, unmet_rules
 from ringplan.architectures.trimming import volumes_of, wanted_by
 from ringplan.model.design import Design
 from ringplan.model.instance import Instance
@@ -33,7 +36,7 @@ from ringplan.model.network import Demand
 from ringplan.model.problems import Problem
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.flows import scaled_to
-from ringplan.optimise.graph import Graph, Stretch
+from ringplan.optimise.graph import Stretch
 from ringplan.optimise.improve import Incumbent, improve
 from ringplan.optimise.path_pools import every_path
 
@@ -54,19 +57,22 @@ class OnePlusOne:
         still_paired = volumes_of(each.route for each in paired(instance, kept))
         if unfit := volumes_of(kept.routes) - still_paired:
             return [d for d in instance.demands if unfit[d.key]], cannot_stay(instance)
-        graph = Graph.of(instance, instance.links)
+        graph = switched_graph(instance)
         unpaired = {
-            frozenset(graph.name_nodes(graph.demand_ends[stretch.demand]))
+            graph.key_of(stretch.demand)
             for stretch in (graph.stretches if len(graph.ducts) else ())
             if not cheapest_pair(graph, [1.0] * graph.link_count, stretch)
         }
         mend = f"{instance.scenario.how_to_add_a_link}, in a duct of its own."
-        demands = [each for each in instance.demands if {each.start, each.end} in unpaired]
+        demands = [each for each in instance.demands if each.key in unpaired]
         shared = "a duct or a site" if graph.failing_sites else "a duct"
         return demands, f"any two paths between its ends share {shared}. {mend}"
 
-    def unmet_rules(self, instance: Instance) -> Sequence[Problem]:
-        return ()
+    def unmet_rules(self, instance: Instance) -> Iterator[Problem]:
+        graph = switched_graph(instance)
+        least_km = DelayLimits(graph, graph.km).least_km
+        by_key = {graph.key_of(demand): km for demand, km in least_km.items()}
+        return unmet_rules(instance, by_key, "route that can have its Protection")
 
     def relax(
         self,
@@ -76,6 +82,7 @@ class OnePlusOne:
         *,
         as_guide: bool = False,
     ) -> Relaxation:
+        check_listed_products(instance)
         return _PairRelaxation(PairGeneration(PairModel(instance, self.parameters), clock))
 
     def feasible_design(self, instance: Instance, clock: Clock, *, whole: bool) -> Design | None:
@@ -94,7 +101,8 @@ class _PairRelaxation:
 
     def rounded_up(self, design: Design | None = None) -> Design:
         """A given design must be whole. Its pairs share today's volumes as they shared its own."""
-        if design and volumes_of(design.routes) == wanted_by(self._instance):
+        is_whole = design and not any(each.volume % each.terms.size for each in design.routes)
+        if design and is_whole and volumes_of(design.routes) == wanted_by(self._instance):
             return design
         return self._model.design(self._volumes_like(design))
 
@@ -112,17 +120,18 @@ class _PairRelaxation:
         paths = every_path(graph, ends, parameters.most_exact_columns // 5)
         if not paths:
             return 0.0, []
-        pool = all_pairs(graph, paths)
+        pool = all_pairs(lp.model, paths)
         if not parameters.is_tiny(len(pool), total, self.lower_bound):
             return 0.0, []
         bound, found = PairProgram(lp.model, pool).exactly(total, clock)
-        return bound, list(map(lp.model.design, found))
+        return bound if lp.model.limits.is_exact else 0.0, list(map(lp.model.design, found))
 
     def cut_bound(self, total: float, clock: Clock) -> float:
         graph = self._lp.graph
         floor = graph.own_traffic + self._model.standing[graph.link_count :]
         for stretch in graph.stretches:  # its protection path ends there too
-            floor[[stretch.start, stretch.end]] += graph.volume[stretch.demand]
+            if graph.is_protected[stretch.demand]:
+                floor[[stretch.start, stretch.end]] += graph.volume[stretch.demand]
         architecture = OnePlusOne(self._model.parameters)
         return switched_cut_bound(
             architecture, self._instance, self.lower_bound, floor, total, clock
@@ -138,24 +147,26 @@ class _PairRelaxation:
                 self._instance, graph, paired(self._instance, design)
             ):
                 for stretch, pair in columns:
-                    shares[stretch][stretch, pair] += round(volume)
+                    shares[stretch][stretch, pair] += math.ceil(volume - 1e-6)
         flows = {
             column: flow for column, flow in self._lp.solution.items() if column[0] not in shares
         }
         for stretch, own in shares.items():
             flows |= scaled_to(float(graph.volume[stretch.demand]), own, noise=0)
-        return _apportioned(graph, flows)
+        return _apportioned(graph, self._model.limits.applied_to(flows))
 
 
-def _apportioned(graph: Graph, flows: Volumes) -> Volumes:
-    """Whole volumes: each stretch's largest fractions round up."""
-    whole = {column: math.floor(volume + 1e-6) for column, volume in flows.items()}
-    left = {stretch: graph.volume[stretch.demand] for stretch in graph.stretches}
-    for (stretch, _), volume in whole.items():
-        left[stretch] -= volume
+def _apportioned(graph: SwitchedGraph, volumes: Volumes) -> Volumes:
+    """Whole circuits: each stretch's largest fractions round up."""
+    size = {stretch: graph.terms[stretch.demand].size for stretch in graph.stretches}
+    flows = {column: volume / size[column[0]] for column, volume in volumes.items()}
+    whole = {column: math.floor(circuits + 1e-6) for column, circuits in flows.items()}
+    left = {stretch: graph.volume[stretch.demand] / size[stretch] for stretch in graph.stretches}
+    for (stretch, _), circuits in whole.items():
+        left[stretch] -= circuits
     for column in sorted(whole, key=lambda column: whole[column] - flows[column]):
         stretch, _ = column
         if left[stretch] > 0:
             whole[column] += 1
             left[stretch] -= 1
-    return whole
+    return {column: circuits * size[column[0]] for column, circuits in whole.items()}

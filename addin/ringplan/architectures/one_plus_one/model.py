@@ -1,18 +1,21 @@
 """What is left to choose in 1+1, beside the loads that no choice changes."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
+from ringplan.architectures.one_plus_one.delay import DelayLimits
 from ringplan.architectures.one_plus_one.pairing import paired, switched
 from ringplan.architectures.one_plus_one.parameters import PairParameters
 from ringplan.architectures.one_plus_one.routes import Column, Volumes, paired_design
+from ringplan.architectures.switched.graph import SwitchedGraph, switched_graph
 from ringplan.architectures.switched.plant import plant_of
 from ringplan.architectures.switched.sizing import loads
 from ringplan.architectures.trimming import still_to_carry
 from ringplan.model.design import Design
 from ringplan.model.instance import Instance
-from ringplan.optimise.graph import Floats, Graph
+from ringplan.optimise.graph import Floats
 
 
 class PairModel:
@@ -27,22 +30,36 @@ class PairModel:
         self.plant = plant_of(instance)
         self.kept = kept = switched(instance, paired(instance, instance.base.circuits))
         on_link, at_site = loads((route, 1) for route in (*kept.routes, *kept.protection))
-        graph = Graph.of(still_to_carry(instance), instance.links)
-        links = (
-            replace(e, max_capacity=e.max_capacity - round(on_link[e.name]))
-            if e.max_capacity
-            else e
-            for e in graph.links
-        )
-        self.graph = graph = replace(graph, links=tuple(links))
+        graph = switched_graph(still_to_carry(instance))
         self.standing: Floats = np.array(  # [resource]
             [*(on_link[e.name] for e in graph.links), *map(at_site.__getitem__, graph.node_names)],
             dtype=float,
         )
+        self.graph = graph = replace(graph, standing=self.standing[: graph.link_count])
         self.fixed = self.standing + _fixed_loads(graph)
         per_site = np.full(graph.node_count, self.plant.switching_cost)
         self.prices: Floats = np.append(list(map(self.plant.link_cost, graph.links)), per_site)
         self.cost_unit = float(self.prices[: graph.link_count].mean() + per_site[0]) or 1.0
+
+    @cached_property
+    def limits(self) -> DelayLimits:
+        return DelayLimits(
+            self.graph, (self.prices[: self.graph.link_count] + self.prices[-1]).tolist()
+        )
+
+    @cached_property
+    def fixed_weights(self) -> Floats:
+        """[link, gauge]: of the kept circuits, and of the others on spurs."""
+        graph, gauges = self.graph, self.plant.gauges
+        paths = [
+            ([graph.link_index[link] for link in route.links], route.volume, route.terms.size)
+            for route in (*self.kept.routes, *self.kept.protection)
+        ]
+        paths += zip(map(list, graph.spurs_crossed), graph.volume, graph.sizes, strict=True)
+        weights = np.zeros((graph.link_count, len(gauges)))
+        for links, volume, size in paths:
+            weights[links] += [volume / size * gauge.weight(size) for gauge in gauges]
+        return weights
 
     def resources(self, column: Column) -> list[int]:
         """Of both paths, without their first site."""
@@ -62,13 +79,14 @@ class PairModel:
         return Design(routes, (), tuple(failures.values()), protection)
 
 
-def _fixed_loads(graph: Graph) -> Floats:
+def _fixed_loads(graph: SwitchedGraph) -> Floats:
     """The spurs, the sites that they reach, and the first site of each route and second path."""
     fixed = np.zeros(graph.link_count + graph.node_count)
     sites = fixed[graph.link_count :]
     np.add.at(sites, graph.demand_ends[:, 0], graph.volume)
     for stretch in graph.stretches:
-        sites[stretch.start] += graph.volume[stretch.demand]
+        if graph.is_protected[stretch.demand]:
+            sites[stretch.start] += graph.volume[stretch.demand]
     for volume, crossings in zip(graph.volume, graph.crossings, strict=True):
         for _, spur, far_end in crossings:
             fixed[spur] += volume

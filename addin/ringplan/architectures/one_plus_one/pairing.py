@@ -1,5 +1,6 @@
 """Tell which protection paths go with each route, which a design does not record."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
@@ -8,17 +9,22 @@ import networkx as nx
 
 from ringplan.architectures.one_plus_one.routes import Column, design_of_units
 from ringplan.architectures.protocol import Volumes
+from ringplan.architectures.switched.graph import SwitchedGraph, switched_graph
 from ringplan.architectures.trimming import kept_units
+from ringplan.model.circuits import DemandKey
 from ringplan.model.design import Design, Route
 from ringplan.model.instance import Instance
 from ringplan.optimise.flows import EXACT_NOISE, combined
-from ringplan.optimise.graph import Graph, Path
+from ringplan.optimise.graph import Path
 
 Failures = set[tuple[str, str]]  # each by its kind and its name
 
 
 class Paired(NamedTuple):
-    """Some units of a route, and a path beside each of its stretches, running the same way."""
+    """Some units of a route, and a path beside each of its stretches, running the same way.
+
+    Unprotected traffic has no such paths.
+    """
 
     route: Route
     standbys: tuple[Route, ...]
@@ -35,23 +41,21 @@ def paired(instance: Instance, design: Design) -> list[Paired]:
             found |= {("site", site) for site in link.ends if instance.scenario.survives_sites}
         return found
 
-    stretches = [route.between(instance.spurs) for route in design.routes]
-    working: dict[frozenset[str], list[tuple[int, Route, Failures]]] = defaultdict(list)
+    stretches = [r.between(instance.spurs) if r.terms.is_protected else [] for r in design.routes]
+    working: dict[DemandKey, list[tuple[int, Route, Failures]]] = defaultdict(list)
     for number, route in enumerate(design.routes):
         fatal = failures(instance.spurs.intersection(route.links))
         if instance.scenario.survives_sites:
             fatal |= {("site", s) for s in (*route.ends, *instance.sites_between(*route.ends))}
         for stretch in stretches[number]:
-            working[frozenset(stretch.ends)].append(
-                (number, stretch, failures(stretch.links) - fatal)
-            )
-    standby: dict[frozenset[str], list[Route]] = defaultdict(list)
+            working[stretch.key].append((number, stretch, failures(stretch.links) - fatal))
+    standby: dict[DemandKey, list[Route]] = defaultdict(list)
     for path in design.protection:
-        standby[frozenset(path.ends)].append(path)
+        standby[path.key].append(path)
 
     shares: dict[tuple[int, Route], list[tuple[Route, float]]] = defaultdict(list)
-    for ends, own in working.items():
-        paths = standby[ends]
+    for key, own in working.items():
+        paths = standby[key]
         risks = [failures(path.links) for path in paths]
         fits = [
             (w, p)
@@ -76,12 +80,12 @@ def switched(instance: Instance, units: Sequence[Paired]) -> Design:
     """The design of these units, with what each failure switches."""
     if not units:
         return Design(())
-    graph = Graph.of(instance, instance.links)
+    graph = switched_graph(instance)
     return design_of_units(graph, located(instance, graph, units))
 
 
 def located(
-    instance: Instance, graph: Graph, units: Iterable[Paired]
+    instance: Instance, graph: SwitchedGraph, units: Iterable[Paired]
 ) -> Iterator[tuple[int, float, list[Column]]]:
     """For each of the units, its demand, its volume and the pair on each of its stretches."""
     stretches = defaultdict(list)
@@ -93,12 +97,12 @@ def located(
 
     for unit in units:
         route, standbys = unit
-        if route.ends not in graph.demand_index:
+        if route.nodes[0] > route.nodes[-1]:
             route = route.reversed()
             standbys = tuple(each.reversed() for each in reversed(standbys))
-        demand = graph.demand_index[route.ends]
+        demand = graph.demand_of(route)
         working = map(numbered, route.between(instance.spurs))
-        pairs = zip(working, map(numbered, standbys), strict=True)
+        pairs = itertools.zip_longest(working, map(numbered, standbys), fillvalue=())
         yield demand, route.volume, list(zip(stretches[demand], pairs, strict=True))
 
 

@@ -7,25 +7,58 @@ from collections.abc import Iterable, Sequence
 from pyscipopt.scip import quicksum
 
 from ringplan.architectures.one_plus_one.routes import PathPair
+from ringplan.architectures.switched.graph import SwitchedGraph
 from ringplan.optimise.graph import Graph, Path, Stretch
 from ringplan.optimise.scip import quiet_model
 from ringplan.optimise.shortest import Arc, shortest
 
 
-def cheapest_pair(graph: Graph, weight: Sequence[float], stretch: Stretch) -> PathPair | None:
+def cheapest_pair(
+    graph: SwitchedGraph, weight: Sequence[float], stretch: Stretch
+) -> PathPair | None:
     """The cheaper path comes first. ``weight`` is for each link, and above 0."""
+    if not graph.terms[stretch.demand].is_protected:
+        return _alone(graph, weight, stretch)
     pair = _link_disjoint(graph, weight, stretch)
     if pair and not are_disjoint(graph, stretch, *pair):
-        pair = _duct_disjoint(graph, weight, stretch)
+        pair = _by_program(graph, (weight, weight), stretch)
     return _in_order(pair, weight) if pair else None
 
 
-def cheap_pair(graph: Graph, weight: Sequence[float], stretch: Stretch) -> PathPair | None:
+def cheap_pair(graph: SwitchedGraph, weight: Sequence[float], stretch: Stretch) -> PathPair | None:
     """The same without a MIP. Where ducts are in the way, it may be dearer or find none."""
+    if not graph.terms[stretch.demand].is_protected:
+        return _alone(graph, weight, stretch)
     pair = _link_disjoint(graph, weight, stretch)
     if pair and len(graph.ducts) and not are_disjoint(graph, stretch, *pair):
         pair = _with_second_path(graph, weight, stretch, _in_order(pair, weight)[0])
     return _in_order(pair, weight) if pair else None
+
+
+def with_protection(
+    graph: SwitchedGraph, weight: Sequence[float], stretch: Stretch, working: Path
+) -> PathPair | None:
+    """The working path, and the cheapest protection for it if it needs any."""
+    if not graph.terms[stretch.demand].is_protected:
+        return working, ()
+    pair = _with_second_path(graph, weight, stretch, working)
+    return (pair[0], pair[1]) if pair else None
+
+
+def quickest_pair(graph: SwitchedGraph, stretch: Stretch) -> PathPair | None:
+    """The one with the shortest working path. The shortest of all may leave no way for another."""
+    km = [each + 1e-9 for each in graph.km]  # so that no path goes in circles
+    if pair := with_protection(graph, km, stretch, _alone(graph, km, stretch)[0]):
+        return pair
+    found = _by_program(graph, (km, [0.0] * len(km)), stretch)
+    if not found:
+        return None
+    on_first = [own if link in found[0] else math.inf for link, own in enumerate(km)]
+    return with_protection(graph, km, stretch, _alone(graph, on_first, stretch)[0])
+
+
+def _alone(graph: SwitchedGraph, weight: Sequence[float], stretch: Stretch) -> PathPair:
+    return graph.cheapest_within(weight, stretch.start, stretch.end, math.inf), ()
 
 
 def are_disjoint(graph: Graph, stretch: Stretch, one: Path, other: Path) -> bool:
@@ -103,12 +136,16 @@ def _walk(graph: Graph, arcs: list[Arc], start: int, end: int) -> Path:
     return tuple(path)
 
 
-def _duct_disjoint(graph: Graph, weight: Sequence[float], stretch: Stretch) -> list[Path] | None:
+def _by_program(
+    graph: Graph, weights: Sequence[Sequence[float]], stretch: Stretch
+) -> list[Path] | None:
     """A small MIP, in which each link, duct and failing site belongs to one of the two paths."""
     model, start, end = quiet_model(), stretch.start, stretch.end
     model.setParams({"separating/maxrounds": 0, "presolving/maxrounds": 0})
     arcs = [(node, link) for link, ends in enumerate(graph.end_pairs) for node in ends]
-    paths = [{arc: model.addVar(vtype="B", obj=weight[arc[1]]) for arc in arcs} for _ in range(2)]
+    paths = [
+        {arc: model.addVar(vtype="B", obj=weight[arc[1]]) for arc in arcs} for weight in weights
+    ]
     for uses in paths:
         for node, exits in enumerate(graph.neighbours):
             outflow = quicksum(uses[node, link] - uses[other, link] for other, link in exits)

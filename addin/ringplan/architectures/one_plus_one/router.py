@@ -3,10 +3,13 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
+
 from ringplan.architectures.one_plus_one.model import PairModel
 from ringplan.architectures.one_plus_one.pricing import cheap_pair
 from ringplan.architectures.one_plus_one.routes import Column
 from ringplan.architectures.switched.router import Bundle, Offer
+from ringplan.architectures.switched.tariff import Gaps
 from ringplan.optimise.shortest import hop_weights
 
 
@@ -22,18 +25,29 @@ class PairRouter:
         self._model = model
         self._known = dict(known)
         self.volumes = [round(model.graph.volume[each.demand]) for each in model.graph.stretches]
+        self.sizes = [model.graph.terms[each.demand].size for each in model.graph.stretches]
         self.peaks = list(map(round, model.fixed.tolist()))
+        self.gaps = Gaps(model.plant, model.graph, model.cost_unit, model.fixed_weights[None])
 
     def cheapest(self, bundle: Bundle, offer: Offer) -> Ridden:
         graph = self._model.graph
         stretch = graph.stretches[bundle.row]
-        weight = hop_weights(graph.end_pairs, offer.on_top_of(self.peaks, bundle.volume))
+        size = self.sizes[bundle.row]
+        prices = offer.on_top_of(self.peaks, bundle.volume)
+        prices = self.gaps.added_to(prices, offer.rents, self.peaks, bundle.volume, size)
+        weight = hop_weights(graph.end_pairs, prices)
         column = stretch, cheap_pair(graph, weight, stretch) or self._known[stretch]
+        column = self._model.limits.kept_by(column, weight)
         return Ridden(column, self._model.resources(column))
 
     def load(self, paths: Ridden, volume: int) -> None:
         for resource in paths.resources:
             self.peaks[resource] += volume
+        if self.gaps:
+            graph, (stretch, (working, standby)) = self._model.graph, paths.column
+            uses = np.zeros((1, graph.link_count), dtype=bool)
+            uses[0, [*working, *standby]] = True
+            self.gaps.load(uses, volume, graph.terms[stretch.demand].size)
 
     def presses_on(self, paths: Ridden, resource: int, limit: int) -> bool:
         return resource in paths.resources

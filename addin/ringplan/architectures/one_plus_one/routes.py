@@ -3,18 +3,19 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
+from ringplan.architectures.switched.graph import SwitchedGraph
 from ringplan.model.design import Design, Route
 from ringplan.optimise.flows import EXACT_NOISE, combined
-from ringplan.optimise.graph import Graph, Path, Stretch
+from ringplan.optimise.graph import Path, Stretch
 
-PathPair = tuple[Path, Path]  # working and protection
+PathPair = tuple[Path, Path]  # working and protection, which is empty for unprotected traffic
 
 
 Column = tuple[Stretch, PathPair]
 Volumes = Mapping[Column, float]
 
 
-def paired_design(graph: Graph, volumes: Volumes) -> Design:
+def paired_design(graph: SwitchedGraph, volumes: Volumes) -> Design:
     """``volumes`` must cover each stretch. What it has beyond that is left out."""
     pairs: dict[Stretch, list[tuple[PathPair, float]]] = defaultdict(list)
     for (stretch, pair), volume in volumes.items():
@@ -31,21 +32,24 @@ def paired_design(graph: Graph, volumes: Volumes) -> Design:
     return design_of_units(graph, units)
 
 
-def design_of_units(graph: Graph, units: Iterable[tuple[int, float, Sequence[Column]]]) -> Design:
+def design_of_units(
+    graph: SwitchedGraph, units: Iterable[tuple[int, float, Sequence[Column]]]
+) -> Design:
     """Each is a demand, some of its volume, and the pair on each of its stretches in order."""
     routes, protection = [], []
     restored: dict[int, list[Route]] = defaultdict(list)
     for demand, part, columns in units:
-        start, spurs = int(graph.demand_ends[demand, 0]), graph.spurs_crossed[demand]
+        spurs = graph.spurs_crossed[demand]
         volume, stretches = int(part) if part % 1 == 0 else part, [each for each, _ in columns]
         working = _end_to_end(spurs, stretches, [pair[0] for _, pair in columns])
-        routes.append(graph.route(volume, start, working))
+        routes.append(graph.route_of(demand, volume, working))
         for stretch, (_, standby) in columns:
-            protection.append(graph.route(volume, stretch.start, standby))
+            if standby:
+                protection.append(graph.route_of(demand, volume, standby, stretch.start))
         for failure in graph.restorable_failures(demand, working):
             switched = [pair[failure in graph.failures_on(pair[0])] for _, pair in columns]
             backup = _end_to_end(spurs, stretches, switched)
-            restored[failure].append(graph.route(volume, start, backup))
+            restored[failure].append(graph.route_of(demand, volume, backup))
     return Design(tuple(routes), (), graph.restoration(restored), tuple(protection))
 
 

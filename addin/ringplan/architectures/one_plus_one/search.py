@@ -19,10 +19,10 @@ Best = Incumbent[Volumes]
 
 class PairSearch:
     def __init__(self, lp: PairGeneration, *, quick: bool) -> None:
-        self._lp = lp
         self._model = lp.model
         self._tuning = lp.model.parameters.annealing
-        self._pool = list(lp.pool)
+        self._guide = lp.model.limits.applied_to(lp.solution)
+        self._pool = [*filter(None, map(lp.model.limits.allowed, lp.pool)), *self._guide]
         self._quick = quick
 
     def score(self, volumes: Volumes) -> Score:
@@ -32,7 +32,7 @@ class PairSearch:
 
     def anneal(self, best: Best, clock: Clock) -> Iterator[Volumes]:
         model = self._model
-        router = PairRouter(model, self._lp.solution)
+        router = PairRouter(model, self._guide)
         tariffs = tariffs_of(model.plant, model.graph, model.cost_unit)
         unit_prices = model.prices / model.cost_unit
         annealer = Annealer(model.graph, router, tariffs, unit_prices, self._tuning)
@@ -46,4 +46,4 @@ class PairSearch:
 
     def on_known_pairs(self, best: Best, clock: Clock) -> Iterator[Volumes]:
         program = PairProgram(self._model, [*self._pool, *best.design])
-        yield from search(program, self._lp.solution, best.design, clock, quick=self._quick)
+        yield from search(program, self._guide, best.design, clock, quick=self._quick)

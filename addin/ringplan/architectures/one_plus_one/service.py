@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from ringplan.architectures.loops import Exposure, Loop
 from ringplan.architectures.one_plus_one.pairing import paired
 from ringplan.model.design import Route
+from ringplan.model.failures import bare_links
 from ringplan.model.instance import Instance
 from ringplan.model.outcome import Priced
 from ringplan.model.service import Risk, Service
@@ -20,8 +21,9 @@ def paired_service(
         return sum(km[link] for link in links)
 
     for route, standbys in paired(instance, priced.design):
+        bare = bare_links(instance, priced.bill, route)
         loops, paths, first = [], iter(standbys), 0
-        for is_spur, run in itertools.groupby(route.links, instance.spurs.__contains__):
+        for is_spur, run in itertools.groupby(route.links, bare.__contains__):
             links = tuple(run)
             ends = route.nodes[first], route.nodes[first := first + len(links)]
             if is_spur:

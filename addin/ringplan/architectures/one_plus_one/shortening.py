@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
+from ringplan.architectures.one_plus_one.gathering import gathered
 from ringplan.architectures.one_plus_one.pairing import Paired, paired, switched
+from ringplan.architectures.one_plus_one.sizing import paired_bill
 from ringplan.architectures.trimming import volumes_of, without_kept
 from ringplan.model.design import Design, Route
 from ringplan.model.instance import Instance
@@ -17,13 +19,22 @@ def shortened_pairs(instance: Instance, priced: Priced) -> Design:
     )
     units = paired(instance, new)
     swapped = [_shorter_first(instance, each) for each in units]
-    if swapped == units or volumes_of(each.route for each in units) != volumes_of(new.routes):
+    if volumes_of(each.route for each in units) != volumes_of(new.routes):
+        return design
+    if priced.bill.whole and instance.has_terms:
+        found = gathered(instance, priced.bill, paired(instance, kept), swapped)
+        # Circuits that pass the gauges may yet need other lines.
+        if not paired_bill(instance, found, whole=True).shortfall(instance.links):
+            return found
+    if swapped == units:
         return design
     return switched(instance, [*paired(instance, kept), *swapped])
 
 
 def _shorter_first(instance: Instance, unit: Paired) -> Paired:
     """On each stretch between its spurs."""
+    if not unit.standbys:
+        return unit
     route, standbys = unit.route, []
     for stretch, standby in zip(route.between(instance.spurs), unit.standbys, strict=True):
         if instance.is_shorter(standby.links, stretch.links):

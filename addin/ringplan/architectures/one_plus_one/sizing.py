@@ -19,7 +19,8 @@ from ringplan.model.outcome import Priced
 
 
 def paired_bill(instance: Instance, design: Design, *, whole: bool) -> Bill:
-    return switched_bill(instance, design, loads((p, 1) for p in design.protection), whole=whole)
+    spare = loads((path, 1) for path in design.protection)
+    return switched_bill(instance, design, spare, changes=(), whole=whole)
 
 
 def paired_usage(instance: Instance, priced: Priced) -> Iterator[Usage]:

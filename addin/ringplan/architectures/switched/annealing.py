@@ -51,7 +51,7 @@ class Annealer(Generic[Paths]):
         self._unit_prices = (unit_prices + _LEAST_UNIT_PRICE).tolist()
         self._tuning = parameters
         count = min(parameters.enough_bundles, parameters.bundles_per_demand * len(router.volumes))
-        self._bundles = bundles_of(router.volumes, count)
+        self._bundles = bundles_of(router.volumes, router.sizes, count)
         self._fixed_loads = list(router.peaks)
         self._paths: dict[int, Paths] = {}  # by bundle
         self._rent = parameters.first_rent
@@ -191,7 +191,10 @@ class Annealer(Generic[Paths]):
         self._router.load(paths, self._bundles[number].volume)
 
     def _price(self) -> float:
-        return float(sum(map(operator.getitem, self._tariffs, self._router.peaks)))
+        peaks = self._router.peaks
+        return float(sum(map(operator.getitem, self._tariffs, peaks))) + self._router.gaps.price(
+            peaks
+        )
 
     def _value(self) -> float:
         worth: float = sum(map(operator.mul, self._unit_prices, self._router.peaks))

@@ -3,7 +3,7 @@
 With y the load that a link or a site has in its worst state, beyond what is installed:
 
   site               its equipment holds y, and y ≥ its own traffic and the y of each of its links
-  link               Σ Capacity × lines ≥ y
+  link               Max fill × Σ Capacity × lines ≥ y
   border, failure    Σ y over the border's surviving links ≥ the traffic across; the same in lines
   price list         Σ price × y ≥ the LP optimum at those prices
 
@@ -17,11 +17,12 @@ from dataclasses import replace
 import numpy as np
 
 from ringplan.architectures.protocol import Architecture, Relaxation
+from ringplan.architectures.switched.graph import SwitchedGraph, switched_graph
 from ringplan.architectures.switched.plant import plant_of
 from ringplan.model.instance import Instance
 from ringplan.model.systems import Kind
 from ringplan.optimise.clock import Clock
-from ringplan.optimise.graph import Floats, Graph, Ints
+from ringplan.optimise.graph import Floats, Ints
 from ringplan.optimise.integer.exact import Matrices, branch_and_bound
 from ringplan.optimise.integer.parameters import SearchParameters
 from ringplan.optimise.integer.program import Builder
@@ -36,7 +37,7 @@ def switched_cut_bound(
     clock: Clock,
 ) -> float:
     """At most ``total``, the cost of a design. ``floor`` is the least load at each site."""
-    graph, plant, build = Graph.of(instance, instance.links), plant_of(instance), Builder()
+    graph, plant, build = switched_graph(instance), plant_of(instance), Builder()
     unit = total / graph.volume.sum()
     on_link, at_site = build.columns(graph.link_count), build.columns(graph.node_count)
     installed, at_sites = np.split(plant.installed_on(graph), [graph.link_count])
@@ -49,7 +50,7 @@ def switched_cut_bound(
     _, left_out = plant.add_site_columns(build, graph, switched, unit)
 
     table = np.array(list(map(plant.lines, graph.links)))  # [link, kind, field]
-    carries = table[:, :, 0]
+    carries = table[:, :, 0] * plant.max_fill
     lines = build.columns(carries.size, table[:, :, 2].ravel() / unit).reshape(carries.shape)
     build.put((fits := build.rows(graph.link_count))[:, None], lines, carries)
     build.put(fits, on_link, -1)
@@ -59,7 +60,7 @@ def switched_cut_bound(
         volume = across - installed[links].sum()
         build.put(build.rows(1, volume), on_link[links], 1)
         if instance.systems:
-            build.put(build.rows(1, np.ceil(volume / carries.max())), lines[links], 1)
+            build.put(build.rows(1, np.ceil(volume / carries.max() - 1e-9)), lines[links], 1)
 
     with clock.share(0.6) as relaxing:
         for priced, bound in [
@@ -75,12 +76,16 @@ def switched_cut_bound(
     return branch_and_bound(Matrices(*build.program()), cutoff, pivots, clock)[0] * unit + left_out
 
 
-def _borders(graph: Graph) -> Iterator[tuple[Ints, float]]:
-    """Links that must together carry so much, in some failure."""
+def _borders(graph: SwitchedGraph) -> Iterator[tuple[Ints, float]]:
+    """Links that must together carry so much, in some state."""
     for links, demands in graph.cuts(SearchParameters.most_cuts // 3):
+        if not graph.is_protected[demands].all():
+            yield links, graph.volume[demands].sum()
         for failure in graph.failures_on(links.tolist()):
             kept = [
-                demand for demand in np.flatnonzero(demands) if failure not in graph.lost[demand]
+                demand
+                for demand in np.flatnonzero(demands & graph.is_protected)
+                if failure not in graph.lost[demand]
             ]
             yield links[~graph.breaks[failure, links]], graph.volume[kept].sum()
 

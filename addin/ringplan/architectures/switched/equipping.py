@@ -1,7 +1,8 @@
 """The rows that equip a mesh or 1+1, whatever its flows are. Brackets are the paper's constraints.
 
   site           its equipment holds the working load + the spare                         (13)
-  link           Σ Capacity × lines ≥ the working load + the spare
+  link           Max fill × Σ Capacity × lines ≥ the working load + the spare
+  link, gauge    Σ the weight that a line holds × lines ≥ the working weight + the spare
   capped link    overflow − Σ Capacity × lines ≥ −Max capacity
 
 What is installed adds to the equipment and the lines, and takes its part of Max capacity.
@@ -13,7 +14,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from ringplan.architectures.lines import cheapest_lines
 from ringplan.architectures.sizing import quantities
 from ringplan.architectures.switched.plant import SWITCHED, Plant
 from ringplan.optimise.clock import Clock
@@ -23,15 +23,29 @@ from ringplan.optimise.integer.program import Builder, IntegerProgram, Solution,
 from ringplan.optimise.lazy_scipy import sparse
 
 
+def per_circuit(plant: Plant, uses: sparse.csr_array, sizes: Ints) -> sparse.csr_array:
+    """[flow, resource]: the loads of one circuit, from how often it passes each link and site."""
+    if not plant.gauges and (sizes == 1).all():
+        return uses
+    on_links = uses[:, : len(plant.instance.links)]
+    weights = (np.array(list(map(gauge.weight, sizes.tolist()))) for gauge in plant.gauges)
+    blocks = [uses * sizes[:, None], *(on_links * own[:, None] for own in weights)]
+    table = sparse.csr_array(sparse.hstack(blocks))
+    table.eliminate_zeros()
+    return table
+
+
 class SwitchedProgram(IntegerProgram[Solution]):
-    """A resource is a link, or after the links a site."""
+    """Flows count circuits. A resource is a link, then a site, then a link on each gauge."""
 
     def start(self, graph: Graph, plant: Plant, uses: sparse.csr_array) -> Builder:
         """The flow columns. ``uses`` [flow, resource] is their load while nothing has failed."""
         self._graph, self._plant, self._nominal = graph, plant, uses
-        self._has_lines, self._installed = bool(plant.instance.systems), plant.installed_on(graph)
+        self._has_lines = bool(plant.instance.systems)
+        by_gauge = np.array([plant.installed_by_gauge(link.name) for link in graph.links])
+        self._installed = np.append(plant.installed_on(graph), by_gauge.T)
         per_link = np.zeros(graph.link_count) if self._has_lines else graph.link_cost
-        self.unit_cost = np.append(per_link, np.zeros(graph.node_count)) / self.cost_unit
+        self.unit_cost = np.pad(per_link, (0, uses.shape[1] - len(per_link))) / self.cost_unit
         build = Builder()
         build.columns(uses.shape[0], uses @ self.unit_cost)
         return build
@@ -62,15 +76,11 @@ class SwitchedProgram(IntegerProgram[Solution]):
     def least_of(self, columns: Ints, lack: Floats, *, whole: bool) -> Floats:
         if not self._has_lines or columns is not self.equipment[-2]:
             return super().least_of(columns, lack, whole=whole)
+        plant, needs = self._plant, np.maximum(lack[self._link_rows] - 1e-7, 0).T.tolist()
         return np.ravel(
             [
-                cheapest_lines(
-                    self._plant.lines(link),
-                    max(0, load - 1e-7),
-                    self._plant.room(link.name),
-                    whole=whole,
-                )
-                for link, load in zip(self._graph.links, lack[self._link_rows], strict=True)
+                plant.lines_to_add(link, load / plant.max_fill, weights, whole=whole)
+                for link, (load, *weights) in zip(self._graph.links, needs, strict=True)
             ]
         )
 
@@ -88,10 +98,17 @@ class SwitchedProgram(IntegerProgram[Solution]):
         if not self._has_lines:
             return None
         table = np.array(list(map(self._plant.lines, self._graph.links)))  # [link, kind, field]
-        self._link_rows = self._load_rows(build, np.arange(self._graph.link_count))
+        links, sites = self._graph.link_count, self._graph.node_count
+        resources = np.append(np.arange(links), np.arange(links + sites, len(self._installed)))
+        self._link_rows = self._load_rows(build, resources).reshape(-1, links)
         self._carries = table[:, :, 0]
         lines = build.columns(self._carries.size, table[:, :, 2].ravel() / self.cost_unit)
-        build.put(self._link_rows[:, None], lines.reshape(self._carries.shape), self._carries)
+        capacities = self._carries[0].astype(int).tolist()
+        holds = [list(map(gauge.holds, capacities)) for gauge in self._plant.gauges]
+        per_line = np.array([self._carries[0] * self._plant.max_fill, *holds])
+        build.put(
+            self._link_rows[:, :, None], lines.reshape(-1, len(capacities)), per_line[:, None]
+        )
         return lines
 
     def _add_capacity_rows(self, build: Builder, lines: Ints | None) -> Ints:

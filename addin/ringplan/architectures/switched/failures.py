@@ -5,12 +5,13 @@ from ringplan.model.instance import Instance
 
 
 def unavoidable_losses(instance: Instance, touching: Touching) -> dict[str, float]:
-    """Where the audit has shown that all is restored but what has no way round the site."""
+    """Where the audit has shown that all is restored that is protected and has a way round."""
     return {
         site: sum(
             route.volume
             for route in routes
-            if site in instance.cut_sites and site in instance.sites_between(*route.ends)
+            if (not route.terms.is_protected and site not in route.ends)
+            or (site in instance.cut_sites and site in instance.sites_between(*route.ends))
         )
         for site, routes in touching.items()
     }

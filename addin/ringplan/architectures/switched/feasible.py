@@ -1,8 +1,10 @@
-"""Any fractional design within Max capacity, or the proof that there is none."""
+"""Any design within Max capacity, or the proof that there is none."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from ringplan.architectures.protocol import Architecture
+from ringplan.model.bill import Bill
 from ringplan.model.design import Design
 from ringplan.model.instance import Instance
 from ringplan.optimise.clock import Clock
@@ -20,3 +22,10 @@ def fractional_design(
     if free.lower_bound > 1e-4:
         return None
     raise UndecidedError
+
+
+def if_within_capacity(bill: Callable[..., Bill], instance: Instance, design: Design) -> Design:
+    """For a program's design. Circuits that pass its gauges may yet need a further line."""
+    if bill(instance, design, whole=True).shortfall(instance.links):
+        raise UndecidedError
+    return design

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -13,24 +13,35 @@ from ringplan.architectures.sizing import (
     add_equipment,
     cost_of,
     link_items,
-    needless,
     new_names,
     quantities,
     shares,
     system_items,
 )
+from ringplan.architectures.switched.packing import (
+    Circuits,
+    Gauge,
+    always_fit,
+    can_pack,
+    gauges_for,
+    lines_for_circuits,
+    lines_for_gauges,
+)
+from ringplan.architectures.switched.rate_switches import RateSwitches
 from ringplan.architectures.switched.switches import Switches
 from ringplan.model.bill import Bill, Item, LinkSize, Unused
+from ringplan.model.circuits import Rate
 from ringplan.model.instance import Instance
 from ringplan.model.network import Link
 from ringplan.model.prices import Equipment, Prices
-from ringplan.model.systems import Kind, Placement
+from ringplan.model.systems import Kind, Placement, System
 from ringplan.optimise.graph import Floats, Graph, Ints
 from ringplan.optimise.integer.program import Builder
 
 SWITCHED, OWN_TRAFFIC = "switched", "own traffic"  # a site's loads
 
 Loads = tuple[Mapping[str, float], Mapping[str, float]]  # on each link, and at each site
+States = Mapping[str, frozenset[Circuits]]  # the circuits on each link, in each state
 
 
 def plant_of(instance: Instance) -> "Plant":
@@ -53,6 +64,10 @@ def cross_connect(prices: Prices) -> list[Rule]:
 class Plant:
     """The paper's: cross-connects, and link capacity by the STM-1."""
 
+    max_fill = 1.0
+    needs_packing = False  # whether lines with room for the sum of some circuits may not hold them
+    gauges: Sequence[Gauge] = ()
+
     def __init__(self, instance: Instance) -> None:
         self.instance, self.rules = instance, cross_connect(instance.prices)
         self.own_traffic = Counter[str]()
@@ -62,9 +77,17 @@ class Plant:
         self._most = {link.name: link.max_capacity for link in instance.links}
 
     def installed_on(self, graph: Graph) -> Floats:
-        """[resource]: the links, and then the sites."""
-        on_links = (self.installed[0][link.name] for link in graph.links)
+        """[resource]: the load that it takes, on the links and then at the sites."""
+        on_links = (self.installed[0][link.name] * self.max_fill for link in graph.links)
         return np.array([*on_links, *(self.installed[1][s] for s in graph.node_names)], dtype=float)
+
+    def installed_by_gauge(self, link: str) -> list[int]:
+        """[gauge]: the weight that its old lines hold."""
+        return []
+
+    def usable(self, capacity: float, *, whole: bool) -> float:
+        """The load that lines of this capacity may carry."""
+        return capacity
 
     def room(self, link: str) -> int | None:
         """What its Max capacity leaves for new lines."""
@@ -91,15 +114,46 @@ class Plant:
 
     def link_cost(self, link: Link) -> float:
         """One unit over the link, in the LP."""
-        return min(line.price / line.carries for line in self.lines(link))
+        return min(line.price / line.carries for line in self.lines(link)) / self.max_fill
 
-    def link_price(self, link: Link, load: int) -> tuple[float, float]:
-        """Of the whole lines to buy for a load, and how far they exceed its Max capacity."""
+    def link_price(self, link: Link, load: int, weights: Sequence[int] = ()) -> tuple[float, float]:
+        """Of the whole lines to buy for a load, and how far they exceed its Max capacity.
+
+        ``weights`` are those of its circuits on each gauge.
+        """
         lines, room = self.lines(link), self.room(link.name)
-        counts = cheapest_lines(lines, load - self.installed[0][link.name], room, whole=True)
+        lacking = self._capacity_for(load, whole=True) - self.installed[0][link.name]
+        old = self.installed_by_gauge(link.name) if weights else ()
+        unheld = [weight - held for weight, held in zip(weights, old, strict=True)]
+        counts = self.lines_to_add(link, lacking, unheld, whole=True)
         price = sum(count * line.price for count, line in zip(counts, lines, strict=True))
         taken = sum(count * line.takes for count, line in zip(counts, lines, strict=True))
         return price, 0 if room is None else max(0, taken - room)
+
+    def lines_to_add(
+        self, link: Link, capacity: float, weights: Sequence[float], *, whole: bool
+    ) -> Sequence[float]:
+        """How many of each kind bring so much capacity, and hold so much on each gauge."""
+        lines, room = self.lines(link), self.room(link.name)
+        if max(weights, default=0) <= 0:
+            return cheapest_lines(lines, capacity, room, whole=whole)
+        if whole:
+            needs = tuple(zip(self.gauges, map(math.ceil, weights), strict=True))
+            return lines_for_gauges(tuple(lines), max(0, math.ceil(capacity - 1e-9)), room, needs)
+        counts = np.array(cheapest_lines(lines, capacity, room, whole=False))
+        holds = np.array([[gauge.holds(line.carries) for line in lines] for gauge in self.gauges])
+        largest = np.argmax([line.carries for line in lines])
+        counts[largest] += max(0, ((weights - holds @ counts) / holds[:, largest]).max())
+        return list(counts)
+
+    def _capacity_for(self, load: float, *, whole: bool) -> float:
+        """The least in which the load keeps to Max fill."""
+        if self.max_fill == 1:
+            return load
+        if not whole:
+            return load / self.max_fill
+        capacity = math.floor(load / self.max_fill)
+        return capacity if self.usable(capacity, whole=True) >= load else capacity + 1
 
     def site_price(self, site: str, switched: int) -> float:
         """Of the whole equipment to buy."""
@@ -116,7 +170,7 @@ class Plant:
             bill.sites[site][rule.equipment] * rule.holds[SWITCHED]
         )
 
-    def bill(self, working: Loads, spare: Loads, *, whole: bool) -> Bill:
+    def bill(self, working: Loads, spare: Loads, states: States, *, whole: bool) -> Bill:
         instance = self.instance
         links = {
             name: LinkSize(working[0][name] + spare[0][name], working[0][name], spare[0][name])
@@ -149,13 +203,29 @@ class SystemPlant(Plant):
             (
                 self._old_lines[placed.links[0]] if placed.links else old_switches[placed.sites[0]]
             ).append(placed)
+        ending: dict[str, Counter[Rate | None]] = defaultdict(Counter)
+        for demand in instance.demands:
+            for site in demand.pair:
+                ending[site][demand.terms.rate] += demand.volume
         self._sites = {
-            site: Switches(switch, old_switches[site], self.own_traffic[site])
-            for site in instance.nodes
+            site: _switches(switch, old_switches[site], ending[site]) for site in instance.nodes
         }
         for link, lines in self._old_lines.items():
             self.installed[0][link] = sum(each.system.capacity for each in lines)
         self.installed[1].update({site: own.old_capacity for site, own in self._sites.items()})
+
+        self.max_fill = instance.scenario.max_fill
+        sizes = {terms.size for terms in instance.all_terms}
+        capacities = {each.capacity for each in instance.products if each.kind is Kind.LINE}
+        self.needs_packing = not always_fit(sizes, capacities)
+        self.gauges = gauges_for(sizes, capacities) if self.needs_packing else ()
+
+    def installed_by_gauge(self, link: str) -> list[int]:
+        old = self._old_lines[link]
+        return [sum(gauge.holds(each.system.capacity) for each in old) for gauge in self.gauges]
+
+    def usable(self, capacity: float, *, whole: bool) -> float:
+        return self._lines[0].within_max_fill(capacity) if whole else capacity * self.max_fill
 
     @property
     def fixed_cost(self) -> float:
@@ -183,15 +253,17 @@ class SystemPlant(Plant):
         build.put(build.rows(len(sites), [own.fewest_new for own in sites]), switches, 1)
         return [build.columns(0), switches], sum(own.least_card_cost(whole=True) for own in sites)
 
-    def bill(self, working: Loads, spare: Loads, *, whole: bool) -> Bill:
+    def bill(self, working: Loads, spare: Loads, states: States, *, whole: bool) -> Bill:
         links, placements, unused = {}, [], list[Unused]()
         for link in self.instance.links:
             on_link = working[0][link.name], spare[0][link.name]
-            own = [*self._old_lines[link.name], *self._new_lines(link, sum(on_link), whole)]
+            needed = self._capacity_for(sum(on_link), whole=whole)
+            circuits = states.get(link.name, frozenset())
+            own = [*self._old_lines[link.name], *self._new_lines(link, needed, circuits, whole)]
             capacity = sum(each.system.capacity * each.count for each in own)
             links[link.name] = LinkSize(capacity, *on_link)
             placements += own
-            unused += map(Unused, needless(own, capacity - sum(on_link)))
+            unused += map(Unused, _needless(own, capacity - needed, circuits))
         for site, switches in self._sites.items():
             load, names = (
                 working[1][site] + spare[1][site],
@@ -202,12 +274,42 @@ class SystemPlant(Plant):
         items = system_items(self.instance, placements)
         return Bill(whole, tuple(items), links, systems=tuple(placements), unused=tuple(unused))
 
-    def _new_lines(self, link: Link, load: float, whole: bool) -> Iterator[Placement]:
-        lacking = beyond(load, self.installed[0][link.name], whole=whole)
-        counts = cheapest_lines(self.lines(link), lacking, self.room(link.name), whole=whole)
+    def _new_lines(
+        self, link: Link, capacity: float, states: frozenset[Circuits], whole: bool
+    ) -> Iterator[Placement]:
+        lacking = beyond(capacity, self.installed[0][link.name], whole=whole)
+        lines, room = tuple(self.lines(link)), self.room(link.name)
+        counts: Sequence[float]
+        if states:
+            old = tuple(each.system.capacity for each in self._old_lines[link.name])
+            counts = lines_for_circuits(lines, math.ceil(lacking), room, old, states)
+        else:
+            counts = cheapest_lines(lines, lacking, room, whole=whole)
         ends, names = (link.start, link.end), new_names(link.name, self.instance)
         for system, count in zip(self._lines, counts, strict=True):
             for share in shares(count, whole=whole):
                 yield Placement(
                     next(names), system, ends, (link.name,), (share, share), (0, 0), share
                 )
+
+
+def _switches(
+    product: System, old: Sequence[Placement], ending: Counter[Rate | None]
+) -> Switches | RateSwitches:
+    if not any(ending) and not any(each.rate_cards for each in old):
+        return Switches(product, old, ending.total())
+    return RateSwitches(product, old, tuple(sorted(ending.items(), key=repr)))
+
+
+def _needless(
+    lines: Sequence[Placement], spare: float, states: frozenset[Circuits]
+) -> Iterator[Placement]:
+    """The old ones that the link could do without, the largest first."""
+    left = Counter(each.system.capacity for each in lines)
+    for placed in sorted(lines, key=lambda each: -each.system.capacity):
+        if placed.is_old and placed.system.capacity <= spare:
+            without = left - Counter([placed.system.capacity])
+            if all(can_pack(circuits, tuple(without.elements())) for circuits in states):
+                spare -= placed.system.capacity
+                left = without
+                yield placed

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol, TypeVar
 
-from ringplan.architectures.switched.tariff import Tariff
+from ringplan.architectures.switched.tariff import Gaps, Tariff
 
 Paths = TypeVar("Paths")  # all that one bundle rides on, in every state
 
@@ -35,6 +35,8 @@ class Router(Protocol[Paths]):
     """It starts with the loads that no choice changes."""
 
     volumes: list[int]  # what is to be routed
+    sizes: list[int]  # of the circuits in each of those
+    gaps: Gaps
     peaks: list[int]  # [resource]: the load in its worst state
 
     def cheapest(self, bundle: Bundle, offer: Offer) -> Paths: ...
@@ -46,11 +48,12 @@ class Router(Protocol[Paths]):
         """Whether they use the resource in a state that loads it above the limit."""
 
 
-def bundles_of(volumes: Sequence[int], count: int) -> list[Bundle]:
-    """The volumes in nearly equal parts, none of which has much over a ``count``-th of them all."""
+def bundles_of(volumes: Sequence[int], sizes: Sequence[int], count: int) -> list[Bundle]:
+    """The volumes in nearly equal parts of whole circuits, each about a ``count``-th at most."""
     largest = math.ceil(sum(volumes) / count)
     bundles = []
-    for row, volume in enumerate(volumes):
-        parts = math.ceil(volume / largest)
-        bundles += [Bundle(row, (volume + part) // parts) for part in range(parts)]
+    for row, (volume, size) in enumerate(zip(volumes, sizes, strict=True)):
+        circuits = volume // size
+        parts = min(circuits, math.ceil(volume / largest))
+        bundles += [Bundle(row, (circuits + part) // parts * size) for part in range(parts)]
     return bundles
