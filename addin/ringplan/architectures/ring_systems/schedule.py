@@ -11,16 +11,12 @@ from ringplan.optimise.improve import Incumbent, Stage, When, improve
 
 def schedule(search: SystemSearch) -> list[Stage[Layout]]:
     # Rings change while it is hot. When it is cool, only the nodes and the packing do.
-    hot = Cooling(first_heat=1.1, last_heat=0.2, starts=16, share=0.55)
-    warm = Cooling(first_heat=0.45, last_heat=0.1, starts=4, share=0.2)
+    hot = Cooling(first_heat=1.1, last_heat=0.18, starts=16, share=0.76)
     cool = Cooling(first_heat=0.35, last_heat=0.1, starts=2, share=0.12)
     slow = When(is_slow=True)
-    # Far above the LP, its rings are too many and too thin to be a guide.
-    far = When(is_slow=True, gap_above=0.2)
     return [
         Stage("the LP's plan", partial(search.from_a_plan, cool), slow, share=0.25),
-        Stage("fresh starts", partial(search.from_nothing, hot), far, share=0.6),
-        Stage("reheating", partial(search.from_the_best, warm), slow, share=0.55),
+        Stage("many starts", partial(search.from_many_starts, hot), slow, share=0.78),
         Stage("second plan", partial(search.from_a_plan, cool)),
     ]
 

@@ -43,17 +43,19 @@ class SystemSearch:
             itertools.repeat((self._real.of_plan(plan), NONE)), cooling, best, clock
         )
 
-    def from_nothing(self, cooling: Cooling, best: Best, clock: Clock) -> Iterator[Layout]:
-        """Every other start has rings of any product. The rest have one each, the largest most."""
-        products = self._free.lp.model.products
-        by_size = sorted(range(len(products)), key=lambda number: -products[number].usable_slots)
-        turns = [turn for other in by_size for turn in (by_size[0], NONE, other, NONE)]
-        empty = Layout(self._real.shapes)
-        starts = ((empty, product) for product in itertools.cycle(turns))
-        yield self._annealed(starts, cooling, best, clock)
+    def from_many_starts(self, cooling: Cooling, best: Best, clock: Clock) -> Iterator[Layout]:
+        """Every fourth is the best design, and the others are built from nothing.
 
-    def from_the_best(self, cooling: Cooling, best: Best, clock: Clock) -> Iterator[Layout]:
-        yield self._annealed(itertools.repeat((best.design, NONE)), cooling, best, clock)
+        Those have rings of the largest product, of any, and of each product in turn.
+        """
+        products = self._real.shapes.products
+        by_size = sorted(range(len(products)), key=lambda number: -products[number].slots)
+        empty = Layout(self._real.shapes)
+        starts = []
+        for product in by_size:
+            starts += [(best.design, NONE), (empty, by_size[0]), (empty, NONE), (empty, product)]
+        cooling = cooling.for_rings(len(best.design.rings))
+        yield self._annealed(itertools.cycle(starts), cooling, best, clock)
 
     def _plans(self, best: Layout, clock: Clock) -> Iterable[Layout]:
         seed = self._real.as_plan(best) if self._chosen is self._free else None

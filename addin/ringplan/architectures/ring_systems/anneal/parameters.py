@@ -1,9 +1,14 @@
 """The tuning of the annealing."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 from ringplan.optimise.records import Record
+
+_FEW_RINGS = 8
+_COOLEST_START = 0.35
+_COOLEST_END = 0.1
 
 
 class Move(IntEnum):
@@ -67,6 +72,15 @@ class Cooling:
     last_heat: float
     starts: int  # at most
     share: float  # of the budget
+
+    def for_rings(self, count: int) -> "Cooling":
+        """Cooler for a design of many rings, which could not settle again in the time."""
+        factor = min(1, math.sqrt(_FEW_RINGS / max(1, count)))
+        return replace(
+            self,
+            first_heat=max(_COOLEST_START, self.first_heat * factor),
+            last_heat=max(_COOLEST_END, self.last_heat * factor),
+        )
 
 
 @dataclass(frozen=True)
