@@ -6,7 +6,7 @@ Each is a whole process. With words, only the rows whose network or scenario is 
 from collections.abc import Iterator
 
 from benchmarks.measure import measure_seeds, options
-from benchmarks.networks import Sheets, large_lines, large_rings, network
+from benchmarks.networks import Sheets, large_lines, large_rings, network, with_circuits
 
 RING_SYSTEMS = {
     "every-site": "STM-16",
@@ -48,8 +48,19 @@ def cases() -> Iterator[tuple[str, str, Sheets]]:
             yield name, scenario, network(name) | {"Scenarios": rows, "Systems": products(reach)}
     for nodes, demands in ((20, 150), (30, 300), (50, 800), (100, 2000)):
         yield f"rings-{nodes}", "100G and 400G", large_rings(nodes, demands, seed=nodes)
+    yield from _circuits()
     yield from _site_losses()
     yield from _growth()
+
+
+def _circuits() -> Iterator[tuple[str, str, Sheets]]:
+    """2,000 circuits of three rates between 50 sites, with a Max fill of 80%."""
+    for make in (large_rings, large_lines):
+        sheets = with_circuits(make(50, 800, seed=50), 2000, seed=0)
+        headings, *rows = sheets["Scenarios"]
+        for row in rows:
+            scenarios = [[*headings, "Max fill"], [*row, 0.8]]
+            yield "circuits-50", str(row[0]), sheets | {"Scenarios": scenarios}
 
 
 def _site_losses() -> Iterator[tuple[str, str, Sheets]]:

@@ -8,7 +8,7 @@ import math
 import random
 import statistics
 import warnings
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 import networkx as nx
 import topohub
@@ -154,6 +154,25 @@ def large_rings(nodes: int, demands: int, seed: int) -> Sheets:
         "Scenarios": [
             ["Scenario", "Architecture", "Systems"],
             ["rings", "ring", "100G ring, 400G ring"],
+        ],
+    }
+
+
+def with_circuits(sheets: Sheets, circuits: int, seed: int) -> Sheets:
+    """Its demands as so many circuits: mostly GE, a tenth 10GE, and a few of 2.5 Gbit/s."""
+    draw = random.Random(seed)
+    pairs = [(start, end) for start, end, _ in sheets["Demands"][1:]]
+    counts = Counter(
+        (*draw.choice(pairs), *draw.choices(("GE", "2.5 Gbit/s", "10GE"), (80, 10, 10)))
+        for _ in range(circuits)
+    )
+    systems = ", ".join(str(row[0]) for row in sheets["Systems"][1:] if row[1] != "line")
+    return sheets | {
+        "Demands": [["From", "To", "Rate", "Circuits"], *([*key, n] for key, n in counts.items())],
+        "Cards": [
+            ["Card", "System", "Rate", "Ports", "Price"],
+            ["GE card", systems, "GE", 10, 1500],
+            ["10GE card", systems, "10GE", 2, 2400],
         ],
     }
 
