@@ -1,5 +1,6 @@
 """Between the LP, which knows only a fluid, and layouts of the real circuits."""
 
+import math
 from collections import defaultdict
 from dataclasses import replace
 
@@ -76,12 +77,15 @@ class Provisioner:
                 layout = self.completer.annealer(layout, seed, may_overflow=may_overflow).layout()
         return layout
 
-    def tidied(self, layout: Layout, clock: Clock) -> Layout:
+    def tidied(self, layout: Layout, clock: Clock, most_work: float = math.inf) -> Layout:
         """At no higher cost, with fewer ring changes and splits, and then shorter routes."""
         budget = self.parameters.budget
         legs = sum(len(circuit.legs) for circuit in layout.circuits)
+        if layout.within_capacity() is not layout:  # a search must start within the limits
+            return layout
         annealer = self.completer.annealer(layout, clock.seed)
-        annealer.tidy(min(budget.tidying_work_by_leg * legs, budget.most_work / 20), clock)
+        work = min(most_work, budget.tidying_work_by_leg * legs, budget.most_work / 20)
+        annealer.tidy(work, clock)
         tidy = annealer.layout()
         return tidy if tidy.score() <= (0, layout.score().cost * (1 + 1e-12)) else layout
 

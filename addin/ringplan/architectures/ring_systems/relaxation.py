@@ -34,6 +34,7 @@ from ringplan.optimise.clock import Clock
 from ringplan.optimise.integer.exact import branch_and_bound
 
 _TIDYING_SHARE_OF_TIME = 0.04
+_FIRST_TIDYING_WORK = 2e6
 
 
 class SystemRelaxation:
@@ -133,7 +134,8 @@ class SystemRelaxation:
             layout = improved(layout, self.planners, 0, replace(self._clock, effort=1))
         if any(layout.waiting):
             raise self._not_found(layout)
-        return layout
+        # If it is proved optimal, no search will tidy it. So little work needs no time limit.
+        return self._real.tidied(layout, Clock(seed=self._clock.seed), _FIRST_TIDYING_WORK)
 
     def _not_found(self, layout: Layout) -> NoDesignError:
         wanted = "within Max rings"
