@@ -7,10 +7,10 @@ import pytest
 
 from benchmarks.networks import instance_of, large_lines
 from ringplan.architectures.one_plus_one.pricing import are_disjoint, cheap_pair
+from ringplan.architectures.switched.graph import switched_graph
 from ringplan.architectures.switched.parameters import AnnealingParameters
 from ringplan.architectures.switched.router import bundles_of
 from ringplan.architectures.switched.tariff import Tariff
-from ringplan.optimise.graph import Graph
 from ringplan.optimise.path_pools import every_path
 from support import hurry, seeds, solved, tune, with_cell
 
@@ -53,7 +53,7 @@ def test_bundles_add_up_to_their_volumes():
 def test_the_cheapest_pair_is_the_cheapest_of_all(seed, survive):
     sheets = with_cell(large_lines(8, 12, seed), "Scenarios", 3, "Survive", survive)
     instance = instance_of(sheets, "1+1")
-    graph = Graph.of(instance, instance.links)
+    graph = switched_graph(instance)
     draw = random.Random(seed)
     weight = [draw.choice((1, 1, 2, 9, 30)) for _ in graph.links]
 
