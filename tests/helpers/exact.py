@@ -197,6 +197,10 @@ class RingProgram(Program):
             key=lambda way: sum(self.links[e].cost for e in way),
         )
 
+    def has_a_drawback(self, name):
+        """Whether a dearer parallel link may be worth having."""
+        return self.links[name].max_capacity is not None
+
     def rings(self):
         """The rings as (nodes, links), and the groups of links that serve a fixed path alike."""
         alike = nx.utils.UnionFind(self.links)
@@ -207,9 +211,7 @@ class RingProgram(Program):
         for ring in self.plan.rings:
             ways = self.ways(ring.nodes)
             if self.scenario.prerouted:  # a way that nobody needs must not shorten a fixed path
-                capped = [
-                    {e for e in way if self.links[e].max_capacity is not None} for way in ways
-                ]
+                capped = [set(filter(self.has_a_drawback, way)) for way in ways]
                 ways = [
                     w for n, w in enumerate(ways) if not any(c <= capped[n] for c in capped[:n])
                 ]

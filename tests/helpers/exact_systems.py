@@ -198,6 +198,13 @@ class _Rings(_Systems, RingProgram):
             for at in range(len(stack.sites)):
                 self.add_cards(number, stack, at)
 
+    def has_a_drawback(self, name):
+        link = self.links[name]
+        parallel = (each for each in self.links.values() if each.ends == link.ends)
+        is_longer = any((each.length or 0) < (link.length or 0) for each in parallel)
+        is_timed = any(each.terms.max_delay is not None for each in self.traffic)
+        return super().has_a_drawback(name) or (is_longer and is_timed)
+
     def open_stacks(self):
         self.is_open, self.has_node = [], {}
         for number, (sites, links, product, old) in enumerate(self.stacks):

@@ -240,8 +240,9 @@ def apply_scenario(plan: Plan, scenario: Scenario, earlier: Base | None = None) 
         text = f"'{scenario.name}' is prerouted by link cost, because some links have no length."
         notices.append(notice(text, scenario.place))
     laid: list[Ring] = []
+    has_max_delay = any(each.terms.max_delay is not None for each in instance.demands)
     for ring in plan.rings if scenario.manual else ():
-        ways, remarks = lay(ring, links, scenario)
+        ways, remarks = lay(ring, links, scenario, has_max_delay=has_max_delay)
         laid += ways
         notices += remarks
     interchangeable, routes = interchangeable_links(laid, links), {frozenset(r.links) for r in laid}

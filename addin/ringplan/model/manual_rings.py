@@ -2,7 +2,7 @@
 
 import itertools
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from ringplan.model.network import Link, ManualRing, Ring, round_the_ring
 from ringplan.model.plan import Scenario
@@ -14,11 +14,12 @@ _MOST_WAYS = 100_000  # of laying one ring over parallel links
 
 
 def lay(
-    ring: ManualRing, links: Sequence[Link], scenario: Scenario
+    ring: ManualRing, links: Sequence[Link], scenario: Scenario, *, has_max_delay: bool
 ) -> tuple[list[Ring], list[Problem]]:
     """The ways to lay the ring that are worth having, the cheapest first, and notices about them.
 
-    A dearer way is worth having only if it avoids a link with a Max capacity.
+    A dearer way is worth having only if it avoids a link with a Max capacity. Where a demand has a
+    Max delay, so is one that avoids the longer of two parallel links.
     """
 
     def told(*texts: str) -> list[Problem]:
@@ -37,12 +38,18 @@ def lay(
     if not allowed:
         return [], told(f"is left out: {_objection(ways[0], scenario)}")
 
-    useful = _useful(allowed)
+    drawbacks = {link for each in choices for link in each if link.max_capacity is not None}
+    limits = ["their Max capacity"] if drawbacks else []
+    if has_max_delay and (longer := set(_longer_ones(choices))):
+        drawbacks |= longer
+        limits.append("Max delay")
+    useful = _useful(allowed, drawbacks)
     taken = {link for way in useful for link in way}
     chosen = [f"'{link.name}'" for each in choices for link in each if each[1:] and link in taken]
     texts = []
     if len(useful) > 1:
-        texts.append(f"may take any of {listing(chosen)}, as their Max capacity allows")
+        verb = "allow" if limits[1:] else "allows"
+        texts.append(f"may take any of {listing(chosen)}, as {' and '.join(limits)} {verb}")
     elif chosen:
         texts.append(f"takes {listing(chosen)}, the cheapest that it may of the parallel links")
     if len(ways) == _MOST_WAYS:
@@ -69,14 +76,20 @@ def interchangeable_links(rings: Sequence[Ring], links: Sequence[Link]) -> dict[
     }
 
 
-def _useful(ways: list[Way]) -> list[Way]:
-    """Without those that cost no less than another, and use all of its capped links."""
-    useful: dict[frozenset[str], Way] = {}
+def _longer_ones(choices: Iterable[Sequence[Link]]) -> Iterator[Link]:
+    for parallel in choices:
+        least = min(link.length or 0 for link in parallel)
+        yield from (link for link in parallel if (link.length or 0) > least)
+
+
+def _useful(ways: list[Way], drawbacks: set[Link]) -> list[Way]:
+    """Without those that cost no less than another, and have all of its drawbacks."""
+    useful: dict[frozenset[Link], Way] = {}
     for way in sorted(ways, key=lambda way: sum(link.cost for link in way)):
-        capped = frozenset(link.name for link in way if link.max_capacity is not None)
+        own = frozenset(drawbacks.intersection(way))
         # Comparing every pair would take too long, and a needless way does no harm.
-        if not any(capped >= other for other in itertools.islice(useful, 100)):
-            useful.setdefault(capped, way)
+        if not any(own >= other for other in itertools.islice(useful, 100)):
+            useful.setdefault(own, way)
     return list(useful.values())
 
 
