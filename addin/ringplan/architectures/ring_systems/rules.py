@@ -11,6 +11,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
+from ringplan.architectures.cycles.candidates import off_the_rings
 from ringplan.architectures.cycles.spurs import Spurs, Stretch
 from ringplan.architectures.cycles.supply import RingSupply
 from ringplan.architectures.ring_systems.chains import Chains
@@ -47,7 +48,7 @@ class Rules:
         if terms.max_delay is None and self._max_legs == math.inf:
             return [terms] * len(pairs)
         need = _Need((1,) * len(pairs), (0,) * len(pairs))
-        if len(pairs) > 1:
+        if len(pairs) > 1 and self._is_on_rings:
             fitting = (each for each in self._needs(terms, pairs) if self._fits(each, km_left))
             need = next(fitting, need)
         shares = []
@@ -140,6 +141,11 @@ class Rules:
 
     def _km_on_spurs(self, outline: Sequence[Stretch]) -> float:
         return sum(self._instance.length_of(e.links) for e in outline if isinstance(e, Leg))
+
+    @cached_property
+    def _is_on_rings(self) -> bool:
+        """Otherwise there is no model to ask, and the scenario is refused for that."""
+        return not off_the_rings(self._instance)[0]
 
     @cached_property
     def _plain_spurs(self) -> Spurs:
