@@ -22,6 +22,11 @@ def not_found(instance: Instance, wanted: str, clock: Clock) -> NoDesignError:
         reason, text = Reason.STOPPED, f"The run was stopped, and {text}: solve again."
     elif clock.expired() or clock.journal.cut_short:
         reason, text = Reason.OUT_OF_TIME, f"Time ran out, and {text}: raise the time limit."
+    elif instance.has_terms:  # the proofs know only a fluid, which may fit where circuits do not
+        reason, text = (
+            Reason.REFUSED,
+            f"The search ended, and {text}: ease a limit, or raise Effort.",
+        )
     else:
         reason = Reason.FAULT
         text = f"This network has more rings or paths than ringplan can try, and {text}."
