@@ -1,7 +1,7 @@
 """Downtime by trying every single and double failure on a design, one state at a time."""
 
 import itertools
-from collections import Counter
+from collections import Counter, defaultdict
 
 import networkx as nx
 
@@ -10,6 +10,31 @@ from ringplan.architectures.one_plus_one.pairing import paired
 
 def enumerated_downtimes(outcome):
     """In minutes a year, for each demand's worst route."""
+    instance = outcome.instance
+    chances, worst = _chances(instance), Counter()
+    for route, lost in _units(outcome):
+        survived = [cut for cut in chances if not lost(cut, frozenset())]
+        down = sum(chance for cut, chance in chances.items() if cut not in survived)
+        for first, second in itertools.permutations(survived, 2):
+            down += chances[first] * chances[second] / 2 * lost(first, second)
+        worst[route.key] = max(worst[route.key], down * 525_600)
+    return [worst[demand.key] for demand in instance.demands]
+
+
+def enumerated_losses(outcome):
+    """The volume that each single link and duct failure cuts off."""
+    cuts, units = defaultdict(set), _units(outcome)
+    for link in outcome.instance.links:
+        for cut in (("link", link.name), *(("duct", duct) for duct in link.ducts)):
+            cuts[cut].add(link.name)
+    return {
+        cut: sum(route.volume * lost(links, set()) for route, lost in units)
+        for cut, links in cuts.items()
+    }
+
+
+def _units(outcome):
+    """Routes, each with the share of it that is lost when two sets of links fail in turn."""
     instance, design = outcome.instance, outcome.final.design
     if design.rings or design.routes[0].legs:
         units = [(route, _on_rings(outcome.final, route)) for route in design.routes]
@@ -19,14 +44,7 @@ def enumerated_downtimes(outcome):
     else:
         units = [(r, _Mesh(outcome, r).lost) for r in design.routes if r.terms.is_protected]
     units += [(r, _on_one_path(r)) for r in design.routes if not (r.terms.is_protected or r.legs)]
-    chances, worst = _chances(instance), Counter()
-    for route, lost in units:
-        survived = [cut for cut in chances if not lost(cut, frozenset())]
-        down = sum(chance for cut, chance in chances.items() if cut not in survived)
-        for first, second in itertools.permutations(survived, 2):
-            down += chances[first] * chances[second] / 2 * lost(first, second)
-        worst[route.key] = max(worst[route.key], down * 525_600)
-    return [worst[demand.key] for demand in instance.demands]
+    return units
 
 
 def _chances(instance):
