@@ -78,8 +78,8 @@ def imported(command, tmp_path):
         ran.book = book
         if ran.status == 0:
             ran.links, ran.demands = (
-                [tuple(row.values())[:4] for row in records(book, name)]
-                for name in ("Links", "Demands")
+                [tuple(row.values())[:width] for row in records(book, name)]
+                for name, width in (("Links", 4), ("Demands", 3))
             )
         return ran
 

@@ -67,7 +67,7 @@ def with_cell(sheets, sheet, row, heading, value):
 
 def pasted(sheets, outcome):
     """The same sheets, with a design's System list as Installed."""
-    headings = ["Name", "System", "Site", "Cards", "Link"]
+    headings = ["Name", "System", "Site", "Cards", "Link", "Card"]
     return copy.deepcopy(sheets) | {"Installed": [headings, *system_rows(outcome, outcome.final)]}
 
 

@@ -174,8 +174,10 @@ def _fit(page: Page, header: Block, table: FoundTable, had_systems: bool) -> tup
 def _with_occasional_marked(
     table: FoundTable, in_old_unit: Collection[str], had_systems: bool
 ) -> FoundTable:
+    beside = [each.heading for each in table.columns]
+
     def is_ours(heading: str) -> bool:
-        return heading in in_old_unit or occasional.comes_and_goes(heading, had_systems)
+        return heading in in_old_unit or occasional.comes_and_goes(heading, had_systems, beside)
 
     columns = [replace(each, comes_and_goes=is_ours(each.heading)) for each in table.columns]
     return replace(table, columns=columns)

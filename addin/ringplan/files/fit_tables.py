@@ -37,9 +37,11 @@ class Kept:
         """Say whether a solve with systems has ever written to the workbook."""
         return occasional.has_had_systems(self.old.package.sheets())
 
-    def comes_and_goes(self, heading: str) -> bool:
+    def comes_and_goes(self, heading: str, table: PlannerTable) -> bool:
         """Say whether an old column is ringplan's, even if these results lack it."""
-        return heading in self.in_old_unit or occasional.comes_and_goes(heading, self.had_systems)
+        beside = table.headings.values()
+        is_occasional = occasional.comes_and_goes(heading, self.had_systems, beside)
+        return is_occasional or heading in self.in_old_unit
 
     def tell(self, text: str, where: Box) -> None:
         """Add a notice."""
@@ -120,7 +122,7 @@ def _find_renamed(
         if (
             not heading
             or occasional.is_occasional(heading, results.page.name)
-            or kept.comes_and_goes(name)
+            or kept.comes_and_goes(name, table)
             or occasional.differ_in_unit(name, heading, kept.had_systems)
         ):
             continue
@@ -158,7 +160,10 @@ class _Refill:
         if own:
             new_rows = self._new_rows([at for at in table.columns if at in sources])
             for at in own:
-                if self._kept.comes_and_goes(table.headings[at]) and self._filling(at) is None:
+                if (
+                    self._kept.comes_and_goes(table.headings[at], table)
+                    and self._filling(at) is None
+                ):
                     continue
                 self._fill_down(at)
                 self._keep_entries(at, new_rows)

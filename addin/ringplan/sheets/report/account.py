@@ -1,14 +1,19 @@
 """What was read, in a few lines that a planner can hold against their own totals."""
 
 import math
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
 from ringplan.model.account import SheetRead
-from ringplan.model.network import Link
+from ringplan.model.circuits import Card, Rate
+from ringplan.model.network import Demand, Link
 from ringplan.model.plan import Plan
 from ringplan.model.problems import listing
 from ringplan.model.systems import Kind, Placement, System
+from ringplan.sheets.report.prices import systems_by_card
+from ringplan.sheets.report.wording import counted
 
 _MOST_OF_A_KIND = 12
 _SIGNS = {"EUR": "€", "GBP": "£", "USD": "$", "$": "$"}
@@ -23,7 +28,7 @@ def account_lines(plan: Plan) -> list[str]:
         lines.append(f"Empty: {listing(each.name for each in empty)}.")
     if account.left_alone:
         lines.append(f"Sheets left alone: {listing(account.left_alone, 12)}.")
-    line = f"{_count(len(plan.nodes), 'node')} and {_count(len(plan.links), 'span')}"
+    line = f"{counted(len(plan.nodes), 'node')} and {counted(len(plan.links), 'span')}"
     if (unmeasured := facts["spans_without_length"]) < len(plan.links):
         line += f", {_number(facts['total_km'])} km in all"
         line += f" without the {unmeasured:,} of unknown length" * bool(unmeasured)
@@ -40,12 +45,33 @@ def account_lines(plan: Plan) -> list[str]:
         if largest := max(demands, key=lambda demand: demand.volume, default=None):
             total = plan.traffic_unit.amount(sum(demand.volume for demand in demands))
             lines.append(
-                f"{heading}: " * bool(heading) + f"{_count(len(demands), 'demand')}, {total} in "
+                f"{heading}: " * bool(heading) + f"{counted(len(demands), 'demand')}, {total} in "
                 f"all. The largest is {largest.volume:,} ({largest.name})."
+                + _terms_sentences(demands)
             )
+    lines += facts["rates"]
     lines += _first(facts["products"], "products")
+    lines += _first(facts["cards"], "cards")
     lines += _first(facts["installed"], "installed systems")
     return lines + _first(facts["units"], "conversions")
+
+
+def _terms_sentences(demands: Sequence[Demand]) -> str:
+    """Count the circuits of each rate, and the demands with each rule."""
+    circuits = Counter[Rate]()
+    for demand in demands:
+        if rate := demand.terms.rate:
+            circuits[rate] += demand.volume // rate.size
+    text = ""
+    if circuits:
+        counts = (f"{circuits[rate]:,} × {rate.name}" for rate in sorted(circuits))
+        text += f" Circuits: {listing(counts, 12)}."
+    if bare := [each.name for each in demands if not each.terms.is_protected]:
+        text += f" Not protected: {listing(bare, 4)}."
+    if limited := [each for each in demands if each.terms.max_delay is not None]:
+        limits = (f"{each.terms.max_delay:g} ms ({each.name})" for each in limited)
+        text += f" Max delay: {listing(limits, 4)}."
+    return text
 
 
 def _first(sentences: list[str], things: str) -> list[str]:
@@ -85,6 +111,8 @@ def account_as_json(plan: Plan) -> dict[str, Any]:
         "largest_demand": largest
         and {"from": largest.start, "to": largest.end, "volume": largest.volume},
         "products": [_product_line(system, plan) for system in plan.systems],
+        "rates": _rate_lines(plan),
+        "cards": [_card_line(*each, plan) for each in systems_by_card(plan.systems).items()],
         "installed": [_installed_line(placed) for placed in plan.installed],
         "units": list(account.units),
     }
@@ -117,10 +145,29 @@ def _product_line(system: System, plan: Plan) -> str:
     return f"{line} It has at most {system.max_nodes} nodes, {reach} and {interchange}."
 
 
+def _rate_lines(plan: Plan) -> list[str]:
+    rates = {each.terms.rate for own in plan.all_volumes().values() for each in own}
+    return [
+        f"One {rate.name} takes {plan.traffic_unit.amount(rate.size)}"
+        + (", in neighbouring slots." if rate.is_contiguous else ".")
+        for rate in sorted(filter(None, rates))
+    ]
+
+
+def _card_line(card: Card, systems: Sequence[str], plan: Plan) -> str:
+    return (
+        f"{card.name}: {_money(card.price, plan)} for {card.ports:,} × {card.rate.name}. "
+        f"It fits {listing(systems)}."
+    )
+
+
 def _installed_line(placed: Placement) -> str:
     stops = []
-    for site, has_node, cards in zip(placed.sites, placed.nodes, placed.cards, strict=True):
-        held = _count(int(cards), "card") if has_node else "no node"
+    for at, site in enumerate(placed.sites):
+        kinds = [f"{count:,g} × {name}" for name, count in placed.rate_cards_at(at).items()]
+        if placed.cards[at] or not kinds:
+            kinds.insert(0, counted(int(placed.cards[at]), "card"))
+        held = ", ".join(kinds) if placed.nodes[at] else "no node"
         stops.append(site if placed.system.kind is Kind.LINE else f"{site} ({held})")
     if placed.is_ring:
         where = f"round {', '.join(stops)}"
@@ -147,18 +194,14 @@ def _sheet_line(sheet: SheetRead) -> str:
         for each in sheet.columns
         if not each.is_blank
     )
-    line = f"{name}: {_count(sheet.rows, 'row')} of {listing(columns, 14)}."
+    line = f"{name}: {counted(sheet.rows, 'row')} of {listing(columns, 14)}."
     if sheet.is_matrix:
-        line = f"{name}: a matrix with {_count(sheet.rows, 'number')}."
+        line = f"{name}: a matrix with {counted(sheet.rows, 'number')}."
     if sheet.rows_passed_over:
-        line += f" Passed over: {_count(sheet.rows_passed_over, 'row')}."
+        line += f" Passed over: {counted(sheet.rows_passed_over, 'row')}."
     if sheet.columns_not_read:
         line += f" Not read: {listing(sheet.columns_not_read)}."
     return line
-
-
-def _count(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _number(value: float) -> str:

@@ -8,13 +8,14 @@ from typing import Any
 
 from ringplan.model.bill import Bill, Cost
 from ringplan.model.break_even import BreakEven
+from ringplan.model.circuits import Terms
 from ringplan.model.design import Route
-from ringplan.model.failures import exposed
 from ringplan.model.outcome import Outcome
 from ringplan.model.problems import Problem
 from ringplan.model.service import Service
 from ringplan.model.systems import Placement
 from ringplan.sheets.report.account import account_as_json
+from ringplan.sheets.report.circuits import Names, losses
 from ringplan.sheets.report.orders import orders_of, unused_of
 from ringplan.sheets.report.run import Run
 
@@ -107,7 +108,7 @@ def _scenario(outcome: Outcome) -> Json:
         return result
     design, bill = outcome.final.design, outcome.final.bill
     placed = {each.name: each for each in bill.systems}
-    spurs = exposed(outcome.instance, design)
+    lost, names = losses(outcome), Names(outcome)
     on_links = bill.systems_on_links()
     return result | {
         "systems": [_system(each) for each in bill.systems],
@@ -145,33 +146,45 @@ def _scenario(outcome: Outcome) -> Json:
                 "site": each.site or None,
                 "node": each.is_node,
                 "cards": each.cards,
+                "rate_cards": dict(each.rate_cards),
             }
             for each in unused_of(outcome)
         ],
-        "routes": [_route(route) for route in design.routes],
+        "routes": [_route(names.of(route), route) for route in design.routes],
         "demands": [
             {
                 "from": demand.start,
                 "to": demand.end,
                 "volume": demand.volume,
+                **_terms(demand.name, demand.terms),
                 "cost": cost,
-                "unprotected": spurs.get(demand.key, []),
+                "unprotected": lost.get(demand.key, []),
                 **_service(service),
             }
             for demand, cost, service in itertools.zip_longest(
                 outcome.instance.demands, outcome.demand_costs, outcome.service
             )
         ],
-        "protection": [_route(route) for route in design.protection],
+        "protection": [_route(names.of_protection(path), path) for path in design.protection],
         "failures": [{**asdict(each), "restored": each.restored} for each in outcome.impacts],
         "restoration": [
             {
                 "failed": list(failure.failed),
                 "node": failure.site or None,
-                "routes": [_route(route) for route in failure.routes],
+                "routes": [_route(names.of(route), route) for route in failure.routes],
             }
             for failure in design.restoration
         ],
+    }
+
+
+def _terms(name: str, terms: Terms) -> Json:
+    return {
+        "name": name,
+        "rate": terms.rate.name if terms.rate else None,
+        "size": terms.size,
+        "protected": terms.is_protected,
+        "max_delay_ms": terms.max_delay,
     }
 
 
@@ -197,16 +210,21 @@ def _at_sites(bill: Bill) -> dict[str, dict[str, float]]:
         ):
             summed[site][placed.system.node.key] += nodes
             summed[site][placed.system.card.key] += cards
+        for _, counts in placed.old_rate_cards:
+            for site, cards in zip(placed.sites, counts, strict=True):
+                summed[site][placed.system.card.key] += cards
     return summed
 
 
 def _ring_system(placed: Placement) -> Json:
     at_sites = zip(placed.sites, placed.nodes, placed.cards, strict=True)
     cards = {site: cards for site, nodes, cards in at_sites if nodes}
+    named = {site: placed.rate_cards_at(at) for at, site in enumerate(placed.sites)}
     return {
         "system": placed.system.name,
         "count": placed.count,
         "cards": cards,
+        "rate_cards": {site: counts for site, counts in named.items() if counts},
         "installed": placed.is_old,
     }
 
@@ -220,11 +238,12 @@ def _cost(cost: Cost) -> Json:
     return {**asdict(cost), "total": cost.total}
 
 
-def _route(route: Route) -> Json:
+def _route(name: str, route: Route) -> Json:
     result: Json = {
         "from": route.nodes[0],
         "to": route.nodes[-1],
         "volume": route.volume,
+        **_terms(name, route.terms),
         "nodes": list(route.nodes),
         "links": list(route.links),
     }

@@ -1,19 +1,19 @@
 """What differs from the last solve: inputs, costs, rings and systems."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import astuple
 
 from ringplan.model.bill import Bill
 from ringplan.model.history import Inputs, Previous, Proof
-from ringplan.model.network import Ring
+from ringplan.model.network import Demand, Ring
 from ringplan.model.outcome import Outcome
 from ringplan.model.plan import Plan, Settings
 from ringplan.model.service import FibreCuts
 from ringplan.model.traffic import VC4
 from ringplan.sheets import schema
 from ringplan.sheets.page import Content
-from ringplan.sheets.report.prices import system_cells
+from ringplan.sheets.report.prices import card_cells, system_cells, systems_by_card
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.table import PERCENT, TEXT, Table
 from ringplan.sheets.starter import price_grid
@@ -43,11 +43,17 @@ def inputs_of(plan: Plan) -> Inputs:
     for system in plan.systems:
         for heading, cell in system_cells(system).items():
             cells["Systems", system.name, heading] = cell
+    for card, systems in systems_by_card(plan.systems).items():
+        for heading, cell in card_cells(card, systems).items():
+            cells["Cards", card.name, heading] = cell
     for placed in plan.installed:
         cells["Installed", placed.name, "System"] = placed.system.name
         cells["Installed", placed.name, "Links"] = ", ".join(placed.links) or None
         for site, nodes, cards in zip(placed.sites, placed.nodes, placed.cards, strict=True):
             cells["Installed", placed.name, f"Cards at {site}"] = cards if nodes else None
+        for name, counts in placed.rate_cards:
+            for site, count in zip(placed.sites, counts, strict=True):
+                cells["Installed", placed.name, f"{name} at {site}"] = count or None
     for node in plan.nodes:
         cells["Nodes", node.name, ""] = "listed"
     for link in plan.links:
@@ -57,12 +63,8 @@ def inputs_of(plan: Plan) -> Inputs:
         cells["Links", link.name, schema.GROUP.name] = ", ".join(sorted(link.groups)) or None
         cells["Links", link.name, schema.DUCT.name] = ", ".join(sorted(link.ducts)) or None
         cells["Links", link.name, schema.MAX_CAPACITY.name] = link.max_capacity
-    fractions_count = any(each.demand_factor != 1 for each in plan.scenarios)
-    for heading, demands in plan.all_volumes().items():
-        for demand in demands:
-            pair = "–".join(sorted((demand.start, demand.end)))
-            volume = demand.unrounded if fractions_count else demand.volume
-            cells["Demands", pair, heading or schema.VOLUME.name] = volume
+    for (row, heading), cell in _demand_cells(plan):
+        cells["Demands", row, heading] = cell
     for ring in plan.rings:
         cells["Rings", ring.name, schema.RING_NODES.name] = ", ".join(ring.nodes)
     for scenario in plan.scenarios:
@@ -76,6 +78,31 @@ def inputs_of(plan: Plan) -> Inputs:
     cells[_EFFORT] = plan.settings.effort
     cells[_SEED] = plan.settings.seed
     return {where: value for where, value in cells.items() if value is not None}
+
+
+def _demand_cells(plan: Plan) -> Iterator[tuple[tuple[str, str], str | float | None]]:
+    """A row is known by its ends, name and rate, and by its rules only if it must be."""
+    fractions_count = any(each.demand_factor != 1 for each in plan.scenarios)
+    volumes = plan.all_volumes()
+    distinct = {(_row_name(each), each.terms) for own in volumes.values() for each in own}
+    rows_named = Counter(name for name, _ in distinct)
+    for heading, demands in volumes.items():
+        for demand in demands:
+            row, terms = _row_name(demand), demand.terms
+            if rows_named[row] > 1 and not terms.is_protected:
+                row += ", unprotected"
+            if rows_named[_row_name(demand)] > 1 and terms.max_delay is not None:
+                row += f", within {terms.max_delay:.15g} ms"
+            volume = demand.unrounded if fractions_count else demand.volume
+            yield (row, heading or schema.VOLUME.name), volume
+            yield (row, schema.PROTECTION.name), None if terms.is_protected else "no"
+            yield (row, schema.MAX_DELAY.name), terms.max_delay
+
+
+def _row_name(demand: Demand) -> str:
+    rate = demand.terms.rate
+    parts = ("–".join(sorted(demand.pair)), demand.label, rate.name if rate else "")
+    return ", ".join(filter(None, parts))
 
 
 def history_after(run: Run) -> dict[str, Previous]:

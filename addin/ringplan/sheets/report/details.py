@@ -6,15 +6,22 @@ from collections.abc import Iterator, Sequence
 
 from ringplan.model.bill import Item
 from ringplan.model.design import Route
-from ringplan.model.failures import exposed
 from ringplan.model.outcome import Outcome, Priced
 from ringplan.model.traffic import VC4
 from ringplan.sheets.page import Content
+from ringplan.sheets.report.circuits import (
+    Names,
+    as_needed,
+    demand_cells,
+    demand_formats,
+    losses,
+    route_cells,
+)
 from ringplan.sheets.report.ordering import material_rows, system_rows
 from ringplan.sheets.report.orders import orders_table, unused_table
 from ringplan.sheets.report.service import service_table
 from ringplan.sheets.report.table import PERCENT, TEXT, Table, money_format
-from ringplan.sheets.report.wording import capacity_unit, slot_ranges, times, volume_unit
+from ringplan.sheets.report.wording import capacity_unit, slots_by_circuit, times, volume_unit
 
 Rows = Iterator[list[Content]]
 
@@ -34,7 +41,8 @@ def detail_tables(outcomes: Sequence[Outcome]) -> list[Table]:
     count = "#,##0" if all(final.bill.whole for _, final in solved) else "#,##0.00"
     unit = outcomes[0].instance.unit if outcomes else VC4
     volume, capacity = f"Volume ({volume_unit(unit)})", f"Capacity ({capacity_unit(unit)})"
-    route = {"From": TEXT, "To": TEXT, volume: count, "Hops": "0", "Nodes": TEXT}
+    demand = demand_formats(volume, "#,##0")
+    route = {**demand_formats(volume, count), "Hops": "0", "Nodes": TEXT}
     priced = {"Unit price": "General", "Cost": money}
     layouts = {
         "Bill of materials": (
@@ -43,7 +51,14 @@ def detail_tables(outcomes: Sequence[Outcome]) -> list[Table]:
         ),
         "System list": (
             system_rows,
-            {"Name": TEXT, "System": TEXT, "Site": TEXT, "Cards": count, "Link": TEXT},
+            {
+                "Name": TEXT,
+                "System": TEXT,
+                "Site": TEXT,
+                "Cards": count,
+                "Link": TEXT,
+                "Card": TEXT,
+            },
         ),
         "Ring list": (
             _rings,
@@ -81,9 +96,7 @@ def detail_tables(outcomes: Sequence[Outcome]) -> list[Table]:
         "Demand costs": (
             _demand_costs,
             {
-                "From": TEXT,
-                "To": TEXT,
-                volume: "#,##0",
+                **demand,
                 "Cost": money,
                 f"Cost per {volume_unit(unit)}": "General",
                 "Share": PERCENT,
@@ -91,7 +104,7 @@ def detail_tables(outcomes: Sequence[Outcome]) -> list[Table]:
         ),
         "Unprotected": (
             _exposed,
-            {"From": TEXT, "To": TEXT, volume: "#,##0", "Lost if one of these fails": TEXT},
+            {**demand, "Lost if one of these fails": TEXT},
         ),
         "Failures": (
             _failures,
@@ -110,13 +123,18 @@ def detail_tables(outcomes: Sequence[Outcome]) -> list[Table]:
         for each, _ in solved
     )
     has_systems = any(each.instance.systems for each in outcomes)
+    has_cards = any(placed.rate_cards for _, final in solved for placed in final.bill.systems)
+    has_cards |= any(p.rate_cards for each in outcomes for p in each.instance.base.set_aside)
     tables = []
     for name, (rows_of, formats) in layouts.items():
         listed = solved if has_systems or name not in _SYSTEM_SHEETS else []
         rows = [[each.name, *row] for each, final in listed for row in rows_of(each, final)]
         table = Table(name, {"Scenario": TEXT, **formats}, rows)
         idle = ("Links",) * (not parallel) + _SYSTEM_COLUMNS.get(name, ()) * (not has_systems)
-        tables.append(table.only([each for each in table.formats if each not in idle]))
+        if not has_cards:
+            idle += ("Card",)
+        table = table.only([each for each in table.formats if each not in idle])
+        tables.append(as_needed(table, outcomes))
     tables.insert(list(layouts).index("Unprotected"), service_table(outcomes))
     return [orders_table(outcomes, count, money), unused_table(outcomes), *tables]
 
@@ -167,6 +185,7 @@ def _equipment(outcome: Outcome, final: Priced) -> Rows:
 
 def _routes(outcome: Outcome, final: Priced) -> Rows:
     slotted = {ring.name for ring in final.design.rings if ring.system and final.bill.whole}
+    names = Names(outcome)
     for route in final.design.routes:
         rings = [leg.ring or "unprotected" for leg in route.legs]
         rings[1:] = [
@@ -174,34 +193,32 @@ def _routes(outcome: Outcome, final: Priced) -> Rows:
             for ring, leg in zip(rings[1:], route.legs[1:], strict=True)
         ]
         slots = "; ".join(
-            f"{leg.ring}: " * (len(route.legs) > 1) + (slot_ranges(leg.slots or ()) or "any")
+            f"{leg.ring}: " * (len(route.legs) > 1)
+            + (slots_by_circuit(leg.slots or (), route.terms.size) or "any")
             for leg in route.legs
             if leg.ring in slotted
         )
-        yield [*_path(route), ", ".join(rings) or None, slots or None, ", ".join(route.links)]
+        path = _path(names.of(route), route)
+        yield [*path, ", ".join(rings) or None, slots or None, ", ".join(route.links)]
 
 
 def _protection(outcome: Outcome, final: Priced) -> Rows:
+    names = Names(outcome)
     for route in final.design.protection:
-        yield [*_path(route), ", ".join(route.links)]
+        yield [*_path(names.of_protection(route), route), ", ".join(route.links)]
 
 
 def _demand_costs(outcome: Outcome, final: Priced) -> Rows:
     for demand, cost in zip(outcome.instance.demands, outcome.demand_costs, strict=True):
         each = float(f"{cost / demand.volume:.4g}")
-        yield [demand.start, demand.end, demand.volume, cost, each, cost / (final.total or 1)]
+        yield [*demand_cells(demand), cost, each, cost / (final.total or 1)]
 
 
 def _exposed(outcome: Outcome, final: Priced) -> Rows:
-    spurs = exposed(outcome.instance, final.design)
+    lost = losses(outcome)
     for demand in outcome.instance.demands:
-        if demand.key in spurs:
-            yield [
-                demand.start,
-                demand.end,
-                demand.volume,
-                ", ".join(spurs[demand.key]),
-            ]
+        if demand.key in lost:
+            yield [*demand_cells(demand), ", ".join(lost[demand.key])]
 
 
 def _failures(outcome: Outcome, final: Priced) -> Rows:
@@ -211,11 +228,12 @@ def _failures(outcome: Outcome, final: Priced) -> Rows:
 
 
 def _restoration(outcome: Outcome, final: Priced) -> Rows:
+    names = Names(outcome)
     for failure in () if final.design.protection else final.design.restoration:
         for route in failure.routes:
             failed = f"all at {failure.site}" if failure.site else ", ".join(failure.failed)
-            yield [failed, *_path(route), ", ".join(route.links)]
+            yield [failed, *_path(names.of(route), route), ", ".join(route.links)]
 
 
-def _path(route: Route) -> list[Content]:
-    return [*route.ends, route.volume, len(route.links), ", ".join(route.nodes)]
+def _path(name: str, route: Route) -> list[Content]:
+    return [*route_cells(name, route), len(route.links), ", ".join(route.nodes)]

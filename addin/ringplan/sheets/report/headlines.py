@@ -8,6 +8,7 @@ from ringplan.model.break_even import BreakEven, Verdict
 from ringplan.model.failures import exposed
 from ringplan.model.plan import ArchitectureName, Scenario
 from ringplan.model.problems import listing
+from ringplan.sheets.report.circuits import unprotected_sentence
 from ringplan.sheets.report.orders import steps_among
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.steps import step_sentences
@@ -30,6 +31,8 @@ def headlines(run: Run) -> Iterator[str]:
         yield from _cheapest(run, from_nothing)
     yield from _cost_of_protection(run)
     yield from step_sentences(run)
+    if unprotected := unprotected_sentence(run.outcomes):
+        yield unprotected
 
 
 def _cheapest(run: Run, solved: Sequence[Solved]) -> Iterator[str]:
@@ -91,7 +94,7 @@ def _reference(run: Run, solved: Sequence[Solved]) -> Scenario:
 
 
 def _rivals(first: Scenario, solved: Sequence[Solved]) -> list[Solved]:
-    """Scenarios with other demands, protection or mesh prices are what-ifs, and no rivals."""
+    """Scenarios with other demands, protection, fill or mesh prices are what-ifs, and no rivals."""
     return [
         (scenario, total)
         for scenario, total in solved
@@ -127,16 +130,19 @@ def _differences(apart: Sequence[Scenario], first: Scenario) -> str:
         "other price or demand factors": any(_what_if(s) != _what_if(first) for s in apart),
         "other demands": any(each.demands != first.demands for each in apart),
         "another Survive": any(each.survives_sites != first.survives_sites for each in apart),
+        "another Max fill": any(each.max_fill != first.max_fill for each in apart),
     }
     return ", or ".join(text for text in applies if applies[text])
 
 
 def exposure_warning(run: Run) -> str | None:
-    """About the scenario that leaves the most traffic unprotected."""
+    """About the scenario that leaves the most traffic unprotected that should not be."""
     lists = []
     for outcome in run.outcomes:
         spurs = exposed(outcome.instance, outcome.final.design) if outcome.final else {}
-        lists.append([d for d in outcome.instance.demands if d.key in spurs])
+        lists.append(
+            [d for d in outcome.instance.demands if d.key in spurs and d.terms.is_protected]
+        )
     demands = max(lists, key=lambda each: sum(demand.volume for demand in each), default=[])
     if not demands:
         return None
@@ -167,7 +173,7 @@ def _is(scenario: Scenario, kind: str) -> bool:
 
 
 def _task(scenario: Scenario) -> tuple[object, ...]:
-    return scenario.demands, scenario.demand_factor, scenario.survives_sites
+    return scenario.demands, scenario.demand_factor, scenario.survives_sites, scenario.max_fill
 
 
 def _what_if(scenario: Scenario) -> tuple[float, float]:

@@ -5,6 +5,13 @@ from collections.abc import Collection, Iterable, Sequence
 
 _WITH_SYSTEMS = frozenset({"system", "systems", "add/drop nodes", "passed sites", "slots", "i/o"})
 _OCCASIONAL = _WITH_SYSTEMS | {"links"}
+# Each comes only with these others, by which it is known from a column of the planner's own.
+_OF_CIRCUITS = frozenset({"name", "rate", "circuits"})
+_COMPANIONS = {
+    **dict.fromkeys((*_OF_CIRCUITS, "max delay (ms)"), _OF_CIRCUITS),
+    "card": frozenset({"system", "site", "cards", "link"}),
+}
+_ALWAYS_NAMED = ("Failures", "Orders", "System list", "Unused equipment")
 _IN_A_UNIT = re.compile(r"(Volume \(|Capacity \(|Hit \(|Cost per )(.+?)\)?")
 
 
@@ -17,14 +24,19 @@ def is_occasional(heading: str, sheet: str = "") -> bool:
     """Say whether only some solves give this result column."""
     if heading == "I/O" and sheet.startswith("Summary"):
         return False
+    if heading.casefold() in _COMPANIONS:  # with no sheet, it is asked whether it can name a row
+        return bool(sheet) and not (heading == "Name" and sheet.startswith(_ALWAYS_NAMED))
     return heading.casefold() in _OCCASIONAL
 
 
-def comes_and_goes(heading: str, had_systems: bool) -> bool:
+def comes_and_goes(heading: str, had_systems: bool, beside: Iterable[str]) -> bool:
     """Say whether a table's column is ringplan's, even if these results lack it.
 
     In a workbook that never had systems, a column called System is the planner's own.
+    ``beside`` are all the table's headings.
     """
+    if companions := _COMPANIONS.get(heading.casefold()):
+        return companions <= {each.casefold() for each in beside}
     return had_systems if heading.casefold() in _WITH_SYSTEMS else is_occasional(heading)
 
 

@@ -14,11 +14,18 @@ _PARTS = {Part.CORE: "Core", Part.TRANSIT: "Transit", Part.IO: "I/O", Part.LINK:
 
 
 def system_rows(outcome: Outcome, final: Priced) -> Iterator[list[Content]]:
-    """Give a row for each site of each system, with the link to its next site."""
+    """Give a row for each site of each system, with the link to its next site.
+
+    A site with several kinds of card has a row for each, as Installed takes them.
+    """
     for placed in (*final.bill.systems, *outcome.instance.base.set_aside):
         stops = itertools.zip_longest(placed.sites, placed.nodes, placed.cards, placed.links)
-        for site, nodes, cards, link in stops:
-            yield [placed.name, placed.system.name, site, cards if nodes else None, link]
+        for at, (site, nodes, cards, link) in enumerate(stops):
+            where, named = [placed.name, placed.system.name, site], placed.rate_cards_at(at)
+            if cards or not named:
+                yield [*where, cards if nodes else None, link, None]
+            for card, count in named.items():
+                yield [*where, count, link, card]
 
 
 def material_rows(outcome: Outcome, final: Priced) -> Iterator[list[Content]]:

@@ -46,12 +46,14 @@ def orders_of(outcome: Outcome) -> list[Order]:
     for placed in outcome.final.bill.systems if outcome.final else ():
         product, new = placed.system, f"a new {_kind(placed)}"
         at_sites = zip(placed.sites, placed.new_nodes, placed.new_cards, strict=True)
-        for site, nodes, cards in at_sites:
+        for at, (site, nodes, cards) in enumerate(at_sites):
             purpose = new
             if placed.is_old:
                 purpose = "a new node on an old ring" if nodes else "a free slot in an old node"
             orders.append(Order(site, "", product.node, nodes, placed, purpose))
             orders.append(Order(site, "", product.card, cards, placed, purpose))
+            for card, count in placed.new_rate_cards_at(at).items():
+                orders.append(Order(site, "", card.equipment, count, placed, purpose))
         for link in placed.links:
             orders.append(
                 Order("", link, product.fibre(links[link]), placed.new_count, placed, new)
@@ -109,8 +111,12 @@ def unused_table(outcomes: Sequence[Outcome]) -> Table:
 def _what(unused: Unused) -> str:
     if not unused.site:
         return f"the whole {_kind(unused.placed)}"
-    cards = f"{unused.cards:g} card{'s' * (unused.cards != 1)}"
-    return "the node" + f", with {cards}" * bool(unused.cards) if unused.is_node else cards
+    cards = [f"{count:g} × {name}" for name, count in unused.rate_cards]
+    if unused.cards:
+        cards.insert(0, f"{unused.cards:g} card{'s' * (unused.cards != 1)}")
+    if not unused.is_node:
+        return ", ".join(cards)
+    return f"the node, with {', '.join(cards)}" if cards else "the node"
 
 
 def _kind(placed: Placement) -> str:

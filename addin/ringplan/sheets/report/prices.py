@@ -1,7 +1,10 @@
 """The prices that a run used, as Summary and Changes show them."""
 
 import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 
+from ringplan.model.circuits import Card
 from ringplan.model.systems import Kind, System
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.table import TEXT, Table
@@ -28,7 +31,26 @@ def price_tables(run: Run) -> list[Table]:
         words = ("System", "Kind", "Slot interchange")
         formats = {heading: TEXT if heading in words else "General" for heading in products[0]}
         tables.append(Table("Systems used", formats, [list(each.values()) for each in products]))
+    if cards := systems_by_card(systems.values()):
+        formats = {"Card": TEXT, "System": TEXT, "Rate": TEXT, "Ports": "0", "Price": "General"}
+        rows = [[card.name, *card_cells(card, names).values()] for card, names in cards.items()]
+        tables.append(Table("Cards used", formats, rows))
     return tables
+
+
+def systems_by_card(systems: Iterable[System]) -> dict[Card, list[str]]:
+    """Give the rows of the Cards sheet in their order, each with the names of its systems."""
+    names: dict[Card, list[str]] = defaultdict(list)
+    for system in systems:
+        for card in system.rate_cards:
+            names[card].append(system.name)
+    return {card: sorted(names[card]) for card in sorted(names, key=lambda each: each.place.row)}
+
+
+def card_cells(card: Card, systems: Sequence[str]) -> dict[str, str | float | None]:
+    """Give a card's row of the Cards sheet by heading."""
+    names = ", ".join(systems)
+    return {"System": names, "Rate": card.rate.name, "Ports": card.ports, "Price": card.price}
 
 
 def system_cells(system: System) -> dict[str, str | float | None]:

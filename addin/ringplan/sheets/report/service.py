@@ -9,12 +9,14 @@ from ringplan.model.service import LONGEST_QUICK_RING, FibreCuts, weighted_downt
 from ringplan.model.systems import Kind
 from ringplan.model.traffic import VC4
 from ringplan.sheets.page import Content
+from ringplan.sheets.report.circuits import as_needed, demand_cells, demand_formats, split_notice
 from ringplan.sheets.report.table import TEXT, Table
 from ringplan.sheets.report.wording import volume_unit
 
 SERVICE = "Service"
 MINUTES = "#,##0.000"
 
+_MAX_DELAY = "Max delay (ms)"
 _COUNTED = "fibre cuts; equipment is left out"
 
 
@@ -23,30 +25,32 @@ def service_table(outcomes: Sequence[Outcome]) -> Table:
     unit = outcomes[0].instance.unit if outcomes else VC4
     formats = {
         "Scenario": TEXT,
-        "From": TEXT,
-        "To": TEXT,
-        f"Volume ({volume_unit(unit)})": "#,##0",
+        **demand_formats(f"Volume ({volume_unit(unit)})", "#,##0"),
         "Length (km)": "#,##0",
         "Delay (ms)": "0.00",
+        _MAX_DELAY: "0.00",
         "Worst delay (ms)": "0.00",
         "Downtime (min a year)": MINUTES,
         "Availability": "0.000000%",
         "Failures counted": TEXT,
     }
-    return Table(SERVICE, formats, [row for each in outcomes if each.final for row in _rows(each)])
+    table = Table(SERVICE, formats, [row for each in outcomes if each.final for row in _rows(each)])
+    if all(terms.max_delay is None for each in outcomes for terms in each.instance.all_terms):
+        table = table.only([heading for heading in formats if heading != _MAX_DELAY])
+    return as_needed(table, outcomes)
 
 
 def _rows(outcome: Outcome) -> Iterator[list[Content]]:
     demands = outcome.instance.demands
     if not outcome.service:
         for demand in demands:
-            yield [outcome.name, demand.start, demand.end, demand.volume, *[None] * 6]
+            yield [outcome.name, *demand_cells(demand), *[None] * 7]
         return
     pairs = zip(demands, outcome.service, strict=True)
     for demand, own in sorted(pairs, key=lambda p: (-p[1].downtime_minutes, -p[1].worst_km)):
-        delays = [own.km, own.delay_ms, own.worst_delay_ms]
+        delays = [own.km, own.delay_ms, demand.terms.max_delay, own.worst_delay_ms]
         down = [own.downtime_minutes, own.availability]
-        yield [outcome.name, demand.start, demand.end, demand.volume, *delays, *down, _COUNTED]
+        yield [outcome.name, *demand_cells(demand), *delays, *down, _COUNTED]
 
 
 def downtimes(outcome: Outcome) -> list[Content]:
@@ -68,7 +72,8 @@ def service_legend(cuts: FibreCuts) -> str:
 
 
 def service_notices(outcomes: Sequence[Outcome]) -> Iterator[Problem]:
-    """Tell of missing lengths, and of shared rings that are too long or have too many nodes."""
+    """Tell of split circuits, missing lengths, and shared rings that are too long or crowded."""
+    yield from split_notice(outcomes)
     blank = {o.name: o.final.bill.unmeasured(o.instance.links) for o in outcomes if o.final}
     if links := list(dict.fromkeys(link for own in blank.values() for link in own)):
         names = listing((f"'{name}'" for name, own in blank.items() if own), 4)

@@ -10,6 +10,7 @@ from ringplan.model.design import Leg, Route
 from ringplan.model.outcome import Outcome, Priced
 from ringplan.model.systems import Kind, Placement
 from ringplan.sheets.page import HEADER, HEADING, REMARK, TITLE, Area, Block, Content, Page, Style
+from ringplan.sheets.report.circuits import Names
 from ringplan.sheets.report.wording import volume_unit
 
 TIME_SLOTS = "Time slots"
@@ -35,7 +36,7 @@ _LEGEND = (
 
 _CONTINUED = "(c) is the stretch that drop and continue takes to the second site of a ring change."
 
-Circuit = tuple[Route, Leg]
+Circuit = tuple[str, Route, Leg]  # with its demand's name
 Rows = list[list[Content]]
 
 
@@ -103,16 +104,17 @@ def _rings(final: Priced) -> list[Placement]:
 def _charts(outcome: Outcome, final: Priced, room: int) -> Iterator[_Chart]:
     """Those that fit in so many rows."""
     circuits: dict[str, list[Circuit]] = defaultdict(list)
+    names = Names(outcome)
     for route in final.design.routes:
         for leg in route.legs:
-            circuits[leg.ring].append((route, leg))
+            circuits[leg.ring].append((names.of(route), route, leg))
     links = outcome.instance.links
     parallel = len({link.ends for link in links}) < len(links)
     is_crowded = sum(placed.system.slots + 5 for placed in _rings(final)) > room
     for placed in _rings(final) if final.bill.whole else ():
         system, own = placed.system, circuits[placed.name]
         title = f"{placed.name}: {system.name}, {system.kind}" + ", old" * placed.is_old
-        if any(leg.slots is None for _, leg in own):
+        if any(leg.slots is None for _, _, leg in own):
             unit = volume_unit(outcome.instance.unit)
             title += f". With slot interchange any free slot will do, so these are loads ({unit})."
             body = _load_rows(placed, own)
@@ -121,6 +123,8 @@ def _charts(outcome: Outcome, final: Priced, room: int) -> Iterator[_Chart]:
                 spare = range(system.slots + 1, system.capacity + 1)
                 title += f". Protection takes {_slot_label(spare)}."
             body = _slot_rows(placed, own, joined=is_crowded or system.slots > _MOST_SINGLE_SLOTS)
+        if system.usable_slots < system.slots:
+            title = f"{title.removesuffix('.')}. Max fill allows {system.usable_slots:,} on a span."
         chart = _Chart(title, _span_rows(placed, parallel), body, _joins(placed, own))
         if chart.height <= room:
             room -= chart.height
@@ -129,7 +133,7 @@ def _charts(outcome: Outcome, final: Priced, room: int) -> Iterator[_Chart]:
 
 def _joins(placed: Placement, circuits: Sequence[Circuit]) -> str:
     places: dict[str, None] = {}
-    for route, _ in circuits:
+    for _, route, _ in circuits:
         for before, after in itertools.pairwise(route.legs):
             if before.second_sites[1] and placed.name in (before.ring, after.ring):
                 other = after.ring if before.ring == placed.name else before.ring
@@ -148,10 +152,10 @@ def _span_rows(placed: Placement, parallel: bool) -> Rows:
     return [*rows, ["Link", *placed.links]] if parallel else rows
 
 
-def _taken(placed: Placement, route: Route, leg: Leg) -> dict[str, str]:
+def _taken(placed: Placement, name: str, route: Route, leg: Leg) -> dict[str, str]:
     """The links on which the leg takes capacity, each with what its cell says."""
-    name = "–".join(route.ends)
-    protected = placed.links if placed.system.kind is Kind.DEDICATED_RING else ()
+    goes_both_ways = placed.system.kind is Kind.DEDICATED_RING and route.terms.is_protected
+    protected = placed.links if goes_both_ways else ()
     taken = dict.fromkeys(leg.span_links, f"{name} (c)") | dict.fromkeys(protected, f"{name} (p)")
     return taken | dict.fromkeys(leg.links, name)
 
@@ -159,15 +163,21 @@ def _taken(placed: Placement, route: Route, leg: Leg) -> dict[str, str]:
 def _slot_rows(placed: Placement, circuits: Sequence[Circuit], *, joined: bool) -> Body:
     """A row for each slot, or if ``joined``, for each run of slots that are alike."""
     in_slot: dict[int, dict[str, _Cell]] = defaultdict(dict)
-    for number, (route, leg) in enumerate(circuits, 1):
-        taken = {link: _Cell(text, number) for link, text in _taken(placed, route, leg).items()}
-        for slot in leg.slots or ():
-            in_slot[slot] |= taken
+    for number, (name, route, leg) in enumerate(circuits, 1):
+        slots, size = leg.slots or (), route.terms.size
+        # Each of several circuits that are wider than a slot has a number, to show where it ends.
+        step = size if 1 < size < len(slots) else max(1, len(slots))
+        for nth, at in enumerate(range(0, len(slots), step), 1):
+            label = f"{name} #{nth}" if step < len(slots) else name
+            texts = _taken(placed, label, route, leg)
+            taken = {link: _Cell(text, number) for link, text in texts.items()}
+            for slot in slots[at : at + step]:
+                in_slot[slot] |= taken
     count, rows = placed.system.slots, Body()
     last = max(in_slot, default=0) if joined else count
     for cells, run in itertools.groupby(range(1, last + 1), in_slot.__getitem__):
-        for slots in [list(run)] if joined else ([slot] for slot in run):
-            label = _slot_label(range(slots[0], slots[-1] + 1)).capitalize()
+        for alike in [list(run)] if joined else ([slot] for slot in run):
+            label = _slot_label(range(alike[0], alike[-1] + 1)).capitalize()
             rows.append([_Cell(label), *(cells.get(link, _BLANK) for link in placed.links)])
     if last < count:
         rows.append([_Cell(_slot_label(range(last + 1, count + 1)).capitalize())])
@@ -176,12 +186,14 @@ def _slot_rows(placed: Placement, circuits: Sequence[Circuit], *, joined: bool) 
 
 def _load_rows(placed: Placement, circuits: Sequence[Circuit]) -> Body:
     free, rows = dict.fromkeys(placed.links, float(placed.system.slots)), Body()
-    for number, (route, leg) in enumerate(circuits, 1):
-        taken, load = _taken(placed, route, leg), _Cell(route.volume, number)
+    for number, (name, route, leg) in enumerate(circuits, 1):
+        taken, load = _taken(placed, name, route, leg), _Cell(route.volume, number)
         for link in taken:
             free[link] -= route.volume
         cells = (load if link in taken else _BLANK for link in placed.links)
-        rows.append([_Cell("–".join(route.ends)), *cells])
+        if rate := route.terms.rate:
+            name += f" ({route.volume / rate.size:g} × {rate.name})"
+        rows.append([_Cell(name), *cells])
     return [*rows, [_Cell("Free"), *map(_Cell, free.values())]]
 
 

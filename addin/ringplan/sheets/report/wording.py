@@ -1,7 +1,7 @@
 """How units, counts of systems and time slots are written on the result sheets."""
 
 import itertools
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from ringplan.model.traffic import VC4, TrafficUnit
 
@@ -14,6 +14,11 @@ def volume_unit(unit: TrafficUnit) -> str:
 def capacity_unit(unit: TrafficUnit, *, plural: bool = False) -> str:
     """Name the unit of link capacity, which for VC-4s is the STM-1."""
     return "STM-1" + "s" * plural if unit.name == VC4.name else volume_unit(unit)
+
+
+def counted(count: int, noun: str) -> str:
+    """Write "1 card" or "2 cards"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def times(counts: Mapping[str, float]) -> str:
@@ -31,6 +36,13 @@ def slot_ranges(slots: Iterable[int]) -> str:
         first, *rest = (slot for _, slot in run)
         ranges.append(f"{first}–{rest[-1]}" if rest else str(first))
     return ", ".join(ranges)
+
+
+def slots_by_circuit(slots: Sequence[int], size: int) -> str:
+    """Write each circuit's slots apart, as in ``1–4, 5–8``."""
+    if size == 1:
+        return slot_ranges(slots)
+    return ", ".join(slot_ranges(slots[at : at + size]) for at in range(0, len(slots), size))
 
 
 def amount(value: float) -> str:

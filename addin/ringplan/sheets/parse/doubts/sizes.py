@@ -12,6 +12,7 @@ from ringplan.model.problems import Place, Problem, warning
 from ringplan.model.systems import Kind, System
 from ringplan.sheets import schema
 from ringplan.sheets.cells import key
+from ringplan.sheets.parse.doubts.cards import doubts_of_cards
 from ringplan.sheets.parse.doubts.lengths import LONGEST_KM
 from ringplan.sheets.parse.layout.find import Tables
 from ringplan.sheets.parse.table import Row, Table
@@ -50,6 +51,8 @@ def doubts_of(plan: Plan, tables: Tables) -> Iterator[Problem]:
             if (system.reach or 0) > LONGEST_KM and not _unit_name(row, schema.REACH):
                 text = f"A Reach of {system.reach:,.7g} km is longer than most countries."
                 yield warning(f"{text} State its unit in the heading.", row.place(schema.REACH))
+        if cards := tables.get(schema.CARDS):
+            yield from doubts_of_cards(plan, systems, cards, products)
 
 
 def _of_traffic(plan: Plan, scenario: Scenario, row: Row, demands: Table) -> Iterator[Problem]:
