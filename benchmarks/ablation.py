@@ -15,7 +15,8 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 from unittest import mock
 
-from benchmarks.networks import Sheets, instance_of, large_lines, network, with_factor
+from benchmarks.equipment import products
+from benchmarks.networks import Sheets, instance_of, large_lines, large_rings, network, with_factor
 from ringplan.model.instance import Instance
 from ringplan.model.plan import Settings
 from ringplan.optimise import improve
@@ -41,6 +42,9 @@ def cases() -> Iterator[tuple[str, str, Sheets]]:
     for scenario in ("mesh", "1+1"):
         yield "lines-12", scenario, large_lines(12, 60, seed=4)
     yield "nobel-eu", "mesh", network("nobel-eu")
+    yield "rings-12", "rings", large_rings(12, 45, seed=4)
+    rows = [["Scenario", "Architecture", "Systems"], ["systems", "ring", "STM-16 express"]]
+    yield "denmark", "systems", network("denmark") | {"Scenarios": rows, "Systems": products(300)}
 
 
 class Result(NamedTuple):

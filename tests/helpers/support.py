@@ -180,11 +180,11 @@ def hurry(monkeypatch):
     """Keep every stage of the search but cut its effort, for tests that ask no quality of it."""
     if THOROUGH:
         return
-    tries = {"dives_without_saving": 1, "branchings_without_saving": 2, "mips_without_saving": 1}
+    tries = {"dives_without_saving": 1, "branchings_without_saving": 2}
     pivots = dict.fromkeys(("exact_pivots", "cut_pivots", "pivots_for_the_whole"), 500)
     for name in ("ring", "ring systems", "mesh", "1+1"):
         search = ARCHITECTURES[name].parameters.search
-        tune(monkeypatch, name, search=replace(search, **tries, **pivots, pivots_per_mip=300))
+        tune(monkeypatch, name, search=replace(search, **tries, **pivots))
     tune(monkeypatch, "ring", few_rings_effort=150, few_rings_kept=1)
     for name in ("mesh", "1+1"):
         tune(monkeypatch, name, annealing=AnnealingParameters(most_routings=300))

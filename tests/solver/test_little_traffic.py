@@ -19,9 +19,7 @@ def a_hundredth(sheets, **limits):
     return sheets | {"Scenarios": rows}
 
 
-FEW_PIVOTS = SearchParameters(
-    cut_pivots=2000, pivots_for_the_whole=500, pivots_per_mip=500, thresholds=(0.3,)
-)
+FEW_PIVOTS = SearchParameters(cut_pivots=2000, pivots_for_the_whole=500, thresholds=(0.3,))
 
 
 def test_whole_cores_bound_a_mesh_far_better_than_the_lp(monkeypatch):

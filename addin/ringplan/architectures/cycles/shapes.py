@@ -69,7 +69,6 @@ class Shapes:
         self.laid = functools.cache(self._laid)
         self.cheapest = functools.cache(self._cheapest)
         self.for_leg = functools.cache(self._for_leg)
-        self.for_sites = functools.cache(self._for_sites)
         self.price = functools.cache(self._price)
         self._holding = functools.cache(self._rings_holding)
         self._cycle = functools.cache(rings.cycle)

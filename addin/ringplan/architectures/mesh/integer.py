@@ -11,7 +11,6 @@ The rows that equip the sites and links, with (13), are in ``equipping``.
 
 from __future__ import annotations
 
-import random
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
@@ -24,7 +23,7 @@ from ringplan.architectures.mesh.routes import is_allowed, mesh_columns, mesh_de
 from ringplan.architectures.switched.equipping import SwitchedProgram, per_circuit
 from ringplan.model.design import Design
 from ringplan.optimise.flows import ROUGH_NOISE
-from ringplan.optimise.graph import Bools, Floats, Ints
+from ringplan.optimise.graph import Floats, Ints
 from ringplan.optimise.integer.program import Builder, Stage, incidence
 from ringplan.optimise.lazy_scipy import sparse
 
@@ -111,18 +110,6 @@ class MeshProgram(SwitchedProgram[Design]):
         }
         noise = ROUGH_NOISE / self._model.graph.volume.max()
         return round_mesh_up(mesh_design(self._model, solution, noise))
-
-    def neighbourhood(self, values: Floats, size: int, draw: random.Random) -> Bools:
-        """All the paths of some demands, first of those that use one node."""
-        graph = self._model.graph
-        node = graph.link_count + draw.randrange(graph.node_count)
-        there = self._uses[:, [node]].toarray().ravel() * values[: len(self.paths)] > 0
-        order = np.array([draw.random() for _ in graph.volume])
-        order[np.unique(self._demand[there])] -= 1
-        free = np.isin(
-            self._demand, np.argsort(order)[: size * self._model.parameters.demands_per_step]
-        )
-        return np.append(free, np.zeros(len(values) - len(free), dtype=bool))
 
 
 def _with_stand_ins(model: MeshModel, columns: list[Column]) -> list[Column]:

@@ -65,4 +65,3 @@ class MeshParameters:
     # A routing has a path for each failure, so it takes longer and brings more columns.
     annealing: AnnealingParameters = AnnealingParameters(most_routings=12_000, remembered=2)
     search: SearchParameters = SearchParameters()
-    demands_per_step: int = 6  # of a neighbourhood's size: about as many flows as one ring has

@@ -7,7 +7,6 @@ The rows that equip the sites and links, for both paths of every pair, are a mes
 """
 
 import itertools
-import random
 from collections.abc import Iterable
 
 import numpy as np
@@ -20,12 +19,10 @@ from ringplan.architectures.switched.equipping import SwitchedProgram, per_circu
 from ringplan.architectures.switched.feasible import if_within_capacity
 from ringplan.model.design import Design
 from ringplan.optimise.clock import Clock
-from ringplan.optimise.graph import Bools, Floats, Path
+from ringplan.optimise.graph import Floats, Path
 from ringplan.optimise.integer.exact import MOST_COLUMNS, Matrices, UndecidedError, any_solution
 from ringplan.optimise.integer.program import incidence
 from ringplan.optimise.path_pools import path_pools
-
-_STRETCHES_PER_STEP = 10  # of a neighbourhood's size: a stretch has few pairs to choose from
 
 
 class PairProgram(SwitchedProgram[Volumes]):
@@ -61,13 +58,6 @@ class PairProgram(SwitchedProgram[Volumes]):
             volumes[column] += not carried[row]  # a dive that was cut short may have left none
         sized = zip(volumes.items(), self._sizes.tolist(), strict=True)
         return {column: circuits * size for (column, circuits), size in sized if circuits > 0}
-
-    def neighbourhood(self, values: Floats, size: int, draw: random.Random) -> Bools:
-        count = len(self._graph.stretches)
-        free = np.isin(
-            self._stretch, draw.sample(range(count), min(count, size * _STRETCHES_PER_STEP))
-        )
-        return np.append(free, np.zeros(len(values) - len(free), dtype=bool))
 
 
 def feasible_pairs(model: PairModel, clock: Clock) -> Design | None:

@@ -12,17 +12,17 @@ import numpy as np
 
 from ringplan.architectures.cycles.catalogue import Cycle
 from ringplan.architectures.cycles.generation import RingGeneration
-from ringplan.architectures.cycles.redrawing import (
+from ringplan.architectures.cycles.shapes import Shapes
+from ringplan.architectures.cycles.sizing import CAPACITY_PER_CHANNEL
+from ringplan.architectures.ring.choice_pricing import Choice, ChoicePricer
+from ringplan.architectures.ring.parameters import BuiltInParameters
+from ringplan.architectures.ring.redrawing import (
     Sites,
     favourite,
     reshaped,
     split,
     tolerated_rise,
 )
-from ringplan.architectures.cycles.shapes import Shapes
-from ringplan.architectures.cycles.sizing import CAPACITY_PER_CHANNEL
-from ringplan.architectures.ring.choice_pricing import Choice, ChoicePricer
-from ringplan.architectures.ring.parameters import BuiltInParameters
 from ringplan.model.systems import Kind, System
 from ringplan.optimise.clock import Clock
 

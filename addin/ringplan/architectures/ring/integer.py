@@ -10,7 +10,6 @@ node           cores ≥ those of its rings, and hold the cards                 
 capped link    overflow − the channels of its rings ≥ −⌊Max capacity / 2⌋
 """
 
-import random
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -29,7 +28,7 @@ from ringplan.architectures.ring.round_up import round_rings_up
 from ringplan.architectures.sizing import add_equipment
 from ringplan.model.design import Design
 from ringplan.optimise.flows import ROUGH_NOISE
-from ringplan.optimise.graph import Bools, Floats, Ints
+from ringplan.optimise.graph import Floats, Ints
 from ringplan.optimise.integer.exact import Matrices
 from ringplan.optimise.integer.program import Builder, IntegerProgram, Stage
 
@@ -148,23 +147,6 @@ class RingProgram(IntegerProgram[Design]):
                 solution[transfer] = values[column]
         chains = unfold(self._model, solution, ROUGH_NOISE / self._model.graph.volume.max())
         return round_rings_up(ring_design(self._model, chains))
-
-    def neighbourhood(self, values: Floats, size: int, draw: random.Random) -> Bools:
-        """Open rings that overlap one, a closed one or two, and the changes among their nodes."""
-        node_count = self._model.graph.node_count
-        holds = np.zeros((len(self._cycles), node_count + 1), dtype=bool)
-        holds[np.arange(len(self._cycles))[:, None], self._rings.nodes] = True
-        holds = holds[:, :-1]
-        is_open = values[self._channels] > 0
-        centre = holds[draw.choice(np.flatnonzero(is_open).tolist())]
-        overlap = (holds & centre).sum(axis=1) / (holds | centre).sum(axis=1)
-        ranking = np.argsort(-overlap * [draw.uniform(0.3, 1) for _ in overlap], kind="stable")
-        chosen = [*ranking[is_open[ranking]][:size], *ranking[~is_open[ranking]][: 1 + size // 4]]
-        nodes = holds[chosen].sum(axis=0) > 0
-        pair, via = self._transfers.T
-        inside = nodes[via] & nodes[self._model.pair_ends[pair]].all(axis=1)
-        free = np.concatenate([np.isin(self._legs[:, 0], chosen), inside])
-        return np.append(free, np.zeros(len(values) - len(free), dtype=bool))
 
     def _transfer_number(self, transfer: Transfer) -> int:
         first = int(np.searchsorted(self._transfers[:, 0], transfer.pair))

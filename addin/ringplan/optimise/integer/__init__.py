@@ -1,1 +1,1 @@
-"""Cheap whole-number designs, for rings and mesh alike: dive, then search neighbourhoods."""
+"""Cheap whole-number designs, for rings and mesh alike: dive, then branch."""

@@ -33,11 +33,9 @@ class SearchParameters:
     most_cuts: int = 300  # sets of nodes, the smallest first: large ones seldom bind
     cut_pivots: int = 15_000  # its bound hardly moves after that
 
-    # Neighbourhoods.
-    mips_without_saving: int = 3  # each sees another part of the network
-    pivots_per_mip: int = 2000  # a fraction of a second: many small MIPs beat a few long ones
-    flows_in_one_mip: int = 120  # a design with no more in use is searched as a whole
-    pivots_for_the_whole: int = 7000  # which gets fewer, longer tries
+    # The whole MIP.
+    flows_in_one_mip: int = 120  # with more in use, it would not finish
+    pivots_for_the_whole: int = 7000  # for one try: a second or so
     least_saving: float = 0.02  # a MIP would spend most of its time proving that none is smaller
 
     def is_tiny(self, columns: float, total: float, bound: float) -> bool:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import random
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -122,10 +121,6 @@ class IntegerProgram(ABC, Generic[Solution]):
     @abstractmethod
     def design(self, values: Floats) -> Solution:
         """A whole design near the values, whether or not they are whole or even feasible."""
-
-    @abstractmethod
-    def neighbourhood(self, values: Floats, size: int, draw: random.Random) -> Bools:
-        """Related flow columns, ``size`` steps wide, that a search may change together."""
 
 
 def incidence(lists: Sequence[Sequence[int]], width: int) -> sparse.csr_array:

@@ -1,4 +1,4 @@
-"""The integer search: dive from the LP, route whole flows, then improve neighbourhoods by MIP."""
+"""The integer search: dive from the LP, route whole flows, then improve a small design by MIP."""
 
 import random
 from collections.abc import Iterator, Sequence
@@ -8,7 +8,7 @@ from typing import Generic
 import numpy as np
 
 from ringplan.optimise.clock import Clock
-from ringplan.optimise.graph import Bools, Floats
+from ringplan.optimise.graph import Floats
 from ringplan.optimise.improve import Incumbent, Score, Stage, When, improve
 from ringplan.optimise.integer.branching import Brancher
 from ringplan.optimise.integer.dive import Relaxed, dive
@@ -55,12 +55,6 @@ def _schedule(steps: "_Steps[Solution]", best: Best) -> list[Stage[Floats]]:
             patience=1 if is_large else tuning.dives_without_saving,
         ),
         Stage("whole MIP", steps.whole_mips, When(is_slow=True, only_if=has_few_flows), patience=2),
-        Stage(
-            "neighbourhood MIPs",
-            steps.neighbourhood_mips,
-            When(is_slow=True, only_if=lambda: not has_few_flows()),
-            patience=tuning.mips_without_saving,
-        ),
     ]
 
 
@@ -100,20 +94,10 @@ class _Steps(Generic[Solution]):
         """Until a MIP has been searched to its end in vain."""
         while True:
             before = best.score
-            pivots = self._tuning.pivots_for_the_whole
-            values, is_finished = self._mip(self.program.is_flow, pivots, best, clock)
+            values, is_finished = self._mip(best, clock)
             yield values
             if is_finished and best.score == before:
                 return
-
-    def neighbourhood_mips(self, best: Best, clock: Clock) -> Iterator[Floats | None]:
-        """A neighbourhood grows after one that was searched to its end, and otherwise shrinks."""
-        size = 3
-        while True:
-            flows = self.program.neighbourhood(best.design, size, self._draw)
-            values, is_finished = self._mip(flows, self._tuning.pivots_per_mip, best, clock)
-            yield values
-            size = size + 2 if is_finished else max(2, size - 1)
 
     @cached_property
     def _relaxed(self) -> Relaxed:
@@ -144,10 +128,9 @@ class _Steps(Generic[Solution]):
                 self.unfinished.append(values)
             yield None
 
-    def _mip(
-        self, flows: Bools, pivots: int, best: Best, clock: Clock
-    ) -> tuple[Floats | None, bool]:
-        """Free those of the flows that are in use, and the most promising others."""
+    def _mip(self, best: Best, clock: Clock) -> tuple[Floats | None, bool]:
+        """Free the flows that are in use, and the most promising others."""
+        flows, pivots = self.program.is_flow, self._tuning.pivots_for_the_whole
         in_use = flows & (best.design > 0)
         idle = np.flatnonzero(flows & ~in_use)
         seed = self._draw.randrange(1000)
@@ -158,7 +141,7 @@ class _Steps(Generic[Solution]):
         values, is_finished = solve_neighbourhood(
             self.program, best.design, free, pivots, seed, clock
         )
-        return self._checked(values, "neighbourhood", best), is_finished
+        return self._checked(values, "whole MIP", best), is_finished
 
     def _checked(self, flows: Floats, step: str, best: Best) -> Floats | None:
         """Whole flows with their equipment, or None if they break a row."""

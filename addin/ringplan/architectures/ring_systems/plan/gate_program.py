@@ -8,7 +8,6 @@ its best routes over two shapes, and those that the seeds give it.
 
 import heapq
 import itertools
-import random
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
@@ -23,7 +22,7 @@ from ringplan.architectures.ring_systems.plan.program import PlanningProgram, Ro
 from ringplan.model.systems import Kind
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.flows import EXACT_NOISE, ROUGH_NOISE, scaled_to
-from ringplan.optimise.graph import Bools, Floats
+from ringplan.optimise.graph import Floats
 from ringplan.optimise.integer.dive import Relaxed
 from ringplan.optimise.integer.program import Builder
 from ringplan.optimise.simplex import Simplex
@@ -72,11 +71,6 @@ class GateProgram(PlanningProgram):
                 routing[demand][chain] = volume
         volumes = self._model.graph.volume.tolist()
         return [scaled_to(*each, noise) for each in zip(volumes, routing, strict=True)]
-
-    def neighbourhood(self, values: Floats, size: int, draw: random.Random) -> Bools:
-        shapes = self.nearby_shapes(values, size, draw)
-        free = [any(arc.owner in shapes for arc in chain) for _, chain in self._column]
-        return np.append(free, np.zeros(len(values) - len(free), dtype=bool))
 
     def relaxed(self, start: Routing, clock: Clock) -> Routing:
         """The optimum with fractions of systems. A large program only comes near it."""

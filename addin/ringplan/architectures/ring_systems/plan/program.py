@@ -11,7 +11,6 @@ for old rings, which do count whole nodes and cards, are in ``installed``.
 """
 
 import itertools
-import random
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -27,7 +26,7 @@ from ringplan.architectures.ring_systems.lp.old_legs import slots_and_ports
 from ringplan.architectures.ring_systems.parameters import SystemParameters
 from ringplan.model.systems import Kind
 from ringplan.optimise.flows import ROUGH_NOISE
-from ringplan.optimise.graph import Bools, Floats, Ints
+from ringplan.optimise.graph import Floats, Ints
 from ringplan.optimise.integer.program import Builder, IntegerProgram, Stage
 
 Routing = Sequence[Mapping[Chain, float]]  # for each demand. Each arc's owner is a shape
@@ -69,18 +68,6 @@ class PlanningProgram(IntegerProgram[Routing]):
     def cost_of(self, routing: Routing) -> float:
         """In money, with fractions of systems."""
         return float(self.cost @ self.equipped(self.flows(routing), whole=False)) * self.cost_unit
-
-    def nearby_shapes(self, values: Floats, size: int, draw: random.Random) -> set[Shape]:
-        """Open shapes that overlap one, and some closed ones."""
-        is_open = values[self.systems] > 0
-        is_open = np.append(is_open, np.ones(len(self._model.old), dtype=bool))
-        shapes = [*self.pool, *(old.shape for old in self._model.old.values())]
-        sites = [shape.sites for shape in shapes]
-        centre = sites[draw.choice(np.flatnonzero(is_open).tolist())]
-        overlap = [len(own & centre) / len(own | centre) * draw.uniform(0.3, 1) for own in sites]
-        ranking = np.argsort(overlap, kind="stable")[::-1]
-        chosen = [*ranking[is_open[ranking]][: 2 * size], *ranking[~is_open[ranking]][: 2 * size]]
-        return {shapes[number] for number in chosen}
 
     def _add_load_rows(self, build: Builder, ways: Sequence[Chain]) -> None:
         """The span and the node rows."""
@@ -154,17 +141,6 @@ class SystemProgram(PlanningProgram):
         solution = {self._flows[column]: values[column] for column in used}
         noise = ROUGH_NOISE / self._model.graph.volume.max()
         return unfold(self._model, solution, noise, self._lp.first_legs.chain)
-
-    def neighbourhood(self, values: Floats, size: int, draw: random.Random) -> Bools:
-        """The legs on some shapes, and the changes among their sites."""
-        shapes = self.nearby_shapes(values, size, draw)
-        inside = np.isin(
-            np.arange(self._model.graph.node_count), [s for shape in shapes for s in shape.sites]
-        )
-        pair, via = self._transfers.T
-        changes = inside[via] & inside[self._model.pair_ends[pair]].all(axis=1)
-        free = np.concatenate([[arc.owner in shapes for arc in self._legs], changes])
-        return np.append(free, np.zeros(len(values) - len(free), dtype=bool))
 
     def _columns(self, routing: Routing) -> dict[Column, float]:
         """Each leg as a pattern of its own, and a transfer wherever a route changes systems."""
