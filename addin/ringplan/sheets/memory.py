@@ -134,8 +134,9 @@ def _packed(routes: Iterable[Route]) -> list[list[object]]:
     rows: list[list[object]] = []
     for route in routes:
         rows.append([route.volume, route.nodes, route.links, list(map(_packed_leg, route.legs))])
-        if route.terms != PLAIN:
-            rows[-1].append(astuple(route.terms))
+        if (terms := route.terms) != PLAIN:
+            rate = terms.rate and astuple(terms.rate)
+            rows[-1].append([rate, terms.is_protected, terms.max_delay, terms.twin])
     return rows
 
 

@@ -96,16 +96,16 @@ def _bare_sites(route: Route, bare: frozenset[str]) -> Iterator[str]:
 
 def unprotected_sentence(outcomes: Sequence[Outcome]) -> str | None:
     """Tell of the demands with Protection no that some design can lose."""
-    names: dict[str, None] = {}
+    names: dict[DemandKey, str] = {}
     for outcome in outcomes:
         lost = losses(outcome)
         at_risk = (d for d in outcome.instance.demands if d.key in lost)
-        names |= dict.fromkeys(d.name for d in at_risk if not d.terms.is_protected)
+        names |= {d.key: d.name for d in at_risk if not d.terms.is_protected}
     if not names:
         return None
     return (
         f"With Protection 'no', one failure can cut off {counted(len(names), 'demand')}: "
-        f"{listing(names, 4)}. The sheet Unprotected says in which designs."
+        f"{listing(names.values(), 4)}. The sheet Unprotected says in which designs."
     )
 
 
