@@ -19,7 +19,9 @@ def step_sentences(run: Run) -> Iterator[str]:
     bases = {each.instance.scenario.builds_on for each in steps}
     totals = {each.name: each.final.total for each in run.outcomes if each.final}
     told = set()
-    chains = [run.plan.chain_to(each.instance.scenario) for each in steps if each.name not in bases]
+    last_steps = {each.name for each in steps} - bases
+    # The plan's own scenarios are compared, since an instance's products carry its Max fill.
+    chains = [run.plan.chain_to(each) for each in run.plan.scenarios if each.name in last_steps]
     for chain in sorted(chains, key=len, reverse=True):
         names, last = [each.name for each in chain], chain[-1]
         if not totals.keys() >= set(names) or last.name in told:
