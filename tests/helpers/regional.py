@@ -1,6 +1,8 @@
 """The regional example, and edits that retype it. Each edit changes the sheets in place."""
 
+import json
 from dataclasses import replace
+from pathlib import Path
 
 from planner import book_of
 from ringplan.examples import load_example
@@ -12,7 +14,17 @@ NODE_PRICE, CARD_PRICE = "Node price (EUR)", "Card price (EUR)"
 
 
 def regional(*edits):
-    sheets, _ = load_example("regional")
+    return _edited(load_example("regional")[0], edits)
+
+
+def divisible_regional(*edits):
+    """The same network with volumes in Gbit/s, and no circuits, cards or rules."""
+    return _edited(
+        json.loads(Path(__file__).with_name("divisible_regional.json").read_text()), edits
+    )
+
+
+def _edited(sheets, edits):
     for edit in edits:
         edit(sheets)
     return sheets
@@ -39,7 +51,7 @@ def meaning(plan):
         [
             (
                 replace(each, demands="", systems=tuple(map(rounded, each.systems))),
-                {demand.name: demand.volume for demand in volumes[each.demands]},
+                {(demand.name, demand.terms): demand.volume for demand in volumes[each.demands]},
             )
             for each in plan.scenarios
         ],

@@ -5,20 +5,32 @@ import re
 import pytest
 
 from planner import book_of
-from regional import CARD_PRICE, NODE_PRICE, added, cell, column, outcome, regional, times, years
+from regional import (
+    CARD_PRICE,
+    NODE_PRICE,
+    added,
+    cell,
+    column,
+    divisible_regional,
+    outcome,
+    regional,
+    times,
+    years,
+)
 from ringplan.model.problems import InputError
 from ringplan.sheets.cells import ErrorValue, address
 from ringplan.sheets.parse.plan import parse_plan
 
-CLEAN, _ = outcome(regional())
+CLEAN, _ = outcome(divisible_regional())
 
 
-def test_a_bad_cell_is_the_only_error():
-    for name, grid in regional().items():
+@pytest.mark.parametrize("example", [divisible_regional, regional])
+def test_a_bad_cell_is_the_only_error(example):
+    for name, grid in example().items():
         rows = {1, 2, len(grid) - 2, len(grid) - 1} - {0}
         for row in (number for number in rows if 0 < number < len(grid)):
             for at in range(len(grid[row]) if name != "Nodes" else 1):
-                sheets = regional()
+                sheets = example()
                 sheets[name][row][at] = ErrorValue("#REF!")
                 plan, errors = outcome(sheets)
                 if plan is None:  # some cells do not apply to their row
@@ -29,8 +41,8 @@ def test_a_bad_cell_is_the_only_error():
     "sheet", ["Nodes", "Links", "Demands", "Systems", "Installed", "Scenarios"]
 )
 def test_an_unknown_heading_brings_errors_on_its_own_sheet_alone(sheet):
-    for heading in regional()[sheet][0]:
-        plan, errors = outcome(regional(column(sheet, heading, "Xyzzy")))
+    for heading in divisible_regional()[sheet][0]:
+        plan, errors = outcome(divisible_regional(column(sheet, heading, "Xyzzy")))
         # Other sheets name or need these columns, and rightly miss them.
         is_needed = heading.startswith(("20", "Length", "Reach", "Demands"))
         if plan is None and not is_needed:
@@ -73,7 +85,7 @@ MILES, THOUSANDS = times(1 / 1.609344), times(0.001)
     ],
 )
 def test_doing_as_told_at_a_heading_gives_the_plan_and_ends_the_warnings(edit):
-    sheets = regional(edit)
+    sheets = divisible_regional(edit)
     at_headings = [each for each in every_finding(sheets) if each.place.row == 1]
     follow(at_headings[0], sheets)
     assert outcome(sheets) == (CLEAN, [])
@@ -84,7 +96,7 @@ def test_doing_as_told_at_a_heading_gives_the_plan_and_ends_the_warnings(edit):
     [cell("Systems", 2, "Kind", "SNC ring"), cell("Scenarios", 4, "Systems", "10G ring 100G ring")],
 )
 def test_a_near_spelling_with_another_meaning_is_not_offered(slip):
-    plan, (error,) = outcome(regional(slip))
+    plan, (error,) = outcome(divisible_regional(slip))
     assert plan is None
     assert not re.search("Did you mean|nearest", error.message)
 
@@ -100,7 +112,9 @@ def every_finding(sheets):
 
 def test_a_new_heading_keeps_the_rate_of_a_links_capacity():
     for unit, limit in (("1 Gbit/s", 400), (None, None)):
-        sheets = regional(added("Links", "capacityGbps", 400), cell("Settings", 5, "Value", unit))
+        sheets = divisible_regional(
+            added("Links", "capacityGbps", 400), cell("Settings", 5, "Value", unit)
+        )
         follow(outcome(sheets)[1][0], sheets)
         if limit:
             assert parse_plan(book_of(sheets)).links[0].max_capacity == limit
@@ -109,7 +123,7 @@ def test_a_new_heading_keeps_the_rate_of_a_links_capacity():
 
 
 def test_a_new_heading_does_not_hide_a_price_for_each_port():
-    sheets = regional(column("Systems", CARD_PRICE, "Price per port (EUR)", times(0.1)))
+    sheets = divisible_regional(column("Systems", CARD_PRICE, "Price per port (EUR)", times(0.1)))
     follow(outcome(sheets)[1][0], sheets)
     plan, (error, *_) = outcome(sheets)
     assert plan is None
@@ -119,7 +133,7 @@ def test_a_new_heading_does_not_hide_a_price_for_each_port():
 @pytest.mark.parametrize("heading", ["{} Mbps a site", "{} Mbps (Gbit/s)", "{} (Mbps, busy hour)"])
 def test_no_unit_that_an_error_offers_can_override_the_one_in_a_heading(heading):
     def headed(text):
-        return outcome(regional(years(text.format, change=times(1000))))
+        return outcome(divisible_regional(years(text.format, change=times(1000))))
 
     _, (error, *_) = headed(heading)
     offered = re.search(r"at its end: (.*), for example", error.message)[1].split(" or ")
@@ -146,7 +160,7 @@ def test_no_unit_that_an_error_offers_can_override_the_one_in_a_heading(heading)
     ],
 )
 def test_entering_what_a_message_offers_gives_the_plan(slip, mend):
-    sheets = regional(slip)
+    sheets = divisible_regional(slip)
     for each in outcome(sheets)[1]:
         at = ord(each.place.cell[0]) - ord("A")
         sheets[each.place.sheet][each.place.row - 1][at] = re.search(mend, each.message)[1]

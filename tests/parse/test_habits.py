@@ -14,9 +14,9 @@ from regional import (
     added,
     cell,
     column,
+    divisible_regional,
     inserted,
     outcome,
-    regional,
     times,
 )
 from ringplan.model.problems import InputError
@@ -209,7 +209,7 @@ class ProductDresser:
 
     def __init__(self, seed):
         self.draw = random.Random(seed)
-        self.sheets = regional()
+        self.sheets = divisible_regional()
 
     def apply(self, *edits):
         for edit in edits:
@@ -319,7 +319,7 @@ def year_end(year):
 
 
 def test_habits_on_products_inventories_and_forecasts_change_nothing():
-    clean = outcome(regional())
+    clean = outcome(divisible_regional())
     for seed in range(80):
         assert outcome(ProductDresser(seed).dress()) == clean, seed
 

@@ -15,11 +15,11 @@ from regional import (
     added,
     cell,
     column,
+    divisible_regional,
     dropped,
     inserted,
     meaning,
     outcome,
-    regional,
     times,
     years,
 )
@@ -29,7 +29,7 @@ from ringplan.sheets.parse.plan import parse_plan
 from ringplan.sheets.report.account import account_lines
 from support import save
 
-CLEAN, _ = outcome(regional())
+CLEAN, _ = outcome(divisible_regional())
 MBITS = times(1000)
 PLAIN_YEARS_IN_MBITS = years(lambda year: year, change=MBITS)
 VC4S = cell("Settings", 5, "Value", None)
@@ -144,13 +144,13 @@ SAME = {
 
 @pytest.mark.parametrize("form", SAME)
 def test_an_ordinary_form_means_the_same_and_brings_no_warning(form):
-    assert outcome(regional(*SAME[form])) == (CLEAN, [])
+    assert outcome(divisible_regional(*SAME[form])) == (CLEAN, [])
 
 
 @pytest.mark.parametrize("word", ["node", "Sites", "links and nodes", "Node + link"])
 def test_ways_to_say_that_nodes_are_survived(word):
-    plain = outcome(regional(added("Scenarios", "Survive", "nodes")))
-    assert outcome(regional(added("Scenarios", "Survive", word))) == plain != (CLEAN, [])
+    plain = outcome(divisible_regional(added("Scenarios", "Survive", "nodes")))
+    assert outcome(divisible_regional(added("Scenarios", "Survive", word))) == plain != (CLEAN, [])
 
 
 def test_a_name_may_have_a_plus_in_it():
@@ -161,7 +161,7 @@ def test_a_name_may_have_a_plus_in_it():
         column("Systems", "System", change=rename),
         column("Scenarios", "Systems", change=rename),
     )
-    plan = parse_plan(book_of(regional(*edits)))
+    plan = parse_plan(book_of(divisible_regional(*edits)))
     assert [each.name for each in plan.scenarios[2].systems] == ["1+1 ring", "100G ring"]
 
 
@@ -270,21 +270,21 @@ DOUBTED = [
 
 @pytest.mark.parametrize(("edits", "place", "words"), DOUBTED)
 def test_what_can_hardly_be_meant_is_a_warning_at_its_cell(edits, place, words):
-    plan, warnings = outcome(regional(*edits))
+    plan, warnings = outcome(divisible_regional(*edits))
     assert plan
     assert any(str(each.place) == place and words in each.message for each in warnings), warnings
 
 
 @pytest.mark.parametrize("sheet", ["Links", "Systems", "Installed", "Scenarios"])
 def test_a_first_row_of_data_is_not_taken_for_missing_headings(sheet):
-    plan, errors = outcome(regional(lambda sheets: sheets[sheet].pop(0)))
+    plan, errors = outcome(divisible_regional(lambda sheets: sheets[sheet].pop(0)))
     assert plan is None
     assert sheet in {each.place.sheet for each in errors}
 
 
 def test_positions_on_a_drawing_say_nothing_of_lengths():
     edits = [cell("Links", 2, "Length (km)", 520), column("Nodes", "Longitude", "X")]
-    assert outcome(regional(*edits))[1] == []
+    assert outcome(divisible_regional(*edits))[1] == []
 
 
 def test_a_cost_for_each_traffic_unit_needs_no_link_factor():
@@ -292,7 +292,7 @@ def test_a_cost_for_each_traffic_unit_needs_no_link_factor():
         dropped("Systems", "Link factor"),
         column("Links", "Cost (EUR)", "Cost (EUR per Gbit/s)"),
     ]
-    assert outcome(regional(*edits))[1] == []
+    assert outcome(divisible_regional(*edits))[1] == []
 
 
 REFUSED = [
@@ -323,14 +323,14 @@ REFUSED = [
 
 @pytest.mark.parametrize(("edits", "place", "words"), REFUSED)
 def test_what_is_ambiguous_is_one_error_at_its_cell(edits, place, words):
-    _, (error,) = outcome(regional(*edits))
+    _, (error,) = outcome(divisible_regional(*edits))
     assert (error.severity, str(error.place)) == ("error", place)
     assert words in error.message
 
 
 @pytest.mark.usefixtures("home")
 def test_a_number_that_is_merged_across_years_is_refused(monkeypatch, tmp_path):
-    path = save(tmp_path / "plan.xlsx", regional())
+    path = save(tmp_path / "plan.xlsx", divisible_regional())
     workbook = openpyxl.load_workbook(path)
     workbook["Demands"].merge_cells("C12:E12")
     workbook.save(path)
@@ -349,7 +349,7 @@ def test_a_kmz_map_is_not_called_damaged(command, tmp_path, verb):
 
 
 def test_products_inventory_and_years_are_said_back():
-    plan = parse_plan(book_of(regional()))
+    plan = parse_plan(book_of(divisible_regional()))
     assert meaning(plan) == CLEAN
     assert {
         "2028: 12 demands, 174 Gbit/s in all. The largest is 55 (Midtown–Datapark).",

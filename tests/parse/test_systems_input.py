@@ -304,9 +304,5 @@ def test_the_regional_example_reads_cleanly():
     book = read_xlsx(new_workbook("regional"))
     plan = parse_plan(book)
     assert (plan.notices, plan.traffic_unit.name, plan.account.money) == ((), "1 Gbit/s", "EUR")
-    assert [book.grids["Demands"][0][at] for at in (0, 1, -3, -2, -1)] == [
-        "From",
-        "To",
-        *(f"{y} (Gbit/s)" for y in (2027, 2028, 2029)),
-    ]
+    assert not any(heading.startswith("Volume") for heading in book.grids["Demands"][0])
     assert all(each.systems for each in plan.scenarios)

@@ -131,7 +131,10 @@ def _product_line(system: System, plan: Plan) -> str:
     if system.kind is not Kind.LINE:
         limit = f"at most {system.max_cards:,}" if system.max_cards else "with no limit"
         price = _money(system.card_price, plan)
-        parts.append(f"{price} for a card of {amount(system.card_ports)}, {limit}")
+        card = f"{price} for a card of {amount(system.card_ports)}"
+        if system.rate_cards:
+            card = f"{card}, and those on Cards" if system.card_price else "the cards on Cards"
+        parts.append(f"{card}, {limit}")
     if system.kind is not Kind.SWITCH:
         times = "once" if system.link_factor == 1 else f"{system.link_factor:,.10g} times"
         parts.append(f"pays each link's Cost {times}")

@@ -22,6 +22,7 @@ from ringplan.sheets.parse.layout.header import (
     spaced,
 )
 from ringplan.sheets.parse.table import Table
+from ringplan.sheets.parse.units.rates import signal_named
 from ringplan.sheets.parse.units.remarks import Force, Remark, is_about
 from ringplan.sheets.parse.units.scanner import YEAR, read_unit, unit_words
 from ringplan.sheets.parse.values import is_amount, is_void, name_key, words_of
@@ -156,13 +157,13 @@ def _is_figure(cell: Value) -> bool:
 def _how_to_count(table: Table, heading: str, at: int) -> str:
     """Say what the planner can do if the column was meant to count."""
     cells = table.values(at)
+    if schema.RATE in _absent(table) and all(_names_rate(table, cell) for cell in cells):
+        return _how_to_rename(table, "", schema.RATE)
     if table.sheet is not schema.SCENARIOS and not any(map(_is_figure, cells)):
         held = listing(dict.fromkeys(f"'{cell}'" for cell in cells), 4)
         return f"Every row counts alike, whatever it says ({held}). Delete any that should not."
     if table.sheet is schema.DEMANDS:
         if all(is_amount(cell, "volume") and not is_amount(cell, None) for cell in cells):
-            if schema.RATE in _absent(table):
-                return _how_to_rename(table, "", schema.RATE)
             return f"If the volumes count such circuits, write them as in 4 x {cells[0]}."
         if all(re.fullmatch(YEAR, name_key(cell)) for cell in cells):
             return "The rows of all years add up. Give each year a column of volumes instead."
@@ -174,6 +175,11 @@ def _how_to_count(table: Table, heading: str, at: int) -> str:
     if others := [column.bare_name for column in _absent(table)]:
         return f"{mend} The sheet may also have {listing(others, 12)}."
     return mend
+
+
+def _names_rate(table: Table, cell: Value) -> bool:
+    is_worded = isinstance(cell, str) and not is_amount(cell, None)
+    return is_worded and signal_named(str(cell), table.reading.traffic) is not None
 
 
 def _how_to_rename(table: Table, heading: str, column: Column) -> str:
