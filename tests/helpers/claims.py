@@ -64,19 +64,24 @@ def check_claims(run, best, *, hurried=False, number=-1):
     assert sum(outcome.demand_costs) == pytest.approx(outcome.final.total)
     if outcome.instance.systems:
         assert sum(each["cost"] for each in result["orders"]) == pytest.approx(outcome.final.total)
-    check_what_failures_lose(outcome)
+    check_what_failures_lose(outcome, result)
     if outcome.service:
         downtimes = [each.downtime_minutes for each in outcome.service]
         assert downtimes == pytest.approx(enumerated_downtimes(outcome), rel=1e-5)
     check_that_the_shorter_way_works(outcome)
 
 
-def check_what_failures_lose(outcome):
+def check_what_failures_lose(outcome, result):
     instance, losses = outcome.instance, enumerated_losses(outcome)
+    for demand, row in zip(instance.demands, result["demands"], strict=True):
+        fatal = {
+            name for (kind, name), lost in losses.items() if kind == "link" and lost[demand.key]
+        }
+        assert {*row["unprotected"]} - {*instance.nodes} == fatal
     bare = [route for route in outcome.final.design.routes if not route.terms.is_protected]
     for each in outcome.impacts:
         if each.kind != "node":
-            assert each.lost == pytest.approx(losses[each.kind, each.name], abs=1e-6)
+            assert each.lost == pytest.approx(losses[each.kind, each.name].total(), abs=1e-6)
         elif instance.scenario.survives_sites and each.name not in instance.cut_sites:
             passing = sum(route.volume for route in bare if each.name in route.nodes[1:-1])
             assert each.lost <= passing * CLOSE

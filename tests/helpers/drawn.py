@@ -274,11 +274,12 @@ def grown(sheets, draw):
 
 def in_two_steps(first, second):
     """The scenario 'only' of ``second`` builds on that of ``first``."""
-    sheets, pairs = copy.deepcopy(second), {}
+    sheets, rows = copy.deepcopy(second), {}
     for number, each in enumerate((first, second)):
-        for start, end, volume in each["Demands"][1:]:
-            pairs.setdefault(frozenset((start, end)), [start, end, 0, 0])[2 + number] += volume
-    sheets["Demands"] = [["From", "To", 2027, 2028], *pairs.values()]
+        for start, end, volume, *terms in each["Demands"][1:]:
+            key = frozenset((start, end)), *terms
+            rows.setdefault(key, [start, end, 0, 0, *terms])[2 + number] += volume
+    sheets["Demands"] = [["From", "To", 2027, 2028, *second["Demands"][0][3:]], *rows.values()]
     steps = [dict(zip(*each["Scenarios"], strict=False)) for each in (first, second)]
     steps[0] |= {"Scenario": "before", "Demands": 2027}
     steps[1] |= {"Demands": 2028, "Builds on": "before"}

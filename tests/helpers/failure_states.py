@@ -22,15 +22,15 @@ def enumerated_downtimes(outcome):
 
 
 def enumerated_losses(outcome):
-    """The volume that each single link and duct failure cuts off."""
+    """The volume of each demand that each single link and duct failure cuts off."""
     cuts, units = defaultdict(set), _units(outcome)
     for link in outcome.instance.links:
         for cut in (("link", link.name), *(("duct", duct) for duct in link.ducts)):
             cuts[cut].add(link.name)
-    return {
-        cut: sum(route.volume * lost(links, set()) for route, lost in units)
-        for cut, links in cuts.items()
-    }
+    losses = {cut: Counter() for cut in cuts}
+    for (cut, links), (route, lost) in itertools.product(cuts.items(), units):
+        losses[cut][route.key] += route.volume * lost(links, set())
+    return losses
 
 
 def _units(outcome):

@@ -45,6 +45,7 @@ class _Summary:
                 tables.setdefault(head.rows[0][0], rows)
         self.rows, self.steps = tables["Scenario"], tables.get("Step", {})
         self.totals = {n: row["Total"] for n, row in self.rows.items() if row["Total"] is not None}
+        self.run = run
         self.cheapest = None  # the design that the last sentence named
 
     def options(self, name):
@@ -77,6 +78,7 @@ class _Summary:
             "node prices × ": "other price or demand factors",
             "demands ": "other demands",
             "survives ": "another Survive",
+            "fill ≤ ": "another Max fill",
         }
         return {why for s, why in starts.items() if self.option(one, s) != self.option(other, s)}
 
@@ -202,6 +204,21 @@ def _steps(sheet, names, total, how, saving, share, way, at_once):
         assert sheet.option(at_once, "on ") == sheet.option(names[0], "on ")
 
 
+@_checks(r"With Protection 'no', one failure can cut off (\d+) demands?: (.+)\. The sheet .*")
+def _unprotected_by_choice(sheet, count, names):
+    lost = {d.key: d.name for own in _exposed(sheet.run) for d in own if not d.terms.is_protected}
+    assert int(count) == len(lost)
+    assert len(lost) > 4 or sorted(names.split(", ")) == sorted(lost.values())
+
+
+def _exposed(run):
+    """For each design, the demands that it lists on Unprotected."""
+    for outcome, scenario in zip(run.outcomes, run_as_json(run)["scenarios"], strict=True):
+        if outcome.final:
+            rows = zip(outcome.instance.demands, scenario["demands"], strict=True)
+            yield [demand for demand, row in rows if row["unprotected"]]
+
+
 def _check_that_nothing_is_left_unsaid(sheet):
     """Two designs from nothing for the same task are compared."""
     has_rivals = any(
@@ -248,11 +265,7 @@ def _check_the_notes(sheet, run):
 
 
 def _check_the_alarm(sheet, run):
-    """It gives the most traffic that any one scenario lists on Unprotected."""
-    volumes = [
-        sum(demand["volume"] for demand in scenario["demands"] if demand["unprotected"])
-        for scenario in run_as_json(run)["scenarios"]
-        if scenario["name"] in sheet.totals
-    ]
+    """It gives the most traffic that should survive and that one scenario lists on Unprotected."""
+    volumes = [sum(d.volume for d in own if d.terms.is_protected) for own in _exposed(run)]
     told = re.search(rf"^NOT PROTECTED: {NUMBER} ", "\n".join(sheet.lines), re.MULTILINE)
     assert _shows(told[1] if told else "0", max(volumes, default=0))
