@@ -305,6 +305,7 @@ OWN = {
     "tariffs in euros": between((8, 4), headings=("Volume (VC-4)", "Rate (EUR)")),
     "a unit": between((1190, "Mbit/s"), headings=("Volume", "Rate")),
     "a delay in words": between((8, None, None, None, "low")),
+    "a lead time": between((8, 30), headings=("Volume", "Max delay (days)")),
     "two names": between((8, "x", "y"), headings=("Volume", "Name", "Name")),
     "a near miss": between((8, "up"), headings=("Volume", "Projection")),
 }

@@ -12,7 +12,7 @@ from ringplan.sheets import schema
 from ringplan.sheets.cells import Grid, key
 from ringplan.sheets.parse.layout.header import LOOSE, Header, Heading, find_header
 from ringplan.sheets.parse.table import Reading
-from ringplan.sheets.parse.units.scanner import is_unit
+from ringplan.sheets.parse.units.scanner import is_unit, read_unit
 from ringplan.sheets.parse.values import is_amount, is_void
 
 _COUNT = re.compile(r"(?:(?:number|no\.?|#) of )?circuits|qty|quantity|count")
@@ -30,12 +30,14 @@ def has_cards(name: str, grid: Grid, reading: Reading) -> bool:
 
 def without_own(header: Header, grid: Grid, reading: Reading) -> Header:
     """Leave out the headings that are plainly about something else."""
-    counts = Counter(heading.column for heading in header.headings)
+    counts = Counter((heading.column, heading.rank) for heading in header.headings)
 
     def is_own(heading: Heading) -> bool:
         if not reading.may_be_own(heading.column):
             return False
-        if counts[heading.column] > 1 or heading.column is schema.INSTALLED_CARD:
+        if counts[heading.column, heading.rank] > 1 or heading.column is schema.INSTALLED_CARD:
+            return True
+        if read_unit(heading.qualifier, heading.column.quantity, reading.traffic) is None:
             return True
         below = (row[heading.at] for row in grid[header.row + 1 :] if heading.at < len(row))
         cells = [cell for cell in below if not is_void(cell)]
