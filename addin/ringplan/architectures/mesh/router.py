@@ -1,7 +1,8 @@
 """A mesh's loads in every state and its cheapest paths, for the annealing."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from ringplan.architectures.mesh.master import Backup, Column, Working
 from ringplan.architectures.mesh.model import MeshModel
 from ringplan.architectures.switched.router import Bundle, Offer
 from ringplan.architectures.switched.tariff import Gaps
+from ringplan.optimise.flows import Stock, combined
 from ringplan.optimise.graph import Bools, Path
 from ringplan.optimise.shortest import hop_weights
 
@@ -51,10 +53,7 @@ class MeshRouter:
         on_top = self.gaps.added_to(on_top, offer.rents, self.peaks, volume, size)
         working = working or self._path(demand, hop_weights(graph.end_pairs, on_top), most_km)
         columns: list[Column] = [Working(demand, working)]
-        uses = np.zeros(self._loads.shape, dtype=bool)
         resources = self._model.resources(demand, working)
-        uses[:, resources] = True
-        uses[list(graph.failures_on(working))] = False
 
         failures = list(graph.restorable_failures(demand, working))
         peaks = np.array(self.peaks)
@@ -68,10 +67,23 @@ class MeshRouter:
         at_ends = prices[:, graph.link_count + graph.ends].sum(axis=2) / 2
         hops = np.where(graph.breaks[failures], math.inf, prices[:, : graph.link_count] + at_ends)
         for failure, weight in zip(failures, hops.tolist(), strict=True):
-            backup = self._path(demand, weight)
-            columns.append(Backup(demand, failure, backup))
-            uses[failure, self._model.resources(demand, backup)] = True
-        return Ridden(columns, uses, size)
+            columns.append(Backup(demand, failure, self._path(demand, weight)))
+        return self._ridden(columns)
+
+    def bundled(self, flows: Mapping[Column, float]) -> Iterator[tuple[Bundle, Ridden]]:
+        """A whole design, in parts that each have one backup for each failure."""
+        row_of = {row: number for number, row in enumerate(self._rows)}
+        backups: dict[tuple[int, int], Stock[Column]] = defaultdict(Stock)
+        for column, volume in flows.items():
+            if isinstance(column, Backup):
+                backups[column.demand, column.failure].add(column, volume)
+        for working in (column for column in flows if isinstance(column, Working)):
+            demand, kept = working.demand, self._model.kept.get(working, 0)
+            failures = self._graph.restorable_failures(*working)
+            for path, volume in ((working.path, kept), (None, flows[working] - kept)):
+                stages = [backups[demand, failure].take(volume) for failure in failures]
+                for own, part in combined(volume, stages) if volume else ():
+                    yield Bundle(row_of[demand, path], round(part)), self._ridden([working, *own])
 
     def load(self, paths: Ridden, volume: int) -> None:
         self._loads += paths.uses * volume
@@ -81,6 +93,17 @@ class MeshRouter:
 
     def presses_on(self, paths: Ridden, resource: int, limit: int) -> bool:
         return bool(paths.uses[self._loads[:, resource] > limit, resource].any())
+
+    def _ridden(self, columns: list[Column]) -> Ridden:
+        uses = np.zeros(self._loads.shape, dtype=bool)
+        for column in columns:
+            resources = self._model.resources(column.demand, column.path)
+            if isinstance(column, Backup):
+                uses[column.failure, resources] = True
+            else:
+                uses[:, resources] = True
+                uses[list(self._graph.failures_on(column.path))] = False
+        return Ridden(columns, uses, self._graph.terms[columns[0].demand].size)
 
     def _path(self, demand: int, weight: list[float], most_km: float = math.inf) -> Path:
         start, end = self._graph.demand_ends[demand].tolist()

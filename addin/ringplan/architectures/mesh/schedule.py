@@ -8,6 +8,8 @@ _FAR = 0.05  # so far above the LP, its own paths are a poor guide
 
 
 def schedule(search: MeshSearch) -> list[Stage[Design]]:
+    if search.has_many_circuits:  # the integer search would take minutes, and save next to nothing
+        return [Stage("annealing", search.anneal_the_best)]
     is_large = search.can_negotiate  # and then the simplex method is a last resort
     return [
         # Its first try is a hasty one, and says little of what the second will save.

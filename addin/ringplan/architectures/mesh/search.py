@@ -10,9 +10,10 @@ from ringplan.architectures.mesh.model import MeshModel
 from ringplan.architectures.mesh.negotiation import negotiated
 from ringplan.architectures.mesh.round_up import round_mesh_up
 from ringplan.architectures.mesh.router import MeshRouter
-from ringplan.architectures.mesh.routes import mesh_design
+from ringplan.architectures.mesh.routes import mesh_columns, mesh_design
 from ringplan.architectures.mesh.sizing import mesh_bill
 from ringplan.architectures.switched.annealing import Annealer
+from ringplan.architectures.switched.parameters import AnnealingParameters
 from ringplan.architectures.switched.tariff import tariffs_of
 from ringplan.model.design import Design
 from ringplan.optimise.clock import Clock
@@ -31,6 +32,7 @@ class MeshSearch:
         self._pool = list(lp.pool) if lp else []
         self._lp_design = lp_design
         self._quick = quick
+        self.has_many_circuits = model.parameters.annealing.starts_from_a_design(self._instance)
         self.can_negotiate = bool(lp and lp.is_compiled) and not self._instance.systems
 
     def score(self, design: Design) -> Score:
@@ -44,10 +46,20 @@ class MeshSearch:
                 return
 
     def anneal(self, best: Best, clock: Clock) -> Iterator[Design]:
+        return self._annealed(None, self._model.parameters.annealing, best, clock)
+
+    def anneal_the_best(self, best: Best, clock: Clock) -> Iterator[Design]:
+        return self._annealed(best.design, self._model.parameters.annealing.cooler(), best, clock)
+
+    def _annealed(
+        self, start: Design | None, tuning: AnnealingParameters, best: Best, clock: Clock
+    ) -> Iterator[Design]:
         model = self._model
         tariffs = tariffs_of(model.plant, model.graph, model.cost_unit)
-        tuning = model.parameters.annealing
-        annealer = Annealer(model.graph, MeshRouter(model), tariffs, model.cost, tuning)
+        router = MeshRouter(model)
+        annealer = Annealer(model.graph, router, tariffs, model.cost, tuning)
+        if start:
+            annealer.start_from(list(router.bundled(mesh_columns(model, start))))
         flows: dict[Column, float] = defaultdict(float)
         for paths, volume in annealer.anneal(best.excess / model.cost_unit, clock):
             for column in paths.columns:

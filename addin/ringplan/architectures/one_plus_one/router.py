@@ -1,13 +1,13 @@
 """The loads of 1+1 and its cheapest pairs, for the annealing."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ringplan.architectures.one_plus_one.model import PairModel
 from ringplan.architectures.one_plus_one.pricing import cheap_pair
-from ringplan.architectures.one_plus_one.routes import Column
+from ringplan.architectures.one_plus_one.routes import Column, Volumes
 from ringplan.architectures.switched.router import Bundle, Offer
 from ringplan.architectures.switched.tariff import Gaps
 from ringplan.optimise.shortest import hop_weights
@@ -39,6 +39,16 @@ class PairRouter:
         column = stretch, cheap_pair(graph, weight, stretch) or self._known[stretch]
         column = self._model.limits.kept_by(column, weight)
         return Ridden(column, self._model.resources(column))
+
+    def bundled(self, volumes: Volumes) -> Iterator[tuple[Bundle, Ridden]]:
+        """Whole volumes that cover each stretch, without what they have beyond that."""
+        row_of = {stretch: row for row, stretch in enumerate(self._model.graph.stretches)}
+        left = list(self.volumes)
+        for column, volume in volumes.items():
+            row = row_of[column[0]]
+            if part := min(round(volume), left[row]):
+                left[row] -= part
+                yield Bundle(row, part), Ridden(column, self._model.resources(column))
 
     def load(self, paths: Ridden, volume: int) -> None:
         for resource in paths.resources:

@@ -9,6 +9,7 @@ from ringplan.architectures.one_plus_one.router import PairRouter
 from ringplan.architectures.one_plus_one.routes import Column, Volumes
 from ringplan.architectures.one_plus_one.sizing import paired_bill
 from ringplan.architectures.switched.annealing import Annealer
+from ringplan.architectures.switched.parameters import AnnealingParameters
 from ringplan.architectures.switched.tariff import tariffs_of
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.improve import Incumbent, Score
@@ -24,6 +25,7 @@ class PairSearch:
         self._guide = lp.model.limits.applied_to(lp.solution)
         self._pool = [*filter(None, map(lp.model.limits.allowed, lp.pool)), *self._guide]
         self._quick = quick
+        self.has_many_circuits = self._tuning.starts_from_a_design(lp.model.instance)
 
     def score(self, volumes: Volumes) -> Score:
         instance = self._model.instance
@@ -31,11 +33,21 @@ class PairSearch:
         return Score(sum(bill.shortfall(instance.links).values()), bill.cost.total)
 
     def anneal(self, best: Best, clock: Clock) -> Iterator[Volumes]:
+        return self._annealed(None, self._tuning, best, clock)
+
+    def anneal_the_best(self, best: Best, clock: Clock) -> Iterator[Volumes]:
+        return self._annealed(best.design, self._tuning.cooler(), best, clock)
+
+    def _annealed(
+        self, start: Volumes | None, tuning: AnnealingParameters, best: Best, clock: Clock
+    ) -> Iterator[Volumes]:
         model = self._model
         router = PairRouter(model, self._guide)
         tariffs = tariffs_of(model.plant, model.graph, model.cost_unit)
         unit_prices = model.prices / model.cost_unit
-        annealer = Annealer(model.graph, router, tariffs, unit_prices, self._tuning)
+        annealer = Annealer(model.graph, router, tariffs, unit_prices, tuning)
+        if start:
+            annealer.start_from(list(router.bundled(start)))
         volumes: dict[Column, float] = defaultdict(float)
         for paths, volume in annealer.anneal(best.excess / model.cost_unit, clock):
             volumes[paths.column] += volume

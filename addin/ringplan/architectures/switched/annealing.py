@@ -13,11 +13,12 @@ import math
 import operator
 import random
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Generic
 
 from ringplan.architectures.switched.parameters import AnnealingParameters
-from ringplan.architectures.switched.router import Offer, Paths, Router, bundles_of
+from ringplan.architectures.switched.router import Bundle, Offer, Paths, Router, bundles_of
 from ringplan.architectures.switched.tariff import Tariff
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.graph import Floats, Graph
@@ -50,8 +51,10 @@ class Annealer(Generic[Paths]):
         self._tariffs = tariffs
         self._unit_prices = (unit_prices + _LEAST_UNIT_PRICE).tolist()
         self._tuning = parameters
-        count = min(parameters.enough_bundles, parameters.bundles_per_demand * len(router.volumes))
-        self._bundles = bundles_of(router.volumes, router.sizes, count)
+        self._count = min(
+            parameters.enough_bundles, parameters.bundles_per_demand * len(router.volumes)
+        )
+        self._bundles = bundles_of(router.volumes, router.sizes, self._count)
         self._fixed_loads = list(router.peaks)
         self._paths: dict[int, Paths] = {}  # by bundle
         self._rent = parameters.first_rent
@@ -59,14 +62,24 @@ class Annealer(Generic[Paths]):
         self._draw = random.Random()
         self.recent = deque[Paths](maxlen=parameters.remembered * len(self._bundles))
 
+    def start_from(self, design: Sequence[tuple[Bundle, Paths]]) -> None:
+        """In place of an empty network. Large bundles are split as the volumes would be."""
+        volumes = [bundle.volume for bundle, _ in design]
+        sizes = [self._router.sizes[bundle.row] for bundle, _ in design]
+        parts = bundles_of(volumes, sizes, self._count)
+        self._bundles = [Bundle(design[row][0].row, volume) for row, volume in parts]
+        for number, (row, _) in enumerate(parts):
+            self._put(number, design[row][1])
+
     def anneal(self, waste: float, clock: Clock) -> list[tuple[Paths, int]]:
-        """The cheapest paths and volumes that it meets from an empty network, or none if stopped.
+        """The cheapest paths and volumes that it meets, or none if it is stopped before it has any.
 
         ``waste`` is how far some whole design lies above the LP.
         """
         tuning, bundles = self._tuning, self._bundles
         self._draw.seed(clock.seed)
-        if not self._recreate(list(range(len(bundles))), _Ruin(self._tariffs), math.inf, clock):
+        waiting = [number for number in range(len(bundles)) if number not in self._paths]
+        if not self._recreate(waiting, _Ruin(self._tariffs), math.inf, clock):
             return []
         best = dict(self._paths)
         best_price = self._price()

@@ -1,6 +1,8 @@
 """The tuning of the annealing for a mesh or 1+1."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+from ringplan.model.instance import Instance
 
 
 @dataclass(frozen=True)
@@ -12,6 +14,8 @@ class AnnealingParameters:
     bundles_per_demand: int = 2  # on average, so that large demands can share out among paths
     enough_bundles: int = 100  # beyond it, only the largest demands are split
     remembered: int = 20  # routings for each bundle, whose paths the integer search may choose
+    # With more demands of circuits, the routings are too few to overtake the LP's rounded design.
+    most_demands_from_nothing: int = 150
 
     # Heat is in units of what the average resource wastes, and rent in those of the LP's prices.
     first_heat: float = 0.3
@@ -27,3 +31,10 @@ class AnnealingParameters:
     prepaying_rate: float = 0.4  # of the tries offer a link's next step as paid for
     most_attracted: int = 18  # bundles at its end that are routed again, and so may take it
     most_bystanders: int = 6  # random bundles that are routed again in any try
+
+    def starts_from_a_design(self, instance: Instance) -> bool:
+        return instance.has_terms and len(instance.demands) > self.most_demands_from_nothing
+
+    def cooler(self) -> "AnnealingParameters":
+        """For a start from a design, which the first heat would melt."""
+        return replace(self, first_heat=self.last_heat, last_heat=self.last_heat / 10)
