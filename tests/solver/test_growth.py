@@ -91,7 +91,7 @@ def test_a_pasted_result_costs_nothing(monkeypatch, architecture, rounding):
     sheets = network("denmark") | {"Systems": PRODUCTS}
     sheets["Scenarios"] = [
         ["Scenario", "Architecture", "Systems", "Demand factor"],
-        ["only", architecture, OF[architecture], 0.3],
+        ["only", architecture, OF[architecture], 0.5],
     ]
     first = solved(sheets, rounding="up")["only"]
     sheets = with_cell(pasted(sheets, first), "Scenarios", 2, "Builds on", "installed")

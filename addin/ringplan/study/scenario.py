@@ -124,8 +124,11 @@ def _fitted(rounder: Rounder, best: Priced, rounding: Rounding, clock: Clock) ->
     if obstacles(bare):
         return best
     with contextlib.suppress(NoDesignError):
-        for effort in sorted({1, clock.effort}):  # it may have been found at either
-            afresh = _design(bare, rounding, replace(clock, effort=effort), None).final
+        # It may have been found in any of these ways.
+        for way, effort in dict.fromkeys(
+            [(Rounding.UP, 1), (rounding, 1), (rounding, clock.effort)]
+        ):
+            afresh = _design(bare, way, replace(clock, effort=effort), None).final
             if afresh:
                 laid = borrowed(rounder.instance, afresh.design, rounder.ring_names, best.total)
                 best = laid or best
