@@ -229,10 +229,27 @@ def some_of_denmark():
     return sheets
 
 
+def circuits():
+    return square(
+        Demands=[["From", "To", "Volume", "Name", "Rate"], ["A", "C", 2, "=1-2", "VC-4-4c"]],
+        Systems=[SYSTEM_HEADINGS, ["Ring", "shared ring", 16, 4, 1, 4]],
+        Cards=[["Card", "System", "Rate", "Ports", "Price"], ["007", "Ring", "VC-4-4c", 2, 1]],
+        Scenarios=[
+            ["Scenario", "Architecture", "Systems", "Max fill"],
+            ["a", "ring", "Ring", 0.5],
+            ["b", "mesh"],
+        ],
+    )
+
+
 @pytest.mark.parametrize(
     "sheets",
-    [renamed(square(), {"A": "007", "B": "1-2", "C": "=1+1", "D": "'TRUE"}), some_of_denmark()],
-    ids=["awkward names", "denmark"],
+    [
+        renamed(square(), {"A": "007", "B": "1-2", "C": "=1+1", "D": "'TRUE"}),
+        some_of_denmark(),
+        circuits(),
+    ],
+    ids=["awkward names", "denmark", "circuits"],
 )
 def test_live_and_batch_give_the_same_tables(with_buttons, command, tmp_path, sheets):
     excel = with_buttons(sheets | {"Settings": [["Setting", "Value"], ["Rounding", "up"]]})

@@ -132,7 +132,7 @@ def test_a_demand_factor_comes_before_the_rounding_to_circuits():
 
 def test_rows_add_up_only_if_they_are_alike():
     rows = [(1, "GE"), (2, "1 GbE", None, "yes"), (4, "10GE"), (5, "GE", None, "no"), (6,)]
-    plan = read(between(*rows, (7, "GE", None, None, 2), (8, "GE", None, None, "2000 us")), "ODU0")
+    plan = read(between(*rows, (7, "GE", None, None, 2), (8, "GE", None, None, "2000 µs")), "ODU0")
     assert circuits(plan.demands) == [(3, "GE"), (4, "10GE"), (5, "GE"), 6, (15, "GE")]
     assert len({each.key for each in plan.demands}) == 5
     assert "Rows 2, 3 are all Aarhus–Odense. They add up to 3 × GE." in findings(plan, "notice")

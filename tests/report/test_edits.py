@@ -193,6 +193,8 @@ WARNS = {
     "a matrix's corner": ("matrix", put("Demands!A2", "Gbit/s")),
     "a merge undone": ("merged", call("Links", "unmerge_cells", "D2:D3"), put("Links!D3", 9)),
     "a system's price": ("merged", put("Systems!D2", 4)),
+    "a card's ports": ("merged", put("Cards!D2", 8)),
+    "a demand's name": ("merged", put("Demands!D2", "Shop")),
     "the copy deleted": ("matrix", lambda workbook: workbook.remove(workbook[WATCH_SHEET])),
 }
 STAYS = {
@@ -236,6 +238,8 @@ def recalculated(tmp_path_factory):
     merged = square(
         Systems=[["System", "Kind", "Capacity", "Node price"], ["STM-16", "shared ring", 16, 3]],
         Scenarios=[[*SCENARIOS[0], "Systems"], SCENARIOS[1], ["ordered", "ring", "STM-16"]],
+        Cards=[["Card", "System", "Rate", "Ports", "Price"], ["Quad", "STM-16", "VC-4", 4, 1]],
+        Demands=[["From", "To", "Volume", "Name", "Rate"], ["A", "C", 16, "Bank", "VC-4"]],
     )
     merged["Links"][2][3] = None
     merges = [("Links", "D2:D3"), ("Links", "C4:C5")]

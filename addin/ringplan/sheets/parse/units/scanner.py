@@ -370,7 +370,7 @@ _WORDS: dict[str, list[tuple[re.Pattern[str], _Meaning]]] = {
         | {"days?": Unit("days", 24)}
     ),
     "delay": _fixed(
-        {"ms|msecs?|milliseconds?": Unit("ms"), "[μu]s|microseconds?": Unit("µs", 1e-3)}
+        {"ms|msecs?|milliseconds?": Unit("ms"), "μs|usecs?|microseconds?": Unit("µs", 1e-3)}
         | {"s|secs?|seconds?": Unit("s", 1000)}
     ),
     "frequency": _fixed({"cuts?": Unit("cuts")}),
