@@ -105,6 +105,7 @@ def test_a_rate_has_one_name(rate, spellings):
         ("ODU0", demands("Volume", "10 x GE", "10GE", "3GE"), [(10, "GE"), (1, "10GE"), (3, "GE")]),
         ("ODU0", demands("Volume", "10GE x 3", "3 x ODU1", "10G"), [(3, "10GE"), (3, "ODU1"), 8]),
         ("ODU0", demands("Volume (GE)", 10), [(10, "GE")]),
+        ("ODU0", demands("Volume", "2.5GE"), [(1, "2.5GE")]),
         ("ODU0", demands("10GE", 10), [(10, "10GE")]),
         ("ODU0", demands(("Volume", "Unit"), (2, "10GE"), (5, "Gbit/s")), [(2, "10GE"), 4]),
         (
@@ -240,6 +241,7 @@ def test_habits_together_change_nothing():
         (("Demands", 2, "Rate"), "Gbit/s", "Demands!D2: Rate 'Gbit/s' is unknown"),
         (("Demands", 2, "Rate"), Styled(4, "€0"), "Demands!D2: Rate '4 €' is unknown"),
         (("Demands", 2, "Rate"), 1e9, "Demands!D2: Rate is 1,000,000,000 Gbit/s"),
+        (("Demands", 2, "2027 (circuits)"), 1e9, "Demands!G2: These circuits take over"),
         (("Demands", 3, "Protection"), "gold", "Demands!E3: Protection 'gold' is unknown"),
         (("Demands", 2, "Max delay (ms)"), 0, "Demands!F2: Max delay (ms) is 0. Enter a number"),
         (("Demands", 2, "Max delay (ms)"), "low", "Demands!F2: Max delay (ms) holds 'low'"),

@@ -40,7 +40,10 @@ def remark_on_units(table: Table) -> None:
             )
             table.problems.append(warning(text, units.heading.place))
         elif not doubt:
-            table.problems.append(notice(f"{what} is taken to be in {own}.", units.heading.place))
+            rates = table.positions.get(schema.RATE.name)
+            rows = " in the rows with no Rate" if rates is not None and table.values(rates) else ""
+            text = f"{what} is taken to be in {own}{rows}."
+            table.problems.append(notice(text, units.heading.place))
 
 
 def _beside_another_unit(table: Table, units: ColumnUnits) -> Problem | None:

@@ -59,11 +59,11 @@ def question_small(row: Row, column: schema.Column, circuit: Circuit) -> None:
     """Circuits share no traffic unit, which wastes most of one that is much larger."""
     traffic = row.table.reading.traffic
     share = units_filled(circuit.signal, traffic) or 1
-    if share <= 0.5 and not traffic.name.endswith("0"):  # nothing in OTN is smaller than an ODU0
+    if share <= 0.5 and traffic.name != "ODU0":  # nothing in OTN is smaller than an ODU0
         row.warn(
             column,
             f"Each {circuit.rate.name} takes {traffic.amount(1)} to itself, though it fills only "
-            f"{share:.0%} of that. To let them share, choose a smaller Traffic unit on Settings, "
+            f"{100 * share:.2g}% of that. To let them share, choose a smaller Traffic unit on Settings, "
             f"or give the volume in {traffic.plural} with no Rate.",
         )
 

@@ -13,6 +13,8 @@ from ringplan.sheets.parse.units.evidence import TYPED, Verdict
 from ringplan.sheets.parse.units.rates import rate_of, signal_named
 from ringplan.sheets.parse.units.scanner import ETHERNET_SPEEDS, Unit, plain_text, read_unit
 
+_MOST_UNITS = 10**9  # as for any volume
+
 
 class Volume(NamedTuple):
     """``units`` are traffic units, not yet rounded up to whole circuits of the ``rate``."""
@@ -34,6 +36,9 @@ def read_volume(row: Row, column: schema.Column, given: Circuit | None = None) -
     else:
         count = _converted(row, column, circuit, written)
     if count is None:
+        return None
+    if count * circuit.rate.size > _MOST_UNITS:
+        row.error(column, f"These circuits take over {_MOST_UNITS:,} traffic units. Enter fewer.")
         return None
     if count:
         row.table.reading.needs(schema.RATE)

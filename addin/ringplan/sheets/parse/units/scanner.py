@@ -14,7 +14,7 @@ from ringplan.sheets.parse.units.currencies import CURRENCY_PATTERN, common_curr
 RATE_NOTE = f"one VC-4 carries {VC4_MBITS} Mbit/s"
 TRAFFIC_QUANTITIES = ("volume", "circuits", "capacity")  # of a demand, a link and a system
 YEAR = r"20(?:[1-3]\d|4[0-79]|50)"  # not 2048, which is the E1 rate in kbit/s
-ETHERNET_SPEEDS = "10|25|40|50|100|200|400|800"  # in Gbit/s, so 10GE is one port and 3GE three
+ETHERNET_SPEEDS = r"2\.5|10|25|40|50|100|200|400|800"  # so 10GE is one port, and 3GE are three
 
 
 @dataclass(frozen=True)
