@@ -401,7 +401,12 @@ class Row:
         if mapped is None or math.isclose(mapped, number * unit.size):
             return None
         reading.needs(RATE)
-        self.notice(column, f"{number:g} × {unit.circuit or unit} is {traffic.amount(mapped)}.")
+        typed = (
+            f"{number:g} × {unit.circuit or unit}"
+            if unit.is_counted or unit.circuit
+            else f"{number:g} {unit}"
+        )
+        self.notice(column, f"{typed} is {traffic.amount(mapped)}.")
         return mapped
 
     def _question_plus(self, column: Column) -> None:

@@ -121,8 +121,8 @@ def _comparison(run: Run, solved: Sequence[Solved], subject: str) -> Iterator[st
             if saving > 1e-9 * least:
                 how = f"{amount(saving)} ({saving / rival[1]:.1%}) less than"
             yield f"It costs {how} the best {kind} design, '{rival[0].name}'."
-    if even := next((each for each in run.break_even if best.name in (each.ring, each.mesh)), None):
-        yield verdict_sentence(even)
+    if evens := [each for each in run.break_even if best.name in (each.ring, each.mesh)]:
+        yield verdict_sentence(min(evens, key=lambda even: even.ring_total))
 
 
 def _differences(apart: Sequence[Scenario], first: Scenario) -> str:

@@ -63,8 +63,8 @@ def question_small(row: Row, column: schema.Column, circuit: Circuit) -> None:
         row.warn(
             column,
             f"Each {circuit.rate.name} takes {traffic.amount(1)} to itself, though it fills only "
-            f"{100 * share:.2g}% of that. To let them share, choose a smaller Traffic unit on Settings, "
-            f"or give the volume in {traffic.plural} with no Rate.",
+            f"{100 * share:.2g}% of that. To let them share, choose a smaller Traffic unit on "
+            f"Settings, or give the volume in {traffic.plural} with no Rate.",
         )
 
 
