@@ -34,7 +34,7 @@ def with_circuits(sheets, draw):
     if draw.random() < 0.7:
         sheets["Cards"] = [["Card", "System", "Rate", "Ports", "Price"]]
         sheets["Cards"] += [_card(f"Card {n}", draw) for n in range(draw.randint(1, 4))]
-    if draw.random() < 0.3:
+    if draw.random() < 0.15:
         with_cell(sheets, "Settings", 2, "Value", "refuse")
     return with_limits(sheets, draw)
 

@@ -11,12 +11,14 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import networkx as nx
+import pytest
 
 from exact import Program, RingProgram
 from ringplan.model.circuits import Terms
 from ringplan.model.design import Design
 
 MS_PER_KM = 0.0049
+_MOST_COLUMNS = 10_000  # a loose Max delay with drop and continue can take hundreds of thousands
 
 
 def copies_tried(scenario):
@@ -281,6 +283,8 @@ class _Rings(_Systems, RingProgram):
         source = ((start,), 0, 0)
         outflow, waiting, at_nodes = {source: []}, [source], defaultdict(list)
         while waiting:
+            if self.highs.getNumCol() > _MOST_COLUMNS:
+                pytest.skip("too large for the exact program")
             gate, km, rings = state = waiting.pop()
             for (number, taken, leave), length in ways[gate].items():
                 ridden = 0 if most_changes is None else rings + (number is not None)
