@@ -1,6 +1,6 @@
 """Circuits where they meet the other limits of a scenario."""
 
-from small_plans import RING, TRIANGLE, scenario, small_plan
+from small_plans import LINE, RING, SWITCH, TRIANGLE, scenario, small_plan
 from support import solved, with_cell
 
 DELAY = "Max delay (ms)"
@@ -37,3 +37,33 @@ def test_circuits_that_do_not_fit_where_a_fluid_would_are_no_fault():
     outcome = solved(with_cell(sheets, "Demands", 2, "Rate", 5))["only"]
     assert outcome.reason in ("options conflict", "proved impossible")
     assert "Max capacity" in outcome.problems[0].message
+
+
+def test_cards_for_unprotected_circuits_do_not_put_the_bound_above_the_lp():
+    """The old ring is out of card slots for A–B, though cards of the other rate would hold more."""
+    old = ["Old", "dedicated ring", 16, 10, 1, 2, 2]
+    sheets = small_plan(
+        TRIANGLE,
+        {"AB": 5, "BC": 1},
+        [["Ring", "shared ring", 16, 1000], old],
+        scenario("only", "ring", "Ring", "installed"),
+        installed=[["R", "Old", site, 1] for site in "ABC"],
+    )
+    sheets["Cards"] = [["Card", "System", "Rate", "Ports", "Price"], ["Large", "Old", 3, 3, 1]]
+    with_cell(with_cell(sheets, "Demands", 3, "Rate", 3), "Demands", 3, "Protection", "no")
+    outcome = solved(sheets)["only"]
+    assert outcome.final, outcome.problems
+    assert outcome.lower_bound <= outcome.final.total
+
+
+def test_one_plus_one_falls_back_on_a_known_pair_where_a_duct_traps_the_cheapest_path():
+    """A–B–D is the cheapest, and every other way from A to D is then in its duct or on A–B."""
+    lengths = dict.fromkeys(["AB", "BD", "AD", "BC", "CD"], 10)
+    sheets = small_plan(
+        lengths, {"AD": 40}, [LINE, SWITCH], scenario("only", "1+1", "Line, Switch")
+    )
+    for row in (3, 4):
+        with_cell(sheets, "Links", row, "Duct", "x")
+    with_cell(sheets, "Links", 4, "Cost", 100)
+    with_cell(sheets, "Links", 5, "Max capacity", 32)
+    assert solved(sheets)["only"].reason == "proved impossible"

@@ -56,9 +56,11 @@ class SystemRelaxation:
         self.guide_is_a_bound = self._bounded is inner
         self._ring_bound = 0.0
         self.design = self._solved() if inner.demands else self._remainder.stitched(Design(()))
-        on_spurs = least_spur_cost(instance, systems_bill(instance, self.design, whole=False))
-        self._beyond_the_fluid = on_spurs + dearer_ports(self._bounded)
+        bill = systems_bill(instance, self.design, whole=False)
+        self._beyond_the_fluid = least_spur_cost(instance, bill) + dearer_ports(self._bounded)
         self.lower_bound = self._ring_bound + self._beyond_the_fluid
+        if not self.guide_is_a_bound:  # with more rates its nodes hold more, so it may be cheaper
+            self.lower_bound = min(self.lower_bound, bill.cost.total)
 
     def _solved(self) -> Design:
         guide, clock = guide_for(self._inner), self._clock
