@@ -6,12 +6,15 @@ import random
 import pytest
 
 from benchmarks.networks import instance_of, large_lines
+from ringplan.architectures import architecture_of
 from ringplan.architectures.one_plus_one.pricing import are_disjoint, cheap_pair
 from ringplan.architectures.switched.graph import switched_graph
 from ringplan.architectures.switched.parameters import AnnealingParameters
 from ringplan.architectures.switched.router import bundles_of
 from ringplan.architectures.switched.tariff import Tariff
+from ringplan.optimise.clock import Clock
 from ringplan.optimise.path_pools import every_path
+from small_plans import LINE, SWITCH, scenario, small_plan
 from support import hurry, seeds, solved, tune, with_cell
 
 
@@ -66,3 +69,18 @@ def test_the_cheapest_pair_is_the_cheapest_of_all(seed, survive):
         found = cheap_pair(graph, weight, stretch)
         assert set(found) in map(set, pairs)
         assert cost(found) == min(map(cost, pairs))
+
+
+def test_the_annealing_falls_back_on_a_known_pair_where_ducts_trap_it():
+    """The cheapest path shares a duct with each of the two others."""
+    lengths = dict.fromkeys(["AB", "AC", "CB", "AD", "DB"], 10)
+    sheets = small_plan(lengths, {"AB": 1}, [LINE, SWITCH], scenario("only", "1+1", "Line, Switch"))
+    for row, ducts in ((2, "x, y"), (3, "x"), (5, "y")):
+        with_cell(sheets, "Links", row, "Duct", ducts)
+    instance = instance_of(sheets, "only")
+    relaxation = architecture_of(instance).relax(instance, Clock())
+    (design,) = relaxation.improved(relaxation.rounded_up(), Clock())
+    assert {path.links for path in (*design.routes, *design.protection)} == {
+        ("AC", "CB"),
+        ("AD", "DB"),
+    }

@@ -1,6 +1,6 @@
 """The loads of 1+1 and its cheapest pairs, for the annealing."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -21,9 +21,9 @@ class Ridden(NamedTuple):
 class PairRouter:
     """A bundle's row is its stretch. ``known`` has a pair for each, to fall back on."""
 
-    def __init__(self, model: PairModel, known: Iterable[Column]) -> None:
+    def __init__(self, model: PairModel, known: Volumes) -> None:
         self._model = model
-        self._known = dict(known)
+        self._known = dict(known.keys())
         self.volumes = [round(model.graph.volume[each.demand]) for each in model.graph.stretches]
         self.sizes = [model.graph.terms[each.demand].size for each in model.graph.stretches]
         self.peaks = list(map(round, model.fixed.tolist()))
