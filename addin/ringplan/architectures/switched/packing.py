@@ -59,13 +59,29 @@ def gauges_for(sizes: Collection[int], capacities: Collection[int]) -> list[Gaug
 
 @functools.lru_cache(maxsize=100_000)
 def can_pack(circuits: Circuits, capacities: tuple[int, ...]) -> bool:
+    """Two quick tests decide nearly all cases, and all where the sizes divide each other."""
+    lines = sorted(capacities, reverse=True)
+    for block, _ in circuits:
+        if sum(size // block * n for size, n in circuits) > sum(each // block for each in lines):
+            return False
+    return _fit_largest_first(circuits, lines) or _fit_somehow(circuits, lines)
+
+
+def _fit_largest_first(circuits: Circuits, lines: Sequence[int]) -> bool:
+    rooms = list(lines)
+    for size, left in circuits:
+        for number, room in enumerate(rooms):
+            taken = min(left, room // size)
+            rooms[number] -= taken * size
+            left -= taken
+        if left:
+            return False
+    return True
+
+
+def _fit_somehow(circuits: Circuits, lines: Sequence[int]) -> bool:
     """Line by line, with the fullest way to fill each tried first."""
     sizes = tuple(size for size, _ in circuits)
-    lines = sorted(capacities, reverse=True)
-    if _divide_each_other(sizes):
-        taken = itertools.accumulate(size * count for size, count in circuits)
-        rooms = (sum(each - each % size for each in lines) for size in sizes)
-        return all(need <= room for need, room in zip(taken, rooms, strict=True))
     fullest = [Gauge(sizes, sizes).holds(each) for each in lines]
     room_from = [*itertools.accumulate(reversed(fullest), initial=0)][::-1]
     first = 0, tuple(count for _, count in circuits)

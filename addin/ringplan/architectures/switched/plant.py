@@ -122,13 +122,24 @@ class Plant:
         ``weights`` are those of its circuits on each gauge.
         """
         lines, room = self.lines(link), self.room(link.name)
-        lacking = self._capacity_for(load, whole=True) - self.installed[0][link.name]
-        old = self.installed_by_gauge(link.name) if weights else ()
-        unheld = [weight - held for weight, held in zip(weights, old, strict=True)]
-        counts = self.lines_to_add(link, lacking, unheld, whole=True)
+        counts = self._lines_for(link, load, weights)
         price = sum(count * line.price for count, line in zip(counts, lines, strict=True))
         taken = sum(count * line.takes for count, line in zip(counts, lines, strict=True))
         return price, 0 if room is None else max(0, taken - room)
+
+    def weights_held(self, link: Link, load: int) -> list[float]:
+        """[gauge]: by the old lines, and by those that the load alone would buy."""
+        new = list(zip(self.lines(link), self._lines_for(link, load, ()), strict=True))
+        return [
+            old + sum(count * gauge.holds(line.carries) for line, count in new)
+            for gauge, old in zip(self.gauges, self.installed_by_gauge(link.name), strict=True)
+        ]
+
+    def _lines_for(self, link: Link, load: int, weights: Sequence[int]) -> Sequence[float]:
+        lacking = self._capacity_for(load, whole=True) - self.installed[0][link.name]
+        old = self.installed_by_gauge(link.name) if weights else ()
+        unheld = [weight - held for weight, held in zip(weights, old, strict=True)]
+        return self.lines_to_add(link, lacking, unheld, whole=True)
 
     def lines_to_add(
         self, link: Link, capacity: float, weights: Sequence[float], *, whole: bool
@@ -189,6 +200,7 @@ class SystemPlant(Plant):
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
         self._lines = [each for each in instance.systems if each.kind is Kind.LINE]
+        self._offers: dict[str, list[Line]] = {}  # by link
         (self._switch,) = (switch,) = [
             each for each in instance.systems if each.kind is Kind.SWITCH
         ]
@@ -232,10 +244,12 @@ class SystemPlant(Plant):
         return sum(own.least_card_cost(whole=False) for own in self._sites.values())
 
     def lines(self, link: Link) -> list[Line]:
-        return [
-            Line(s.capacity, s.capacity, s.fibre(link).price + 2 * s.node_price)
-            for s in self._lines
-        ]
+        if link.name not in self._offers:
+            self._offers[link.name] = [
+                Line(s.capacity, s.capacity, s.fibre(link).price + 2 * s.node_price)
+                for s in self._lines
+            ]
+        return self._offers[link.name]
 
     def site_price(self, site: str, switched: int) -> float:
         return self._sites[site].price(switched)

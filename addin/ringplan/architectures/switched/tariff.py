@@ -4,6 +4,7 @@ A *resource* is a link, or after the links a site.
 """
 
 import bisect
+import operator
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 
@@ -63,8 +64,8 @@ class Gaps:
         self._gauges = plant.gauges
         self._weights: Ints = fixed.round().astype(np.intp)
         self._peaks: Ints = self._weights.max(axis=0)
-        on_link = cache(partial(_on_link, plant, graph, cost_unit))
-        self._extra = cache(lambda link, load, own: on_link(link, load, own) - on_link(link, load))
+        self._on_link = cache(partial(_on_link, plant, graph, cost_unit))
+        self._held = cache(lambda link, load: plant.weights_held(graph.links[link], load))
 
     def __bool__(self) -> bool:
         return bool(self._gauges)
@@ -103,4 +104,9 @@ class Gaps:
         return np.array([volume // size * gauge.weight(size) for gauge in self._gauges])
 
     def _extras(self, loads: Sequence[int], weights: Ints) -> list[float]:
-        return list(map(self._extra, range(len(weights)), loads, map(tuple, weights.tolist())))
+        return list(map(self._extra, range(len(weights)), loads, weights.tolist()))
+
+    def _extra(self, link: int, load: int, weights: list[int]) -> float:
+        if all(map(operator.le, weights, self._held(link, load))):
+            return 0.0
+        return self._on_link(link, load, tuple(weights)) - self._on_link(link, load)
