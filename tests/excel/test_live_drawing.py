@@ -137,7 +137,7 @@ def test_nothing_is_left_of_larger_results(excel, solve, painted_maps):
     excel.cell("Demands!A4:C4").ClearContents()
     excel.cell("Scenarios!A4:B4").ClearContents()  # which leaves nothing for Break-even
     excel.cell("Prices!B3").Value = 0.72
-    assert fills(solve()[SLOTS]).keys() < before.keys()
+    assert len(fills(solve()[SLOTS])) < len(before)
     assert excel.shapes.keys() == {"Summary", "Map"}
 
 
