@@ -42,7 +42,7 @@ class PairSearch:
         self, start: Volumes | None, tuning: AnnealingParameters, best: Best, clock: Clock
     ) -> Iterator[Volumes]:
         model = self._model
-        router = PairRouter(model, self._guide.keys())
+        router = PairRouter(model, self._guide)
         tariffs = tariffs_of(model.plant, model.graph, model.cost_unit)
         unit_prices = model.prices / model.cost_unit
         annealer = Annealer(model.graph, router, tariffs, unit_prices, tuning)
