@@ -41,7 +41,8 @@ def shortened_mesh(instance: Instance, priced: Priced) -> Design:
         routes, moved = moved, moved_once(moved)
     design = Design((*kept, *routes), restoration=mesh.graph.restoration(mesh.backups_by_failure()))
     # Circuits that pass the gauges may yet need other lines.
-    if gathers and mesh_bill(instance, design, whole=True).shortfall(instance.links):
+    has_limits = gathers and len(mesh.graph.capped) > 0
+    if has_limits and mesh_bill(instance, design, whole=True).shortfall(instance.links):
         return priced.design
     return design
 
@@ -129,14 +130,17 @@ class _LoadedMesh:
             return [own.get(resource, 0) for resource in loads]
 
         added = np.zeros((len(self._room), len(loads)))  # [state, resource of the new path]
-        added[:] = list(loads.values())
-        added[[state not in old_hits for state in range(len(added))]] -= load_of(old)
+        added[:] = np.subtract(list(loads.values()), load_of(old))
+        added[list(old_hits)] = list(loads.values())
         added[list(new_hits)] = 0
+        room = self._room[:, list(loads)] + _NOISE
+        if np.delete(added > room, list(old_hits), axis=0).any():  # most moves end here
+            return False
         needless = {state: self._backups_in_place_of(state, new) for state in old_hits - new_hits}
         for state, backups in needless.items():
             for backup in backups:
                 added[state] -= load_of(backup)
-        if (added > self._room[:, list(loads)] + _NOISE).any():
+        if (added > room).any():
             return False
 
         for route, hits, sign in ((old, old_hits, -1), (new, new_hits, 1)):
