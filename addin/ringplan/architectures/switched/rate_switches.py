@@ -17,7 +17,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringplan.architectures.cards import NO_CARDS, Fitted, beyond, fitted_cards, price_of_cards
+from ringplan.architectures.cards import (
+    NO_CARDS,
+    Fitted,
+    beyond,
+    fitted_cards,
+    idle_cards,
+    old_cards_at,
+    price_of_cards,
+)
 from ringplan.architectures.sizing import shares
 from ringplan.model.bill import Unused
 from ringplan.model.circuits import Card, Rate
@@ -97,33 +105,15 @@ class RateSwitches:
             if not any(ports.values()) and old.system.capacity <= spare:
                 spare -= old.system.capacity
                 yield Unused(old)
-            else:
-                yield from _unused_cards(old, ports)
+            elif (idle := idle_cards(old, 0, ports)).total:
+                yield Unused(
+                    old, old.sites[0], cards=idle.own, rate_cards=tuple(idle.by_name.items())
+                )
 
     def _shared(self, load: float, *, whole: bool) -> Sharing:
         for_load = beyond(load, self.old_capacity, whole=whole) / self._product.capacity
         count = math.ceil(for_load) if whole else for_load
         return _shared(self._product, self._old, self._traffic, count, whole)
-
-
-def _unused_cards(old: Placement, ports: dict[Rate | None, float]) -> Iterator[Unused]:
-    product, site = old.system, old.sites[0]
-    on_own = sum(units for rate, units in ports.items() if not product.cards_of(rate))
-    own = max(0, min(old.old_cards[0], math.floor(old.cards[0] - on_own / product.card_ports)))
-    now, before, of_rates = old.rate_cards_at(0), old.old_rate_cards_at(0), []
-    for rate in dict.fromkeys(card.rate for card in product.rate_cards):
-        cards = product.cards_of(rate)
-        spare = sum(now.get(card.name, 0) * card.units for card in cards) - ports.get(rate, 0)
-        for card in sorted(cards, key=lambda each: -each.ports):
-            if (count := min(before.get(card.name, 0), int(spare // card.units))) > 0:
-                spare -= count * card.units
-                of_rates.append((card.name, count))
-    if own or of_rates:
-        yield Unused(old, site, cards=own, rate_cards=tuple(of_rates))
-
-
-def _had(old: Placement) -> Fitted:
-    return Fitted(old.cards[0], old.rate_cards_at(0))
 
 
 @functools.lru_cache(maxsize=20_000)
@@ -153,7 +143,7 @@ def _on_one_switch(
     if len(old) > 1 or (old and old[0].system != product):
         return None
     ports: dict[Rate | None, float] = dict(traffic)
-    had, units = _had(old[0]) if old else NO_CARDS, sum(ports.values())
+    had, units = old_cards_at(old[0], 0) if old else NO_CARDS, sum(ports.values())
     cards = fitted_cards(replace(product, max_cards=None), ports, had, whole=whole)
     if (whole or old) and units > product.capacity:
         return None
@@ -210,7 +200,7 @@ class _Program:
             build.covers(new[:-1], 1, new[1:])
         self._switch_count = len(old) + count
         for each in old:
-            self._add_switch(each.system, _had(each), None)
+            self._add_switch(each.system, old_cards_at(each, 0), None)
         for column in new.tolist():
             self._add_switch(product, NO_CARDS, column)
 
