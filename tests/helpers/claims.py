@@ -50,7 +50,8 @@ def check_claims(run, best, *, hurried=False, number=-1):
         allowed = ["stopped"] * hurried + ["proved impossible"] * (best is None)
         allowed += ["nothing to build on"] * any(not each.final for each in run.outcomes[:number])
         allowed += ["options conflict"] * bool(outcome.instance.base.systems)
-        allowed += ["options conflict"] * (outcome.instance.has_terms and best is None)
+        has_rules = outcome.instance.has_terms or outcome.instance.scenario.max_fill < 1
+        allowed += ["options conflict"] * (has_rules and best is None)
         assert result["no_design_reason"] in allowed, outcome.problems
         return
     assert result["no_design_reason"] is None

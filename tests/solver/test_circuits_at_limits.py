@@ -67,3 +67,13 @@ def test_one_plus_one_falls_back_on_a_known_pair_where_a_duct_traps_the_cheapest
     with_cell(sheets, "Links", 4, "Cost", 100)
     with_cell(sheets, "Links", 5, "Max capacity", 32)
     assert solved(sheets)["only"].reason == "proved impossible"
+
+
+def test_circuits_that_fit_a_spur_are_not_called_impossible():
+    """Two lines of 15 take 7 + 4 + 4 each. With both of 7 in one, a third line is needed."""
+    product = ["Ring", "dedicated ring", 15, 10]
+    sheets = small_plan(TRIANGLE | {"AS": 10}, {}, [product], scenario("only", "ring", "Ring"))
+    sheets["Demands"] = [["From", "To", "Circuits", "Rate"], ["A", "S", 2, 7], ["A", "S", 4, 4]]
+    sheets["Settings"] = [["Setting", "Value"], ["Unprotectable links", "carry unprotected"]]
+    outcome = solved(with_cell(sheets, "Links", 5, "Max capacity", 30))["only"]
+    assert outcome.reason in (None, "options conflict")

@@ -8,6 +8,7 @@ from ringplan.architectures import architecture_of
 from ringplan.architectures.no_design import NoDesignError, not_found
 from ringplan.model.instance import Instance
 from ringplan.model.outcome import Priced, Reason
+from ringplan.model.plan import ArchitectureName
 from ringplan.model.problems import Problem
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.integer.exact import UndecidedError
@@ -19,7 +20,7 @@ def within_capacity(rounder: Rounder, clock: Clock, *, whole: bool) -> Priced:
     instance, architecture = rounder.instance, architecture_of(rounder.instance)
     nearest = rounder.up if whole else rounder.lp
     if any(link.name in instance.spurs for link in rounder.shortfall(nearest)):
-        raise _lacking(instance, nearest)
+        raise _lacking(instance, nearest, is_proved=_spurs_are_sized_exactly(rounder))
     try:
         # A proof on fractions is quick, so it comes before a search that could use up the time.
         if rounder.shortfall(rounder.lp):
@@ -43,6 +44,15 @@ def within_capacity(rounder: Rounder, clock: Clock, *, whole: bool) -> Priced:
     if instance.scenario.max_rings:
         rounder = _relaxed_again(rounder, instance.on_rings(found.design.rings), clock)
     return rounder.improved(found, clock) if whole else rounder.cheapest([rounder.lp, found])
+
+
+def _spurs_are_sized_exactly(rounder: Rounder) -> bool:
+    """Circuits go into a ring design's spur lines by a rule of thumb, which may take one more."""
+    instance = rounder.instance
+    if instance.scenario.architecture is not ArchitectureName.RING:
+        return True
+    is_plain = instance.scenario.max_fill == 1 and not any(t.rate for t in instance.all_terms)
+    return is_plain or any(link.name in instance.spurs for link in rounder.shortfall(rounder.lp))
 
 
 def _searched(rounder: Rounder, clock: Clock) -> Priced:
@@ -70,15 +80,18 @@ def _relaxed_again(rounder: Rounder, narrower: Instance, clock: Clock) -> Rounde
         return replace(rounder, relaxation=architecture_of(narrower).relax(narrower, relaxing))
 
 
-def _lacking(instance: Instance, nearest: Priced) -> NoDesignError:
+def _lacking(instance: Instance, nearest: Priced, *, is_proved: bool = True) -> NoDesignError:
     """The amounts are those of a real design, so raising the limits by them is enough."""
     problems = []
+    verdict = (
+        "Max capacity cannot be met" if is_proved else "No design was found within Max capacity"
+    )
     for link, short in nearest.bill.shortfall(instance.links).items():
         enough = math.ceil(nearest.bill.links[link.name].capacity - 1e-6)
         enough += instance.base.capacity_set_aside(link.name)
         text = (
-            f"Max capacity cannot be met: in the nearest design, link '{link.name}' is short by "
+            f"{verdict}: in the nearest design, link '{link.name}' is short by "
             f"{instance.unit.amount(short, of_capacity=True)}. Raise it to {enough}, or add links."
         )
         problems.append(Problem(text, link.capacity_place))
-    return NoDesignError(Reason.IMPOSSIBLE, *problems)
+    return NoDesignError(Reason.IMPOSSIBLE if is_proved else Reason.REFUSED, *problems)
