@@ -18,7 +18,16 @@ from ringplan.sheets.page import PICTURE_NOTE
 from support import run_command, save, square
 
 PAINT = draw._png
-SLOWEST_FIRST = ("buttons", "limits", "combined", "optimised", "jobs", "edits", "addin_files")
+SLOWEST_FIRST = (
+    "buttons",
+    "limits",
+    "combined",
+    "combined_circuits",
+    "optimised",
+    "jobs",
+    "edits",
+    "addin_files",
+)
 
 
 def pytest_configure(config):
