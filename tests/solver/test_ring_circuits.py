@@ -145,3 +145,18 @@ def test_a_pasted_design_of_circuits_costs_nothing(rounding):
     sheets = plan([("AC", 3, "VC-4-4c"), ("AB", 3), ("BD", 1, "VC-4-4c")]) | {"Cards": cards}
     again = pasted(sheets, outcome_of(sheets))
     assert total(with_cell(again, "Scenarios", 2, "Builds on", "installed"), rounding=rounding) == 0
+
+
+def test_a_spurs_circuits_are_packed_better_than_the_largest_first():
+    """Two lines of 15 each take a 7 and two 4s. With both 7s on one, a third is needed."""
+    sheets = plan([("BS", 2, 7, "no"), ("BS", 4, 4, "no")], [("ring", "dedicated ring", 15)])
+    sheets["Nodes"].append(["S"])
+    sheets["Links"].append(["B", "S", 10, 1])
+    assert total(sheets) == 2 * (1 + 2 * 10) + 2 * 30
+
+
+def test_circuits_that_only_fit_as_a_fluid_get_the_max_capacity_that_would_do():
+    sheets = with_cell(plan([("AC", 3, 5)]), "Links", 2, "Max capacity", 16)
+    (problem,) = outcome_of(sheets).problems
+    assert "link 'A–B'" in problem.message
+    assert "Raise it to 32" in problem.message

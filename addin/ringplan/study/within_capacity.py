@@ -34,7 +34,10 @@ def within_capacity(rounder: Rounder, clock: Clock, *, whole: bool) -> Priced:
                 return nearest
             design = architecture.feasible_design(instance, clock, whole=True)
     except UndecidedError:
-        raise not_found(instance, "within Max capacity", clock) from None
+        error = not_found(instance, "within Max capacity", clock)
+        if error.reason is Reason.REFUSED and rounder.shortfall(nearest):
+            error = _lacking(instance, nearest, is_proved=False)
+        raise error from None
     if not design:
         raise _lacking(instance, nearest)
     # The exact search stops at its first design, which may be a dear one.
@@ -47,7 +50,7 @@ def within_capacity(rounder: Rounder, clock: Clock, *, whole: bool) -> Priced:
 
 
 def _spurs_are_sized_exactly(rounder: Rounder) -> bool:
-    """Circuits go into a ring design's spur lines by a rule of thumb, which may take one more."""
+    """The packing of circuits into a ring design's spur lines proves nothing."""
     instance = rounder.instance
     if instance.scenario.architecture is not ArchitectureName.RING:
         return True

@@ -4,7 +4,6 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 from ringplan.architectures.cards import (
     Ports,
@@ -15,6 +14,7 @@ from ringplan.architectures.cards import (
     with_cards,
 )
 from ringplan.architectures.lines import Line, cheapest_lines
+from ringplan.architectures.ring_systems.spur_program import Lot, cheaper_packing
 from ringplan.architectures.sizing import new_names, price_of
 from ringplan.model.bill import Unused
 from ringplan.model.circuits import Rate
@@ -22,16 +22,7 @@ from ringplan.model.instance import Instance
 from ringplan.model.network import Link
 from ringplan.model.systems import Placement, System
 
-
-class _Lot(NamedTuple):
-    """Traffic of one rate. If kept from an earlier step, it may fill old lines beyond Max fill."""
-
-    rate: Rate | None
-    is_kept: bool
-
-    @property
-    def size(self) -> int:
-        return self.rate.size if self.rate else 1
+_MOST_LINES_TO_CHOOSE_FROM = 24
 
 
 class _Line:
@@ -39,7 +30,7 @@ class _Line:
         self.placed = placed
         self.units = Counter[Rate | None]()
 
-    def room(self, lot: _Lot, *, with_new_cards: bool) -> int:
+    def room(self, lot: Lot, *, with_new_cards: bool) -> int:
         product = self.placed.system
         room = product.within_max_fill(product.capacity)
         if lot.is_kept and self.placed.is_old:
@@ -59,8 +50,12 @@ class _Line:
 def lines_for_circuits(
     instance: Instance, link: Link, traffic: Ports, old: Sequence[Placement], whole: bool
 ) -> tuple[list[Placement], list[Unused]]:
-    """The largest circuits go first: onto old cards, then onto old lines, then onto new ones."""
-    left = _lots(instance, link, traffic)
+    """The largest circuits go first: onto old cards, then onto old lines, then onto new ones.
+
+    Where the lines are few, an integer program then looks for a cheaper packing.
+    """
+    lots = _lots(instance, link, traffic)
+    left = lots.copy()
     lines = list(map(_Line, old))
     for lot in left:
         for with_new_cards in (False, True):
@@ -72,6 +67,8 @@ def lines_for_circuits(
     room -= sum(each.system.capacity for each in old)
     buyer = _Buyer(instance, link, +left)
     new = buyer.whole_lines(room) if whole else buyer.part_of_a_line(room)
+    if whole and (better := buyer.repacked(lines, new, lots, room)):
+        lines, new = better
     named = (
         replace(each, name=name)
         for each, name in zip(new, new_names(link.name, instance), strict=False)
@@ -80,12 +77,12 @@ def lines_for_circuits(
     return [*(line.equipped(whole=whole) for line in lines), *named], unused
 
 
-def _lots(instance: Instance, link: Link, traffic: Ports) -> Counter[_Lot]:
-    lots = Counter({_Lot(rate, False): round(units) for rate, units in traffic.items()})
+def _lots(instance: Instance, link: Link, traffic: Ports) -> Counter[Lot]:
+    lots = Counter({Lot(rate, False): round(units) for rate, units in traffic.items()})
     for route in instance.base.circuits.routes if instance.scenario.max_fill < 1 else ():
         if link.name in route.links:
-            lots[_Lot(route.terms.rate, False)] -= round(route.volume)
-            lots[_Lot(route.terms.rate, True)] += round(route.volume)
+            lots[Lot(route.terms.rate, False)] -= round(route.volume)
+            lots[Lot(route.terms.rate, True)] += round(route.volume)
     ordered = sorted(+lots, key=lambda lot: (not lot.is_kept, -lot.size, repr(lot.rate)))
     return Counter({lot: lots[lot] for lot in ordered})
 
@@ -103,7 +100,7 @@ def _unused(line: _Line) -> Iterator[Unused]:
 class _Buyer:
     """New lines for what the old ones leave."""
 
-    def __init__(self, instance: Instance, link: Link, lots: Counter[_Lot]) -> None:
+    def __init__(self, instance: Instance, link: Link, lots: Counter[Lot]) -> None:
         self._products = instance.systems
         self._link = link
         self._lots = lots
@@ -124,6 +121,29 @@ class _Buyer:
             choices.append([min(each, key=self._price) for each in options])
             choices.append([min(each, key=takes) for each in options])
         return min(choices, key=rank)
+
+    def repacked(
+        self, old: Sequence[_Line], new: Sequence[Placement], lots: Counter[Lot], room: float
+    ) -> tuple[list[_Line], list[Placement]] | None:
+        """The old lines and the new ones of a better packing than this."""
+        price = sum(map(self._price, [*(line.equipped(whole=True) for line in old), *new]))
+        if sum(each.system.capacity for each in new) > room:
+            price = math.inf
+        offered = [line.placed for line in old]
+        for product in self._products:
+            if usable := product.within_max_fill(product.capacity):
+                offered += [self._new(product)] * max(len(new), math.ceil(lots.total() / usable))
+        if not price or len(offered) > _MOST_LINES_TO_CHOOSE_FROM:
+            return None
+        packing = cheaper_packing(self._link, tuple(offered), tuple(lots.items()), room, price)
+        if not packing:
+            return None
+        lines = list(map(_Line, offered))
+        for line, own in zip(lines, packing, strict=True):
+            for lot, units in own.items():
+                line.units[lot.rate] += units
+        in_use = (line for line in lines[len(old) :] if line.units.total())
+        return lines[: len(old)], [line.equipped(whole=True) for line in in_use]
 
     def part_of_a_line(self, room: float) -> list[Placement]:
         units = Counter[Rate | None]()
@@ -162,7 +182,7 @@ class _Buyer:
         for product in self._products:
             line = _Line(self._new(product))
             for rate, volume in units.items():
-                if volume <= line.room(_Lot(rate, False), with_new_cards=True):
+                if volume <= line.room(Lot(rate, False), with_new_cards=True):
                     line.units[rate] = volume
             if line.units == units:
                 yield line.equipped(whole=True)
