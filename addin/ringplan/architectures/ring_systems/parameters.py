@@ -15,6 +15,7 @@ class SystemParameters(RingParameters):
     round_up_from: float = 0.7  # an LP's system that is this full is bought in the quick design
     penalty: float = 2.0  # times its price, for a system that a dive needs after all
     tie_break_cost: float = 1e-3  # for each slot and port on an old ring, so that plans waste none
+    most_fitting_columns: int = 5000  # to try that with every route
     fitting_pivots: int = 50_000  # to fit all traffic into old rings, which mostly takes a second
 
     # A large LP that only guides whole designs stops early if the traffic is thin: if a node at

@@ -35,6 +35,7 @@ from ringplan.optimise.integer.exact import branch_and_bound
 
 _TIDYING_SHARE_OF_TIME = 0.04
 _FIRST_TIDYING_WORK = 2e6
+_NOTHING = 1e-4  # of a unit's cost
 
 
 class SystemRelaxation:
@@ -130,7 +131,7 @@ class SystemRelaxation:
     def _first_layout(self) -> Layout:
         layout = self._provisioned(self._chosen.quick())
         may_be_free = self._inner.base.rings and not self._ring_bound and layout.score().cost
-        if may_be_free and (fitted := self._chosen.on_old_rings(self._clock)):
+        if may_be_free and (fitted := self._on_old_rings()):
             layout = min(layout, self._provisioned(fitted), key=Layout.score)
         if any(layout.waiting) and self._inner.has_terms:  # the fluid's rings may be the wrong ones
             layout = improved(layout, self.planners, 0, replace(self._clock, effort=1))
@@ -138,6 +139,17 @@ class SystemRelaxation:
             raise self._not_found(layout)
         # If it is proved optimal, no search will tidy it. So little work needs no time limit.
         return self._real.tidied(layout, Clock(seed=self._clock.seed), _FIRST_TIDYING_WORK)
+
+    def _on_old_rings(self) -> Layout | None:
+        """A plan that buys nothing: among all routes if those are few, or else among the LP's."""
+        lp, parameters = self._free_lp, self._parameters
+        if EveryRing.size(lp, with_new_rings=False) > parameters.most_fitting_columns:
+            return self._chosen.on_old_rings(self._clock)
+        every = EveryRing(lp, with_new_rings=False)
+        _, values = branch_and_bound(
+            every.program, _NOTHING, parameters.fitting_pivots, self._clock
+        )
+        return None if values is None else self.free.loaded(every.routing(values))
 
     def _not_found(self, layout: Layout) -> NoDesignError:
         wanted = "within Max rings"

@@ -31,10 +31,12 @@ from ringplan.optimise.integer.program import Builder
 
 
 class EveryRing:
-    def __init__(self, lp: SystemGeneration) -> None:
+    def __init__(self, lp: SystemGeneration, *, with_new_rings: bool = True) -> None:
         self._lp, self._model = lp, (model := lp.model)
         graph, build = model.graph, Builder()
-        cycles = list(map(lp.supply.rings.cycle, range(len(lp.supply.rings))))
+        cycles = list(
+            map(lp.supply.rings.cycle, range(len(lp.supply.rings) if with_new_rings else 0))
+        )
         rings = [
             (number, cycle)
             for number, product in enumerate(model.products)
@@ -60,9 +62,9 @@ class EveryRing:
             self.program = self.program.with_at_most(most - len(old), groups, counted, enough)
 
     @staticmethod
-    def size(lp: SystemGeneration) -> int:
+    def size(lp: SystemGeneration, *, with_new_rings: bool = True) -> int:
         """About how many columns it would have."""
-        sizes = np.tile(lp.supply.rings.sizes, len(lp.model.products))
+        sizes = np.tile(lp.supply.rings.sizes, len(lp.model.products) if with_new_rings else 0)
         sizes = np.append(sizes, [old.size for old in lp.model.old.values()])
         return (GateFlows if lp.model.has_gates else PairFlows).size(lp.model, sizes)
 
