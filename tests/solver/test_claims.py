@@ -174,11 +174,11 @@ def test_a_design_that_the_searches_miss_is_found_by_the_exact_one(monkeypatch, 
     kind = type(ARCHITECTURES[architecture])
     relax = kind.relax
 
-    def blind_to_capacity(self, instance, *rest):
+    def blind_to_capacity(self, instance, *rest, **named):
         if any(link.cost for link in instance.links):  # but for the LP that decides feasibility
             links = tuple(replace(link, max_capacity=None) for link in instance.links)
             instance = replace(instance, links=links)
-        return relax(self, instance, *rest)
+        return relax(self, instance, *rest, **named)
 
     monkeypatch.setattr(kind, "relax", blind_to_capacity)
     monkeypatch.setattr(Rounder, "improved", lambda _, start, *__, **___: start)

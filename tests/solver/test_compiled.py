@@ -102,7 +102,7 @@ def test_negotiated_designs_pass_the_audit_and_beat_rounding_up(seed):
     model = awkward_mesh(seed, worth_compiling=0)
     instance, lp = model.plant.instance, MeshGeneration(model, Clock())
     fractional = mesh_design(model, lp.solution, lp.noise)
-    (design,) = negotiated(model, lp.pool, fractional, Clock())
+    design = next(negotiated(model, lp.pool, fractional, Clock()))
     found, up = (audited(instance, d, {}, whole=True) for d in (design, round_mesh_up(fractional)))
     assert lp.bound <= found.total < up.total
     assert not found.bill.shortfall(instance.links)
