@@ -6,6 +6,7 @@ from typing import Protocol
 from ringplan.model.bill import Bill
 from ringplan.model.circuits import DemandKey
 from ringplan.model.design import Design, Route
+from ringplan.model.horizon import Horizon
 from ringplan.model.instance import Instance
 from ringplan.model.network import Demand
 from ringplan.model.outcome import Priced
@@ -19,6 +20,18 @@ Touching = Mapping[str, Sequence[Route]]  # the routes that pass or end at each 
 Usage = tuple[
     float, Mapping[DemandKey, float]
 ]  # the cost of something, and each demand's use of it
+
+
+class Staging(Protocol):
+    """A plan for steps that are designed together."""
+
+    def design_for(
+        self, number: int, instance: Instance, names: Mapping[str, str]
+    ) -> Design | None:
+        """Of one step, on what the steps before it have left, or None if it has none.
+
+        ``names`` are those that its rings were given in those steps.
+        """
 
 
 class Relaxation(Protocol):
@@ -47,6 +60,14 @@ class Relaxation(Protocol):
 
     def cut_bound(self, total: float, clock: Clock) -> float:
         """A bound on integer designs that counts whole equipment. One design costs ``total``."""
+
+    def stagings(
+        self, horizon: Horizon, at_once: Priced, clock: Clock, *, may_search: bool
+    ) -> Iterable[Staging]:
+        """If it is the LP of the horizon's envelope: ways to buy a design of that in steps.
+
+        The first is ``at_once`` itself. The others come from a search on the present value.
+        """
 
 
 class Architecture(Protocol):

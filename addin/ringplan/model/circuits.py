@@ -28,7 +28,8 @@ class Terms:
     """With no ``rate``, the traffic may be split. ``max_delay`` is of the working route, in ms.
 
     ``twin`` is a demand's name, but only where another has the same ends and all the same terms.
-    Only the ring solver sets ``max_legs``, from the scenario's Max ring changes.
+    Only the ring solver sets ``max_legs``, from the scenario's Max ring changes, and ``step``,
+    which is the first that needs this traffic among those that are designed together.
     """
 
     rate: Rate | None = None
@@ -36,6 +37,7 @@ class Terms:
     max_delay: float | None = None
     twin: str = ""
     max_legs: float = field(default=math.inf, repr=False)
+    step: int = field(default=0, repr=False)
 
     @property
     def size(self) -> int:

@@ -2,8 +2,9 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from ringplan.model.circuits import PLAIN, DemandKey, Terms
 from ringplan.model.network import Ring
@@ -129,14 +130,27 @@ class Restoration:
     site: str = ""
 
 
+class Purchase(NamedTuple):
+    """So many of a line on a link, or of a switch or a card at a site, by name."""
+
+    product: str
+    place: str
+    quantity: int
+
+
 @dataclass(frozen=True)
 class Design:
-    """``protection`` is what 1+1 carries all the time beside the routes."""
+    """``protection`` is what 1+1 carries all the time beside the routes.
+
+    A step that looks ahead has ``purchases``, which its bill makes before it chooses the cheapest
+    for what is still lacking.
+    """
 
     routes: tuple[Route, ...]
     rings: tuple[Ring, ...] = ()
     restoration: tuple[Restoration, ...] = ()
     protection: tuple[Route, ...] = ()
+    purchases: tuple[Purchase, ...] = ()
 
     @property
     def cycle_count(self) -> int:
@@ -159,6 +173,18 @@ class Design:
                 key |= {f"\n\n\n{copies[key]}"}
             keys[ring.name] = key
         return keys
+
+    def with_ring_names(self, names: Mapping[str, str]) -> "Design":
+        """A ring that has none there keeps its own."""
+
+        def renamed(route: Route) -> Route:
+            legs = (replace(leg, ring=names.get(leg.ring, leg.ring)) for leg in route.legs)
+            return replace(route, legs=tuple(legs))
+
+        if not names:
+            return self
+        rings = (replace(ring, name=names.get(ring.name, ring.name)) for ring in self.rings)
+        return replace(self, routes=tuple(map(renamed, self.routes)), rings=tuple(rings))
 
     def for_links_only(self) -> "Design":
         """Without what it has only to survive the loss of a site."""

@@ -33,6 +33,21 @@ class FullSearch:
 
 
 @dataclass(frozen=True)
+class Foresight:
+    """What the ``steps`` that were designed together come to. ``bound`` is on the present value.
+
+    The stepwise figures are those of steps that each buy for their own year, if that is possible.
+    """
+
+    steps: tuple[str, ...]
+    present_value: float
+    bound: float
+    stepwise_spends: tuple[float, ...]
+    stepwise_present_value: float | None
+    fingerprint: str  # of all their inputs
+
+
+@dataclass(frozen=True)
 class Previous:
     """A scenario's last design.
 
@@ -53,3 +68,4 @@ class Previous:
     effort: int = 1
     seed: int = 0
     full_search: FullSearch | None = None  # that the design comes from, perhaps by quick ones
+    foresight: Foresight | None = None

@@ -143,6 +143,7 @@ class Instance:
         del options["name"], options["place"]
         for name in ("groups", "mesh_price_factor", "demand_factor", "demands", "builds_on"):
             del options[name]  # these count through the links, prices, demands and base
+        del options["plans_for"], options["year"]  # these count in a horizon's
         links = (
             (
                 link.name,

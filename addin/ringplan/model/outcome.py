@@ -7,7 +7,7 @@ from enum import StrEnum
 from ringplan.model.bill import Bill
 from ringplan.model.design import Design
 from ringplan.model.failures import Impact
-from ringplan.model.history import FullSearch
+from ringplan.model.history import Foresight, FullSearch
 from ringplan.model.instance import Instance
 from ringplan.model.problems import Problem
 from ringplan.model.service import Service
@@ -65,6 +65,7 @@ class Outcome:
     demand_costs: tuple[float, ...] = ()  # each demand's share of its cost
     service: tuple[Service, ...] = ()  # of each demand, unless a link in use has no length
     full_search: FullSearch | None = None  # this solve's, or the one that it went on from
+    foresight: Foresight | None = None  # with it, ``lower_bound`` is on its present value
 
     @classmethod
     def without_design(
@@ -86,4 +87,12 @@ class Outcome:
             return None
         if self.status is Status.OPTIMAL:
             return 0.0
-        return self.final.total / self.lower_bound - 1 if self.lower_bound else None
+        cost = self.foresight.present_value if self.foresight else self.final.total
+        if self.foresight and cost <= self.lower_bound:
+            return 0.0
+        return cost / self.lower_bound - 1 if self.lower_bound else None
+
+    @property
+    def fingerprint(self) -> str:
+        """Of all the inputs that its design depends on."""
+        return self.foresight.fingerprint if self.foresight else self.instance.fingerprint()

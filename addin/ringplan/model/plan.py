@@ -6,6 +6,7 @@ from enum import StrEnum
 
 from ringplan.model.account import Account
 from ringplan.model.base import INSTALLED
+from ringplan.model.design import Design
 from ringplan.model.history import Previous
 from ringplan.model.network import LENGTH_SLACK, MAX_RING_NODES, Demand, Link, ManualRing, Node
 from ringplan.model.prices import Equipment, Prices
@@ -48,6 +49,8 @@ class Scenario:
     builds_on: str = ""  # ``INSTALLED``, or the name of another scenario
     max_fill: float = 1.0  # of each span's working capacity, or of a link's lines in any failure
     max_ring_changes: int | None = None
+    plans_for: str = ""  # a later step of its chain. The steps up to that are designed together
+    year: float | None = None  # as the planner gave it
 
     @property
     def how_to_add_a_link(self) -> str:
@@ -93,6 +96,8 @@ class Scenario:
             options.append(f"node prices × {self.mesh_price_factor:.10g}")
         if self.builds_on:
             options.append(f"on {self.builds_on}")
+        if self.plans_for:
+            options.append(f"plans for {self.plans_for}")
         if self.demands:
             options.append(f"demands {self.demands}")
         if self.demand_factor != 1:
@@ -114,6 +119,7 @@ class Settings:
     fibre_cuts: FibreCuts = field(default_factory=FibreCuts)
     effort: int = 1  # rounds of the search
     seed: int = 0  # of its random choices
+    discount_rate: float = 0.0  # a year
 
 
 @dataclass(frozen=True)
@@ -135,6 +141,7 @@ class Plan:
     # By heading, the columns of volumes that scenarios name. One may stand in as ``demands``.
     forecasts: Mapping[str, tuple[Demand, ...]] = field(default_factory=dict)
     installed: tuple[Placement, ...] = ()
+    in_service: Design = field(default_factory=lambda: Design(()))  # on the installed systems
 
     @property
     def usual_forecast(self) -> str:
@@ -151,6 +158,41 @@ class Plan:
             return [scenario]
         base = next(each for each in self.scenarios if each.name == scenario.builds_on)
         return [*self.chain_to(base), scenario]
+
+    def designed_with(self, scenario: Scenario) -> list[Scenario]:
+        """The steps that are designed together with it, from the first. It is one of them."""
+        by_name = {each.name: each for each in self.scenarios}
+        for first in self.chain_to(scenario):
+            steps = [first]
+            for step in steps:  # one of them may plan further ahead
+                if step.plans_for and by_name[step.plans_for] not in steps:
+                    chain = self.chain_to(by_name[step.plans_for])
+                    steps += chain[chain.index(steps[-1]) + 1 :]
+            if scenario in steps:
+                return steps
+        raise AssertionError  # its chain ends with itself
+
+    def year_of(self, scenario: Scenario) -> float:
+        """One year after the step before, unless it is given.
+
+        A first step counts back from the steps after it that have a Year, or else is year 0.
+        """
+        chain = self.chain_to(scenario)
+        given = [(place, each.year) for place, each in enumerate(chain) if each.year is not None]
+        if given:
+            place, year = given[-1]
+            return year + len(chain) - 1 - place
+        later = (each for each in self.scenarios if each.year is not None)
+        ways = [way for way in map(self.chain_to, later) if way[0] == chain[0]]
+        first = min(
+            (way[-1].year - len(way) + 1 for way in ways if way[-1].year is not None), default=0
+        )
+        return first + len(chain) - 1
+
+    def weight_of(self, scenario: Scenario) -> float:
+        """The present value of 1 that it spends, in the year of its chain's first step."""
+        years = self.year_of(scenario) - self.year_of(self.chain_to(scenario)[0])
+        return float((1 + self.settings.discount_rate) ** -years)
 
     def previous(self, scenario: Scenario) -> Previous | None:
         return self.history.get(scenario.name)

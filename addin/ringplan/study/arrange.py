@@ -7,13 +7,20 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from ringplan.architectures import architecture_of
-from ringplan.model.design import UNPROTECTED, Design, Route
+from ringplan.model.design import Design, Route
 from ringplan.model.instance import Instance
 from ringplan.model.network import Ring
 
 
 def arrange(instance: Instance, design: Design, kept: Mapping[frozenset[str], str]) -> Design:
     """``kept`` gives the names of automatic rings that have one already, by their keys."""
+    return arranged_with_names(instance, design, kept)[0]
+
+
+def arranged_with_names(
+    instance: Instance, design: Design, kept: Mapping[frozenset[str], str]
+) -> tuple[Design, dict[str, str]]:
+    """The same, and the name that each ring has been given."""
     order = {demand.key: row for row, demand in enumerate(instance.demands)}
     as_written = {(demand.start, demand.end, demand.terms) for demand in instance.demands}
 
@@ -37,19 +44,17 @@ def arrange(instance: Instance, design: Design, kept: Mapping[frozenset[str], st
         tuple(ring for ring in design.rings if ring.name in in_use),
         tuple(each for each in restoration if each.routes),
         tidy(design.protection),
+        design.purchases,
     )
     if not (design := instance.base.under(design)).rings:
-        return design
+        return design, {}
     rings = (
         _manual(instance, design) if instance.scenario.manual else _numbered(instance, design, kept)
     )
     rings = {ring.name: ring for ring in design.rings[: len(instance.base.rings)]} | rings
-    names = {UNPROTECTED: UNPROTECTED, **{old: ring.name for old, ring in rings.items()}}
-    renamed = (
-        replace(route, legs=tuple(replace(leg, ring=names[leg.ring]) for leg in route.legs))
-        for route in design.routes
-    )
-    return Design(tidy(renamed), tuple(rings.values()))
+    names = {old: ring.name for old, ring in rings.items()}
+    routes = tidy(design.with_ring_names(names).routes)
+    return Design(routes, tuple(rings.values()), purchases=design.purchases), names
 
 
 def _merged(routes: list[Route]) -> Route:

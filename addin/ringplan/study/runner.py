@@ -11,7 +11,7 @@ from functools import partial
 from ringplan.model.break_even import BreakEven
 from ringplan.model.instance import Instance
 from ringplan.model.outcome import Outcome, Reason
-from ringplan.model.plan import Plan, Scenario, Settings
+from ringplan.model.plan import Plan, Rounding, Scenario, Settings
 from ringplan.model.problems import Problem
 from ringplan.optimise.clock import Clock, Journal, now
 from ringplan.study.comparisons import Comparison, comparisons, seconds_to_spare
@@ -24,7 +24,8 @@ from ringplan.study.crew import (
     WorkerDiedError,
     memory_to_solve,
 )
-from ringplan.study.preparing import Prepared, findings, prepare
+from ringplan.study.looking_ahead import Together
+from ringplan.study.preparing import Prepared, findings, horizon_of, prepare
 from ringplan.study.recall import recalled
 from ringplan.study.scenario import solve_scenario
 from ringplan.study.sharing import with_best_design
@@ -62,7 +63,12 @@ class Solving:
 
     def __init__(self, plan: Plan, scenarios: Sequence[Scenario], crew: Crew) -> None:
         self._plan, self._settings, self._crew = plan, plan.settings, crew
-        needed = {step.name for each in scenarios for step in plan.chain_to(each)}
+        needed = {
+            other.name
+            for each in scenarios
+            for step in plan.chain_to(each)
+            for other in plan.designed_with(step)
+        }
         self._scenarios = [each for each in plan.scenarios if each.name in needed]
         depths = {each.name: len(plan.chain_to(each)) for each in self._scenarios}
         self._rounds = [
@@ -70,6 +76,7 @@ class Solving:
             for depth in sorted(set(depths.values()))
         ]
         self._done: dict[str, Outcome] = {}
+        self._ahead: dict[str, Outcome] = {}  # of steps that were designed with an earlier one
         self._has_workers = False
         self._start(self._rounds[0])
 
@@ -88,23 +95,50 @@ class Solving:
     def _start(self, scenarios: Sequence[Scenario]) -> None:
         crew, settings = self._crew, self._settings
         self._prepared = prepare(self._plan, scenarios, self._done)
-        self._ready = [_without_solving(each, settings) for each in self._prepared]
+        self._ready = list(map(self._without_solving, self._prepared))
         tasks = [number for number, outcome in enumerate(self._ready) if not outcome]
         for number in tasks:
             each = self._prepared[number]
             self._prepared[number] = replace(each, instance=with_notice_of_slowness(each.instance))
         work = {number: _work(self._prepared[number].instance) for number in tasks}
-        self._submitted: dict[int, tuple[Future[Outcome], ProgressLine]] = {}
+        self._submitted: dict[int, tuple[Future[list[Outcome]], ProgressLine]] = {}
         if executor := crew.executor_for(len(tasks), sum(work.values())):
             threads = max(1, crew.cores // max(1, len(tasks)))
             for number in sorted(tasks, key=work.__getitem__, reverse=True):
                 each, line = self._prepared[number], crew.new_line()
-                solve = partial(_solve, each, settings, threads, crew.stop_relayed, line.tell)
+                task = self._together(each) or each
+                solve = partial(_solve, task, settings, threads, crew.stop_relayed, line.tell)
                 try:
                     future = executor.submit(Task(solve, memory_to_solve(each.instance)))
                 except (NoWorkersError, BrokenExecutor):
                     break
                 self._submitted[number], self._has_workers = (future, line), True
+
+    def _together(self, prepared: Prepared) -> Together | None:
+        """If it is the first of several steps that are designed together."""
+        plan = self._plan
+        (scenario,) = (
+            each for each in plan.scenarios if each.name == prepared.instance.scenario.name
+        )
+        steps = plan.designed_with(scenario)
+        if len(steps) == 1 or steps[0] != scenario or self._settings.rounding is Rounding.NONE:
+            return None
+        return Together(plan, tuple(steps), prepared, horizon_of(plan, steps, prepared.instance))
+
+    def _without_solving(self, prepared: Prepared) -> Outcome | None:
+        if outcome := self._ahead.pop(prepared.instance.scenario.name, None):
+            return outcome
+        if prepared.obstacles:
+            return Outcome.without_design(prepared.instance, prepared.reason, prepared.obstacles)
+        if together := self._together(prepared):
+            outcomes = together.recalled()
+            return self._first_of(outcomes) if outcomes else None
+        return recalled(prepared.instance, self._settings, prepared.previous)
+
+    def _first_of(self, outcomes: Sequence[Outcome]) -> Outcome:
+        """The others wait for their rounds."""
+        self._ahead |= {each.name: each for each in outcomes[1:]}
+        return outcomes[0]
 
     def _finish(self, observer: Observer, when_idle: Callable[[Outcome], None]) -> None:
         observer.warned(findings(self._prepared))
@@ -173,8 +207,12 @@ class Solving:
                 future, _ = self._submitted[number]
                 # If there are no workers left, or a caller's executor broke, it is solved here.
                 with contextlib.suppress(BrokenExecutor, NoWorkersError):
-                    return crew.wait(future, lambda: self._while_waiting(observer, when_idle))
-            return _solve(each, self._settings, crew.cores, crew.stop_requested, report)
+                    meanwhile = partial(self._while_waiting, observer, when_idle)
+                    return self._first_of(crew.wait(future, meanwhile))
+            task = self._together(each) or each
+            return self._first_of(
+                _solve(task, self._settings, crew.cores, crew.stop_requested, report)
+            )
         except (WorkerDiedError, MemoryError):
             lost = _no_design(each.instance, Reason.FAULT, _OUT_OF_MEMORY)
             return replace(lost, seconds=now() - started)
@@ -191,15 +229,9 @@ class Solving:
                 break
         for number, (future, _) in self._submitted.items():
             if future.done() and not self._ready[number] and not future.exception():
-                outcome = self._ready[number] = future.result()
+                outcome = self._ready[number] = self._first_of(future.result())
                 when_idle(outcome)
                 break
-
-
-def _without_solving(prepared: Prepared, settings: Settings) -> Outcome | None:
-    if prepared.obstacles:
-        return Outcome.without_design(prepared.instance, prepared.reason, prepared.obstacles)
-    return recalled(prepared.instance, settings, prepared.previous)
 
 
 def _work(instance: Instance) -> float:
@@ -215,20 +247,23 @@ def _comparing(comparison: Comparison, seconds: float, crew: Crew) -> Task[list[
 
 
 def _solve(
-    prepared: Prepared,
+    task: Prepared | Together,
     settings: Settings,
     threads: int,
     stop_requested: Callable[[], bool],
     report: Callable[[str], None],
-) -> Outcome:
+) -> list[Outcome]:
+    first = task.first if isinstance(task, Together) else task
     if stop_requested():
-        return _no_design(
-            prepared.instance, Reason.STOPPED, "The run was stopped first. Solve again."
-        )
+        return [
+            _no_design(first.instance, Reason.STOPPED, "The run was stopped first. Solve again.")
+        ]
     report("starting")
-    journal = Journal(prepared.instance.scenario.name, report)
+    journal = Journal(first.instance.scenario.name, report)
     clock = Clock(stop_requested=stop_requested, journal=journal, threads=threads)
-    return solve_scenario(prepared.instance, settings, clock, prepared.previous, prepared.hints)
+    if isinstance(task, Together):
+        return task.solve(clock)
+    return [solve_scenario(task.instance, settings, clock, task.previous, task.hints)]
 
 
 def _no_design(instance: Instance, reason: Reason, text: str) -> Outcome:

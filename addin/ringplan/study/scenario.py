@@ -55,11 +55,14 @@ def solve_scenario(
     except MemoryError:
         raise  # the crew may try again with more
     except Exception as error:  # the other scenarios' designs must not be lost with this one
-        text = f"{error}. This is a fault in ringplan, not in the workbook: please report it."
-        text = text if isinstance(error, SolverError) else explain_crash(error)
-        problem = Problem(text, instance.scenario.place)
-        outcome = Outcome.without_design(instance, Reason.FAULT, [problem])
+        outcome = fault_of(instance, error)
     return replace(outcome, seconds=now() - started)
+
+
+def fault_of(instance: Instance, error: Exception) -> Outcome:
+    text = f"{error}. This is a fault in ringplan, not in the workbook: please report it."
+    text = text if isinstance(error, SolverError) else explain_crash(error)
+    return Outcome.without_design(instance, Reason.FAULT, [Problem(text, instance.scenario.place)])
 
 
 def _without_needless_orders(
@@ -140,6 +143,13 @@ def _fitted(rounder: Rounder, best: Priced, rounding: Rounding, clock: Clock) ->
 def _design(
     instance: Instance, rounding: Rounding, clock: Clock, previous: Previous | None
 ) -> Outcome:
+    return designed(instance, rounding, clock, previous)[0]
+
+
+def designed(
+    instance: Instance, rounding: Rounding, clock: Clock, previous: Previous | None
+) -> tuple[Outcome, Rounder]:
+    """The outcome, and the LP that it comes from."""
     started = now()
     spendable = max(clock.seconds_left - _seconds_to_read_back(instance), clock.seconds_left / 2)
     share = _LP_SHARE_OF_TIME[rounding]
@@ -184,7 +194,7 @@ def _design(
     full_search = None
     if rounding is Rounding.OPTIMISED and not cut_short:
         full_search = (old and old.full_search) or full_search_of(instance, final, lp)
-    return Outcome(
+    outcome = Outcome(
         instance,
         Status.OPTIMAL if closed(final.total, bound) else Status.FEASIBLE,
         final=final,
@@ -197,6 +207,7 @@ def _design(
         cut_short=cut_short,
         full_search=full_search,
     )
+    return outcome, rounder
 
 
 def _best(

@@ -20,7 +20,7 @@ def with_best_design(
     """
     instance, own = outcome.instance, outcome.final
     is_searched = rounding is Rounding.OPTIMISED or (rounding is Rounding.UP and instance.systems)
-    if not own or not is_searched or outcome.status is Status.OPTIMAL:
+    if not own or not is_searched or outcome.status is Status.OPTIMAL or outcome.foresight:
         return outcome
     best, source = own, ""
     names = previous.ring_names if previous else {}

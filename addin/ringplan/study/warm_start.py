@@ -129,11 +129,11 @@ def usable(instance: Instance, design: Design, own: Design | None) -> Design | N
         design = design.for_links_only()
     names = {link.name for link in instance.links}
     restoration = tuple(each for each in design.restoration if names.issuperset(each.failed))
-    design = replace(design, restoration=restoration)
+    design = replace(design, restoration=restoration, purchases=())
     if len(carried) > len(wanted):
         design = _scaled(design, dict.fromkeys(wanted, 1))
     design = on_old_rings(instance, design)
-    return design if _can_be_priced(instance, design, own) else None
+    return design if can_be_priced(instance, design, own) else None
 
 
 def allowed(
@@ -190,7 +190,7 @@ def _scaled(design: Design, factors: Mapping[DemandKey, float]) -> Design:
     return Design(routes, tuple(ring for ring in design.rings if ring.name in in_use), restoration)
 
 
-def _can_be_priced(instance: Instance, design: Design, own: Design | None) -> bool:
+def can_be_priced(instance: Instance, design: Design, own: Design | None = None) -> bool:
     """Whether it has this architecture, systems and fixed paths, on links that are still there."""
     systems = {each.name for each in instance.systems} or {""}
     architecture = instance.scenario.architecture
@@ -202,6 +202,14 @@ def _can_be_priced(instance: Instance, design: Design, own: Design | None) -> bo
         r.system for r in design.rings if r.name not in instance.base.by_name
     ):
         return False
+    if design.purchases:
+        for_sale = systems | {card.name for each in instance.products for card in each.rate_cards}
+        for_sale |= {each.card.name for each in instance.products}
+        places = {*instance.nodes, *instance.km}
+        if any(
+            each.product not in for_sale or each.place not in places for each in design.purchases
+        ):
+            return False
     if own and instance.scenario.prerouted and not instance.base.circuits.routes:
         fixed = {frozenset(route.ends): set(route.nodes) for route in own.routes}
         if any(fixed[frozenset(route.ends)] != set(route.nodes) for route in design.routes):

@@ -17,14 +17,16 @@ from ringplan.architectures.mesh.search import MeshSearch
 from ringplan.architectures.mesh.service import mesh_service
 from ringplan.architectures.mesh.shortening import shortened_mesh
 from ringplan.architectures.mesh.sizing import mesh_bill, mesh_usage
-from ringplan.architectures.protocol import Relaxation
+from ringplan.architectures.protocol import Relaxation, Staging
 from ringplan.architectures.switched.bound import switched_cut_bound
 from ringplan.architectures.switched.feasible import fractional_design
 from ringplan.architectures.switched.refusals import check_listed_products, unmet_rules
 from ringplan.architectures.trimming import trimmed
 from ringplan.model.design import Design
+from ringplan.model.horizon import Horizon
 from ringplan.model.instance import Instance
 from ringplan.model.network import Demand
+from ringplan.model.outcome import Priced
 from ringplan.model.problems import Problem
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.improve import Incumbent, improve
@@ -120,6 +122,11 @@ class _MeshRelaxation:
         if not parameters.is_tiny(len(columns), total, self.lower_bound):
             return 0.0, []
         return MeshProgram(model, columns, []).exactly(total, clock)
+
+    def stagings(
+        self, horizon: Horizon, at_once: Priced, clock: Clock, *, may_search: bool
+    ) -> list[Staging]:
+        return []
 
     def cut_bound(self, total: float, clock: Clock) -> float:
         model = self._model

@@ -24,15 +24,17 @@ from ringplan.architectures.one_plus_one.search import PairSearch
 from ringplan.architectures.one_plus_one.service import paired_service
 from ringplan.architectures.one_plus_one.shortening import shortened_pairs
 from ringplan.architectures.one_plus_one.sizing import paired_bill, paired_usage
-from ringplan.architectures.protocol import Relaxation
+from ringplan.architectures.protocol import Relaxation, Staging
 from ringplan.architectures.switched.bound import switched_cut_bound
 from ringplan.architectures.switched.feasible import fractional_design
 from ringplan.architectures.switched.graph import SwitchedGraph, switched_graph
 from ringplan.architectures.switched.refusals import check_listed_products, unmet_rules
 from ringplan.architectures.trimming import volumes_of, wanted_by
 from ringplan.model.design import Design
+from ringplan.model.horizon import Horizon
 from ringplan.model.instance import Instance
 from ringplan.model.network import Demand
+from ringplan.model.outcome import Priced
 from ringplan.model.problems import Problem
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.flows import scaled_to
@@ -125,6 +127,11 @@ class _PairRelaxation:
             return 0.0, []
         bound, found = PairProgram(lp.model, pool).exactly(total, clock)
         return bound if lp.model.limits.is_exact else 0.0, list(map(lp.model.design, found))
+
+    def stagings(
+        self, horizon: Horizon, at_once: Priced, clock: Clock, *, may_search: bool
+    ) -> list[Staging]:
+        return []
 
     def cut_bound(self, total: float, clock: Clock) -> float:
         graph = self._lp.graph

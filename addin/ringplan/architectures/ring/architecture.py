@@ -13,7 +13,7 @@ from ringplan.architectures.cycles.shortening import shortened_legs
 from ringplan.architectures.cycles.sizing import ring_usage
 from ringplan.architectures.cycles.spurs import Spurs
 from ringplan.architectures.cycles.unfold import ring_design, unfold
-from ringplan.architectures.protocol import Relaxation
+from ringplan.architectures.protocol import Relaxation, Staging
 from ringplan.architectures.ring.bound import ring_cut_bound
 from ringplan.architectures.ring.feasible import feasible_rings
 from ringplan.architectures.ring.hops import without_loops
@@ -25,7 +25,9 @@ from ringplan.architectures.ring.search import RingSearch
 from ringplan.architectures.ring.sizing import ring_bill
 from ringplan.architectures.trimming import trimmed
 from ringplan.model.design import Design
+from ringplan.model.horizon import Horizon
 from ringplan.model.instance import Instance
+from ringplan.model.outcome import Priced
 from ringplan.model.problems import Problem
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.flows import closed
@@ -109,6 +111,11 @@ class _RingRelaxation:
         bound, values = branch_and_bound(program.exactly(), cutoff, parameters.exact_pivots, clock)
         designs = [] if values is None else [self._stitched(program.design(values))]
         return bound * model.cost_unit + self._on_spurs, designs
+
+    def stagings(
+        self, horizon: Horizon, at_once: Priced, clock: Clock, *, may_search: bool
+    ) -> list[Staging]:
+        return []  # only systems can be built on
 
     def cut_bound(self, total: float, clock: Clock) -> float:
         inner = (

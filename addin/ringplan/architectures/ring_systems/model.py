@@ -53,8 +53,13 @@ class SystemModel(RingModel):
         """In the graph's order."""
         index = self.graph.node_index
 
-        def place(each: Demand) -> tuple[list[int], int, str]:
-            return sorted(index[site] for site in each.pair), each.volume, repr(each.terms)
+        def place(each: Demand) -> tuple[list[int], int, str, int]:
+            return (
+                sorted(index[site] for site in each.pair),
+                each.volume,
+                repr(each.terms),
+                each.terms.step,
+            )
 
         return sorted(self.instance.demands, key=place)
 

@@ -84,8 +84,7 @@ class Provisioner:
         if layout.within_capacity() is not layout:  # a search must start within the limits
             return layout
         annealer = self.completer.annealer(layout, clock.seed)
-        work = min(most_work, budget.tidying_work_by_leg * legs, budget.most_work / 20)
-        annealer.tidy(work, clock)
+        annealer.tidy(min(most_work, budget.tidying_work(legs)), clock)
         tidy = annealer.layout()
         return tidy if tidy.score() <= (0, layout.score().cost * (1 + 1e-12)) else layout
 

@@ -8,10 +8,12 @@ from functools import cached_property
 from ringplan.architectures.cycles.selection import on_chosen_rings, within_ring_limit
 from ringplan.architectures.fluid import dearer_ports, shared_out
 from ringplan.architectures.no_design import NoDesignError, not_found
+from ringplan.architectures.protocol import Staging
 from ringplan.architectures.ring_systems.designs import design_of, layout_of
 from ringplan.architectures.ring_systems.exact.bound import systems_cut_bound
 from ringplan.architectures.ring_systems.exact.program import EveryRing
 from ringplan.architectures.ring_systems.layout import Layout
+from ringplan.architectures.ring_systems.looking_ahead import ring_stagings
 from ringplan.architectures.ring_systems.lp.master import SystemGeneration
 from ringplan.architectures.ring_systems.parameters import SystemParameters
 from ringplan.architectures.ring_systems.plan.gate_planner import GatePlanner
@@ -28,7 +30,9 @@ from ringplan.architectures.ring_systems.shortening import shortened
 from ringplan.architectures.ring_systems.sizing import systems_bill
 from ringplan.architectures.ring_systems.spur_lines import least_spur_cost
 from ringplan.model.design import Design
+from ringplan.model.horizon import Horizon
 from ringplan.model.instance import Instance
+from ringplan.model.outcome import Priced
 from ringplan.model.problems import listing
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.integer.exact import branch_and_bound
@@ -203,3 +207,9 @@ class SystemRelaxation:
         return (
             systems_cut_bound(self._bounding_lp.model, of_the_fluid, clock) + self._beyond_the_fluid
         )
+
+    def stagings(
+        self, horizon: Horizon, at_once: Priced, clock: Clock, *, may_search: bool
+    ) -> Iterator[Staging]:
+        supply = self._free_lp.supply if may_search and self._inner.demands else None
+        return ring_stagings(horizon, at_once.design, supply, self._parameters, clock)

@@ -1,7 +1,7 @@
 """What is left for the ring solver: the traffic between spurs that no kept circuit carries."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from ringplan.architectures.cycles.spurs import Spurs
@@ -38,7 +38,9 @@ class Remainder:
 
     def cut(self, design: Design) -> Design:
         """From a whole design for the instance to one for ``inner``."""
-        return self._spurs.cut(replace(design, routes=tuple(self._not_kept(design))))
+        return self._spurs.cut(
+            replace(design, routes=tuple(without_kept_units(design.routes, self._kept)))
+        )
 
     def exposed(self) -> list[Demand]:
         """The demands with a kept circuit that does not survive all that it now must."""
@@ -54,17 +56,22 @@ class Remainder:
                 ends.add(route.key)
         return [each for each in instance.demands if each.key in ends]
 
-    def _not_kept(self, design: Design) -> Iterator[Route]:
-        """A kept unit is known by its slots. Where there are none, any unit on its way will do."""
-        units: dict[Hashable, float] = defaultdict(int)
-        for route in self._kept:
-            for key, part in _units(route):
-                units[key] += part.volume
-        for route in design.routes:
-            for key, part in _units(route) if self._kept else [(None, route)]:
-                units[key] -= (kept := min(units[key], part.volume))
-                if kept < part.volume:
-                    yield replace(part, volume=part.volume - kept)
+
+def without_kept_units(routes: Iterable[Route], kept: Sequence[Route]) -> Iterator[Route]:
+    """A kept unit is known by its slots. Where there are none, any unit on its way will do."""
+    if not kept:
+        yield from routes
+        return
+    units: dict[Hashable, float] = defaultdict(int)
+    for route in kept:
+        for key, part in _units(route):
+            units[key] += part.volume
+    for route in routes:
+        for key, part in _units(route):
+            taken = min(units[key], part.volume)
+            units[key] -= taken
+            if taken < part.volume:
+                yield replace(part, volume=part.volume - taken)
 
 
 def _units(route: Route) -> Iterator[tuple[Hashable, Route]]:

@@ -57,7 +57,7 @@ def systems_bill(instance: Instance, design: Design, *, whole: bool) -> Bill:
         rings[ring.name] = RingSize(product.capacity * ring.count, fill, price_of(placed, links))
     for spur in (each for each in instance.links if each.name in instance.spurs):
         working = load[UNPROTECTED, spur.name]
-        lines, idle = spur_lines(instance, spur, _traffic_on(design, spur), whole)
+        lines, idle = spur_lines(instance, spur, _traffic_on(design, spur), design.purchases, whole)
         sizes[spur.name] = [sum(each.system.capacity * each.count for each in lines), working, 0]
         spurs[spur.name] = sum(price_of(each, links) for each in lines)
         placements += lines

@@ -1,7 +1,7 @@
 """Ring products as point-to-point lines on a spur. Their whole capacity works."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ringplan.architectures.cards import Ports, cards_for
@@ -10,12 +10,35 @@ from ringplan.architectures.lines import Line, cheapest_lines
 from ringplan.architectures.ring_systems.spur_circuits import lines_for_circuits
 from ringplan.architectures.sizing import new_names, price_of, shares
 from ringplan.model.bill import Bill, Unused
+from ringplan.model.design import Purchase
 from ringplan.model.instance import Instance
 from ringplan.model.network import Link
 from ringplan.model.systems import Placement, System
 
 
 def spur_lines(
+    instance: Instance, link: Link, traffic: Ports, purchases: Sequence[Purchase], whole: bool
+) -> tuple[list[Placement], list[Unused]]:
+    """The ``purchases`` on it are filled like old lines that have no cards."""
+    products = {each.name: each for each in instance.systems}
+    names = new_names(link.name, instance)
+    ends = link.start, link.end
+    bought = {}
+    for each in purchases:
+        for _ in range(each.quantity if each.place == link.name else 0):
+            placed = Placement(
+                next(names), products[each.product], ends, (link.name,), (1, 1), (0, 0)
+            )
+            bought[placed.name] = placed.standing()
+    if not bought:
+        return _cheapest_lines(instance, link, traffic, whole)
+    base = replace(instance.base, systems=(*instance.base.systems, *bought.values()))
+    lines, unused = _cheapest_lines(replace(instance, base=base), link, traffic, whole)
+    lines = [replace(p, old_nodes=(), old_cards=()) if p.name in bought else p for p in lines]
+    return lines, [each for each in unused if each.placed.name not in bought]
+
+
+def _cheapest_lines(
     instance: Instance, link: Link, traffic: Ports, whole: bool
 ) -> tuple[list[Placement], list[Unused]]:
     """Old lines are filled first: their cards, and then their free slots."""

@@ -127,7 +127,7 @@ def history_after(run: Run) -> dict[str, Previous]:
                     **{key: name for name, key in automatic.items()},
                 },
                 outcome.cut_short,
-                outcome.instance.fingerprint(),
+                outcome.fingerprint,
                 Proof(
                     outcome.lp.design,
                     outcome.lp_bound or 0,

@@ -31,6 +31,7 @@ def want_nothing(search: Search) -> None:
         search.sites[search.wanted[place]].is_wanted = False
     search.status.wanted = 0
     search.status.wanted_km = math.inf
+    search.status.wanted_steps = -1
 
 
 @compilable
@@ -90,6 +91,8 @@ def _consider(search: Search, noise: float) -> int:
     if passed < status.wanted or draft.size > product.max_sites:
         return 0
     measure(search, draft)
+    if not draft.steps & status.wanted_steps:
+        return 0
     if status.reshaped != NONE:
         ring = search.rings[status.reshaped]
         if draft.key == ring.key and draft.product == ring.product:

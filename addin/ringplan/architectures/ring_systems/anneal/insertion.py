@@ -22,6 +22,7 @@ from ringplan.optimise.compiled import compilable
 def _want_leg(search: Search, entry: Label, site: int) -> None:
     want_nothing(search)
     search.status.wanted_km = search.query.max_km - entry.km - search.km[site][search.query.goal]
+    search.status.wanted_steps = 1 << search.query.step
     want_next(search, entry.site)
     want_next(search, entry.second_site)
     want_next(search, site)
@@ -58,7 +59,7 @@ def _end_on_a_new_ring(search: Search) -> None:
             if fibre + ports * product.node_price >= affordable:
                 continue
             _want_leg(search, label, query.goal)
-            price = choose_cycle(search, number, 0.0)
+            price = choose_cycle(search, number, 0.0) * (1 + search.interest[query.step])
             if price < affordable:
                 least = cost + (price + cards) / units
                 best_gate = search.reached[place]

@@ -2,6 +2,7 @@
 
 import math
 
+from ringplan.architectures.ring_systems.anneal.interest import add_early_ports
 from ringplan.architectures.ring_systems.anneal.ports import add_ports, cards_of
 from ringplan.architectures.ring_systems.anneal.rings import after, touch
 from ringplan.architectures.ring_systems.anneal.slots import (
@@ -25,6 +26,8 @@ def aim_at(search: Search, number: int) -> None:
     query.has_gates = search.has_gates and demand.is_protected
     query.max_km = demand.max_km
     query.max_legs = demand.max_legs
+    query.step = demand.step
+    query.is_early = demand.step < search.early_steps
     query.leg_km = math.inf
 
 
@@ -138,6 +141,7 @@ def fit(search: Search, leg: Leg, volume: int) -> int:
     query = search.query
     ring = search.rings[leg.ring]
     leg.rate = query.rate
+    leg.step = query.step
     leg.is_round = search.products[ring.product].is_dedicated and query.is_protected
     volume = _port_room(search, leg, volume)
     most = 0
@@ -192,6 +196,9 @@ def _occupy(search: Search, number: int, volume: int) -> None:
     for drop in range(DROPS):
         if leg.drops[drop] != NONE:
             add_ports(search, leg.ring, leg.rate, leg.drops[drop], volume)
+            if leg.step < search.early_steps:
+                cards = search.cards[ring.product][leg.rate]
+                add_early_ports(search, leg.ring, cards, leg.step, leg.drops[drop], volume)
 
 
 @compilable

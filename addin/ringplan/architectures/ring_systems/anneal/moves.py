@@ -396,6 +396,31 @@ def _open(search: Search, number: int, other: int) -> bool:
 
 
 @compilable
+def _put_off(search: Search, number: int, other: int) -> None:
+    """Take the circuits that need a ring first, or one of its nodes.
+
+    The neighbour may be promised its nodes, which brings them forward instead.
+    """
+    ring = search.rings[number]
+    at = ANYWHERE if uniform(search) < 0.4 else _some_drop(search, ring)
+    step = ring.first_step if at == ANYWHERE else ring.first_step_at[at]
+    if ring.is_old:
+        step = below(search, search.early_steps + 1)
+    leg = ring.first_leg
+    search.status.work += ring.legs
+    while leg != NONE:
+        own = search.legs[leg]
+        leg = own.next_on_ring
+        if own.step <= step and (at == ANYWHERE or _drops_at(own, at)):
+            while leg != NONE and search.legs[leg].circuit == own.circuit:
+                leg = search.legs[leg].next_on_ring
+            remove(search, own.circuit)
+    if other != number and uniform(search) < 0.5:
+        _promise_drops(search, other)
+    _loosen(search, other, 3 * search.tuning.loosened)
+
+
+@compilable
 def _draw_move(search: Search) -> int:
     weights = search.move_weights
     left = uniform(search)
@@ -438,7 +463,9 @@ def ruin(search: Search, focus: int) -> bool:
         is_made = _merge(search, number, other)
     elif move == Move.SPLIT:
         is_made = _split(search, number, other if uniform(search) < 0.6 else number)
-    else:
+    elif move == Move.OPEN:
         is_made = _open(search, number, other)
+    else:
+        _put_off(search, number, other)
     settle(search)
     return is_made

@@ -21,6 +21,7 @@ class Move(IntEnum):
     MERGE = 6
     SPLIT = 7
     OPEN = 8
+    PUT_OFF = 9
 
 
 MOVE_WEIGHTS = {
@@ -33,6 +34,7 @@ MOVE_WEIGHTS = {
     Move.MERGE: 1.5,
     Move.SPLIT: 2.5,
     Move.OPEN: 3,
+    Move.PUT_OFF: 20,  # only where steps are designed together
 }
 
 
@@ -99,3 +101,6 @@ class Budget:
     def work_for(self, size: int, gap: float) -> float:
         work = min(self.most_work, self.work_by_size_squared * size**2)
         return work * min(1, gap / self.full_gap)
+
+    def tidying_work(self, legs: int) -> float:
+        return min(self.tidying_work_by_leg * legs, self.most_work / 20)

@@ -1,5 +1,6 @@
 """Open and close rings, and count their nodes."""
 
+from ringplan.architectures.ring_systems.anneal.interest import recount_interest
 from ringplan.architectures.ring_systems.anneal.ports import count_port_room
 from ringplan.architectures.ring_systems.anneal.state import BITS, NONE, Cycle, Ring, Search
 from ringplan.optimise.compiled import compilable
@@ -74,6 +75,8 @@ def recount(search: Search, ring: Ring) -> None:
     search.status.work += ring.size
     ring.nodes = nodes
     ring.planned_nodes = planned
+    if search.early_steps:
+        recount_interest(search, ring)
     ring.is_stale = False
 
 
@@ -143,12 +146,14 @@ def measure(search: Search, ring: Ring) -> None:
     ring.fibre_price = 0.0
     ring.whole_weight = 0.0
     ring.whole_km = 0.0
+    ring.steps = product.steps
     for at in range(ring.size):
         link = search.links[ring.link[at]]
         fibre = product.link_factor * link.cost
         ring.km[at] = link.km
         ring.weight[at] = (fibre + product.node_price / 2) / product.slots
         ring.key += link.key
+        ring.steps &= link.steps
         ring.whole_km += link.km
         ring.whole_weight += ring.weight[at]
         if not ring.is_old:
@@ -174,6 +179,7 @@ def enter(search: Search, number: int) -> None:
                 search.free_slots[number][at][word] = (1 << width) - 1
         count_port_room(search, number, at)
     ring.may_be_copied = ring.may_be_copied or not ring.is_old
+    ring.number = number
     ring.first_leg = NONE
     ring.barred_at = NONE
     ring.is_stale = True

@@ -7,6 +7,12 @@ slots and ports that it takes. Every rule on routes is a condition on these edge
 import math
 
 from ringplan.architectures.ring_systems.anneal.circuits import next_leg
+from ringplan.architectures.ring_systems.anneal.interest import (
+    card_interest,
+    fibre_interest,
+    may_buy_in,
+    node_interest,
+)
 from ringplan.architectures.ring_systems.anneal.legs import fit, room_on, whole
 from ringplan.architectures.ring_systems.anneal.ports import card_spend, cards_of
 from ringplan.architectures.ring_systems.anneal.rings import after, before, position_of
@@ -146,6 +152,9 @@ def _legs_one_way(search: Search, gate: int, number: int, entry: int, is_forward
     if room < query.size or label.spend + least_spend > allowance(query, room):
         return
     entry_cost = least_spend / room
+    entry_interest = 0.0
+    if query.is_early:
+        entry_interest = fibre_interest(search, ring) + node_interest(search, ring, entry)
     reset_common(search, product)
     km = label.km
     at = entry
@@ -178,6 +187,10 @@ def _legs_one_way(search: Search, gate: int, number: int, entry: int, is_forward
             spend = _fibre_spend(ring) + nodes * product.node_price
             on_cards = card_spend(search, cards, bay, entry, units)
             on_cards += card_spend(search, cards, bay, at, units)
+            if query.is_early:
+                spend += entry_interest + node_interest(search, ring, at)
+                on_cards += card_interest(search, number, cards, query.step, entry, units)
+                on_cards += card_interest(search, number, cards, query.step, at, units)
             cost += (spend + (1 - query.thrift) * on_cards) / units
             spend += label.spend + on_cards
             search.status.work += 2
@@ -201,15 +214,19 @@ def _leg_to_gate(search: Search, gate: int, exit_: int, second_exit: int) -> Non
     ports = 0
     nodes = 0
     on_cards = 0.0
+    interest = fibre_interest(search, ring) if query.is_early else 0.0
     for drop in range(len(leg.drops)):
         at = leg.drops[drop]
         if at != NONE:
             ports += 1
             on_cards += card_spend(search, cards, bay, at, label.room)
+            if query.is_early:
+                on_cards += card_interest(search, leg.ring, cards, query.step, at, label.room)
+                interest += node_interest(search, ring, at)
             if drop < 2 or (at != leg.drops[0] and at != leg.drops[1]):
                 nodes += ring.added_nodes[at]
     search.status.work += 6
-    spend = _fibre_spend(ring) + nodes * product.node_price
+    spend = _fibre_spend(ring) + nodes * product.node_price + interest
     cost = label.cost + query.thrift * ports * cards.port_worth
     bought = spend + (1 - query.thrift) * on_cards
     spend += label.spend + on_cards
@@ -255,6 +272,13 @@ def _legs_to_gates(search: Search, gate: int) -> None:
 
 
 @compilable
+def _may_use(search: Search, ring: Ring) -> bool:
+    """Whether the query's step has the ring already, or may buy it."""
+    is_there = ring.legs > 0 and not ring.is_old and ring.first_step <= search.query.step
+    return is_there or may_buy_in(ring, search.query.step)
+
+
+@compilable
 def _expand(search: Search, gate: int, to_goal: bool) -> None:
     """The legs from a gate: those to the goal, or the others."""
     query = search.query
@@ -265,6 +289,8 @@ def _expand(search: Search, gate: int, to_goal: bool) -> None:
         number = search.passing_rings[label.site][place]
         ring = search.rings[number]
         if not ring.is_open or (to_goal and ring.passes_goal_of != query.number):
+            continue
+        if search.early_steps and not _may_use(search, ring):
             continue
         entry = search.passing_at[label.site][place]
         product = search.products[ring.product]

@@ -59,6 +59,7 @@ def _complete(search: Search, leg: Leg) -> None:
     ring = search.rings[leg.ring]
     aim_at(search, leg.demand)
     leg.rate = search.query.rate
+    leg.step = search.query.step
     leg.is_round = search.products[ring.product].is_dedicated and search.query.is_protected
     leg.weight = weight_of(ring, leg.is_round, leg.start, leg.end)
     measure_leg(search, leg)

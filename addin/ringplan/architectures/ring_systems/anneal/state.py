@@ -35,6 +35,7 @@ class Product(Record):
     reach: float
     node_price: float
     link_factor: float
+    steps: int  # a bit for each step that may buy it
 
 
 class Cards(Record):
@@ -59,6 +60,7 @@ class Link(Record):
     km: float
     room: int  # what Max capacity leaves for further rings
     group: int  # the same for links that serve a fixed path alike
+    steps: int  # a bit for each step that may use it
     key: int  # their sum tells cycles apart
 
 
@@ -77,6 +79,7 @@ class Demand(Record):
     is_protected: bool
     max_km: float
     max_legs: int
+    step: int  # the first that needs it
     waiting: int  # the units that no circuit carries
     left_waiting: int  # those of them that pay the penalty
     place: int  # in ``unserved``
@@ -104,6 +107,7 @@ class Ring(Cycle):
     is_stale: bool  # its nodes must be counted again
     has_promises: bool
     barred_at: int  # the position that gets no new node in this try, or NONE
+    number: int
     place: int  # in ``live``
     passes_goal_of: int  # the last query whose goal is on it
     goal_at: int
@@ -123,6 +127,10 @@ class Ring(Cycle):
     old_cards: IntAt
     has_old_node: BoolAt
     added_nodes: IntAt  # by a first port here: 0 if a regenerator can move here
+    steps: int  # a bit for each step that may buy it
+    first_step: int  # that needs it
+    first_step_at: IntAt  # that needs a node there
+    interest: float  # on its fibre and its nodes
 
 
 class Leg(Record):
@@ -140,6 +148,7 @@ class Leg(Record):
     end: int
     is_round: bool  # it takes its slots on every link of the ring
     rate: int
+    step: int
     weight: float
     km: float
     clutter: float
@@ -169,12 +178,14 @@ class Query(Record):
     start: int
     goal: int
     volume: int
-    rate: int  # this and the next five are its demand's
+    rate: int  # this and the next six are its demand's
     size: int
     is_contiguous: bool
     is_protected: bool
     max_km: float
     max_legs: int
+    step: int
+    is_early: bool
     has_gates: bool
     leg_km: float  # the most that the next leg may have
     thrift: float  # how much of their worth free slots and ports count for
@@ -220,6 +231,7 @@ class Status(Record):
     saved_legs: int
     reshaped: int  # the ring for which another cycle is being chosen, or NONE
     wanted_km: float  # the most between the first and the last of the wanted sites
+    wanted_steps: int  # a bit for each step of which one must be able to buy the ring
     chosen_price: float
     slack: float  # the rise that this try may make
 
@@ -236,6 +248,8 @@ class Search(NamedTuple):
     max_rings: int  # or 0
     max_km: float
     clutter_per_km: float
+    early_steps: int
+    interest: list[float]  # [step]: the share of a price that buying then adds
     products: list[Product]
     cards: list[list[Cards]]  # [product][rate]
     card_prices: list[float]
@@ -258,6 +272,8 @@ class Search(NamedTuple):
     rings: list[Ring]
     legs: list[Leg]
     bays: list[list[Bay]]  # [ring][bay]
+    early_loads: list[list[list[list[int]]]]  # [ring][step][bay][position], like a bay's load
+    early_ports: list[list[list[int]]]  # [ring][step][position]
     free_slots: list[list[list[int]]]  # [ring][position][word]
     leg_slots: list[list[int]]  # [leg][word]
     common: list[int]  # [word]: the slots that are free on all the links of a stretch

@@ -2,8 +2,9 @@
 
 import math
 import random
+from collections.abc import Sequence
 from dataclasses import asdict
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,14 +40,24 @@ _CARDS_BEYOND_ANY_NEED = 1000  # for each unit of Capacity
 _LENGTH_AS_CLUTTER = 0.5  # of a leg, for one as long as all the links together
 
 
+class Steps(NamedTuple):
+    """For steps that are designed together. The sets have a bit for each step."""
+
+    interest: Sequence[float]  # [step]: the share of a price that buying then adds. The last is 0
+    of_products: Sequence[int]  # those that may buy each product on offer
+    of_links: Sequence[int]
+
+
 class Tables:
     """What the searches of one scenario share, and empty tables for each of them."""
 
-    def __init__(self, shapes: SystemShapes, tuning: Tuning) -> None:
+    def __init__(self, shapes: SystemShapes, tuning: Tuning, steps: Steps | None = None) -> None:
         self.shapes = shapes
         self._model = model = shapes.model
         self._graph = graph = model.graph
         self._rates = [None, *sorted({each.rate for each in model.terms if each.rate})]
+        self._steps = steps or Steps([0.0], [1] * len(model.products), [1] * graph.link_count)
+        self._early_steps = len(self._steps.interest) - 1
         self._usage_share = tuning.usage_share
         mean_link = float(graph.link_cost.mean())
         self.price_unit = _least_above_zero(
@@ -58,7 +69,9 @@ class Tables:
         scenario = model.instance.scenario
         share_a_duct = graph.ducts.T @ graph.ducts
         exit_sites, exit_links = map(_ended, graph.exits)
-        weights = np.array([MOVE_WEIGHTS[move] for move in Move])
+        weights = np.array(
+            [MOVE_WEIGHTS[move] for move in Move if steps or move is not Move.PUT_OFF]
+        )
         cards, card_prices = card_tables(shapes.specs, self._rates, self.price_unit)
         self.words = [self._words_of(each) for each in shapes.specs]  # by product
         shared = {
@@ -72,6 +85,8 @@ class Tables:
             "max_rings": scenario.max_rings or 0,
             "max_km": float((scenario.max_ring_length or math.inf) * LENGTH_SLACK),
             "clutter_per_km": _LENGTH_AS_CLUTTER / (sum(model.lengths) or 1),
+            "early_steps": self._early_steps,
+            "interest": np.array(self._steps.interest, dtype=float),
             "products": self._products(),
             "cards": cards,
             "card_prices": card_prices,
@@ -118,6 +133,7 @@ class Tables:
                 is_protected=[each.is_protected for each in terms],
                 max_km=[each.max_km for each in terms],
                 max_legs=[min(each.max_legs, _NO_LIMIT) for each in terms],
+                step=[each.step for each in terms],
                 waiting=graph.volume,
                 cost_share=self._cost_shares,
                 impatience=1,
@@ -125,6 +141,8 @@ class Tables:
             "rings": table(Ring, rings),
             "legs": table(Leg, legs),
             "bays": grid(Bay, rings, len(self._rates)),
+            "early_loads": _zeros(rings, self._early_steps, len(self._rates), width),
+            "early_ports": _zeros(rings, self._early_steps, width),
             "free_slots": np.zeros((rings, width, words), dtype=np.int64),
             "leg_slots": np.zeros((legs, words), dtype=np.int64),
             "common": np.zeros(words, dtype=np.int64),
@@ -181,6 +199,7 @@ class Tables:
             row.capacity = spec.capacity
             row.max_cards = spec.max_cards or spec.capacity * _CARDS_BEYOND_ANY_NEED
             row.has_rate_cards = any(map(spec.cards_of, self._rates))
+            row.steps = -1 if number in self._model.old else self._steps.of_products[number]
             row.max_nodes = spec.max_nodes
             row.max_sites = spec.max_sites
             row.reach = math.inf if number in self._model.old else spec.unregenerated_km
@@ -207,6 +226,7 @@ class Tables:
             cost=graph.link_cost,
             km=self._model.lengths,
             room=room,
+            steps=self._steps.of_links,
             group=self._model.group_of[:-1],
             key=np.random.default_rng(0).integers(2**56, size=graph.link_count),
         )
@@ -247,6 +267,7 @@ class Tables:
                 if not rate or old.spec.cards_of(rate):
                     spare = [old.spare_units(at, rate) for at in range(size)]
                     own["bays"][number, bay]["load"][:size] = np.negative(spare)
+                    own["early_loads"][number, :, bay, :size] = np.negative(spare)
             words = self.words[old.shape.product]
             own["free_slots"][number, :size, :words] = [in_words(s, words) for s in old.free_slots]
 
