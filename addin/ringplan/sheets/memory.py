@@ -10,8 +10,8 @@ from typing import Any
 from ringplan.model.bill import Cost
 from ringplan.model.break_even import BreakEven, Verdict
 from ringplan.model.circuits import PLAIN, Rate, Terms
-from ringplan.model.design import Design, Leg, Restoration, Route
-from ringplan.model.history import FullSearch, Inputs, Previous, Proof
+from ringplan.model.design import Design, Leg, Purchase, Restoration, Route
+from ringplan.model.history import Foresight, FullSearch, Inputs, Previous, Proof
 from ringplan.model.network import Ring
 from ringplan.sheets.page import Block, Page, Style
 
@@ -45,6 +45,7 @@ def memory_page(history: Mapping[str, Previous]) -> Page:
             "effort": previous.effort,
             "seed": previous.seed,
             "full_search": previous.full_search and astuple(previous.full_search),
+            "foresight": previous.foresight and astuple(previous.foresight),
             **_packed_design(previous.design),
         }
         if proof := previous.proof:
@@ -91,6 +92,25 @@ def _previous(record: dict[str, Any], inputs: Sequence[Inputs]) -> Previous:
         int(record.get("effort", 1)),
         int(record.get("seed", 0)),
         _full_search(*search) if (search := record.get("full_search")) else None,
+        _foresight(*ahead) if (ahead := record.get("foresight")) else None,
+    )
+
+
+def _foresight(
+    steps: list[str],
+    present_value: float,
+    bound: float,
+    stepwise_spends: list[float],
+    stepwise_present_value: float | None,
+    fingerprint: str,
+) -> Foresight:
+    return Foresight(
+        tuple(map(str, steps)),
+        float(present_value),
+        float(bound),
+        tuple(map(float, stepwise_spends)),
+        None if stepwise_present_value is None else float(stepwise_present_value),
+        str(fingerprint),
     )
 
 
@@ -115,6 +135,7 @@ def _packed_design(design: Design) -> dict[str, Any]:
             [each.failed, _packed(each.routes), *[each.site] * bool(each.site)]
             for each in design.restoration
         ],
+        "purchases": design.purchases,
     }
 
 
@@ -127,6 +148,7 @@ def _design(record: dict[str, Any]) -> Design:
             for failed, routes, *site in record["restoration"]
         ),
         _unpacked(record["protection"]),
+        tuple(Purchase(*each) for each in record.get("purchases", ())),
     )
 
 

@@ -202,6 +202,14 @@ REPAIR_TIME = Column(
     blank=f"{FibreCuts().repair_hours:g}",
     since=2,
 )
+DISCOUNT_RATE = Column(
+    "Discount rate",
+    Number(most=1000, quantity="factor"),
+    "A year, for the present value of later steps: 8%, 0.08 or 8. If prices fall, add their yearly "
+    "fall to it.",
+    blank="0",
+    since=3,
+)
 SETTING_ROWS = (
     ROUNDING,
     TIME_LIMIT,
@@ -211,6 +219,7 @@ SETTING_ROWS = (
     REPAIR_TIME,
     EFFORT,
     SEED,
+    DISCOUNT_RATE,
 )
 
 NODE = Column(
@@ -721,6 +730,23 @@ MAX_RING_CHANGES = Column(
     synonyms=("Maximum ring changes",),
     since=3,
 )
+MOST_STEPS_TOGETHER = 20
+PLANS_FOR = Column(
+    "Plans for",
+    Text(),
+    "A later step of the same chain. The steps from this one to that one are designed together, "
+    "for the least present value of their spend.",
+    blank="this step alone",
+    since=3,
+)
+YEAR = Column(
+    "Year",
+    Number(most=9999),
+    "When the step is bought, for its present value: 2027, or 2027.5 for the middle of that year.",
+    blank="one year after the step before",
+    width=10,
+    since=3,
+)
 SCENARIOS = Sheet(
     "Scenarios",
     "One design for each row. Costs are compared with the first.",
@@ -741,6 +767,8 @@ SCENARIOS = Sheet(
         BUILDS_ON,
         MAX_FILL,
         MAX_RING_CHANGES,
+        PLANS_FOR,
+        YEAR,
     ),
     synonyms=("Scenario",),
 )
@@ -827,6 +855,7 @@ FOLDED = (
     (RING_SIZE, RING_LENGTH, RING_COUNT),
     (SCENARIO_SYSTEMS, SURVIVE, FORECAST, BUILDS_ON),
     (MAX_FILL, MAX_RING_CHANGES),
+    (PLANS_FOR, YEAR),
     OF_CIRCUITS,
     (INSTALLED_CARD,),
 )

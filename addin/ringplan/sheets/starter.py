@@ -65,6 +65,7 @@ def starter_grids(filled: Mapping[str, Grid]) -> dict[str, Grid]:
             [schema.REPAIR_TIME.name, Settings().fibre_cuts.repair_hours],
             [schema.EFFORT.name, Settings().effort],
             [schema.SEED.name, Settings().seed],
+            [schema.DISCOUNT_RATE.name, Settings().discount_rate],
         ],
     }
     grids: dict[str, Grid] = {}

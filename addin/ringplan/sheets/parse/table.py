@@ -33,6 +33,7 @@ from ringplan.sheets.schema import (
     NODE_PRICE,
     RATE,
     RATE_PRICE,
+    SETTING_ROWS,
     Choice,
     Column,
     Number,
@@ -73,7 +74,9 @@ class Reading:
         self.format_needed = max(self.format_needed, entry.since)
 
     def may_be_own(self, column: Column) -> bool:
-        """Say whether a column of circuits may be the planner's own, from before they had any."""
+        """Say whether a column of format 3 may be the planner's own, from before there was one."""
+        if column in SETTING_ROWS:  # an unknown setting was always refused
+            return False
         return column.since >= RATE.since and self.format_version is None and not self.has_cards
 
     def is_faulty(self, sheet: Sheet, *columns: Column) -> bool:
@@ -294,7 +297,9 @@ class Row:
 
     def is_percent(self, column: Column) -> bool:
         """Say whether a factor is typed, shown or headed as per cent."""
-        shown = self.table.formats.get((self.number, self.table.positions[column.name]), "")
+        at = self.index(column)
+        assert at is not None
+        shown = self.table.formats.get((self.number, at), "")
         verdict = self.verdict(column)
         return "%" in shown or (verdict is not None and verdict.unit.name == "%")
 

@@ -24,6 +24,7 @@ _TRAFFIC_UNIT = ("Settings", "Traffic unit", "")
 _CUT_RATE, _REPAIR_TIME = (("Settings", s.name, "") for s in (schema.CUT_RATE, schema.REPAIR_TIME))
 _EFFORT = ("Settings", schema.EFFORT.name, "")
 _SEED = ("Settings", schema.SEED.name, "")
+_DISCOUNT_RATE = ("Settings", schema.DISCOUNT_RATE.name, "")
 # What a memory from before these settings stands for.
 _IMPLIED: Inputs = {
     _TRAFFIC_UNIT: VC4.name,
@@ -31,6 +32,7 @@ _IMPLIED: Inputs = {
     _REPAIR_TIME: FibreCuts().repair_hours,
     _EFFORT: Settings().effort,
     _SEED: Settings().seed,
+    _DISCOUNT_RATE: Settings().discount_rate,
 }
 
 
@@ -70,6 +72,7 @@ def inputs_of(plan: Plan) -> Inputs:
     for scenario in plan.scenarios:
         text = [str(scenario.architecture), *scenario.groups, *scenario.options()]
         cells["Scenarios", scenario.name, ""] = ", ".join(text)
+        cells["Scenarios", scenario.name, schema.YEAR.name] = scenario.year
     cells["Settings", schema.ROUNDING.name, ""] = str(plan.settings.rounding)
     carry = "carry unprotected" if plan.settings.carry_unprotected else "refuse"
     cells["Settings", schema.UNPROTECTABLE.name, ""] = carry
@@ -77,6 +80,7 @@ def inputs_of(plan: Plan) -> Inputs:
     cells[_CUT_RATE], cells[_REPAIR_TIME] = astuple(plan.settings.fibre_cuts)
     cells[_EFFORT] = plan.settings.effort
     cells[_SEED] = plan.settings.seed
+    cells[_DISCOUNT_RATE] = plan.settings.discount_rate
     return {where: value for where, value in cells.items() if value is not None}
 
 
@@ -138,6 +142,7 @@ def history_after(run: Run) -> dict[str, Previous]:
                 run.plan.settings.effort,
                 run.plan.settings.seed,
                 outcome.full_search,
+                outcome.foresight,
             )
     return history
 

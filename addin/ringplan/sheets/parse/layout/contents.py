@@ -31,7 +31,7 @@ def names_to_choose(book: Book) -> dict[Column, set[str]]:
         grid = grids.get(sheet, [])
         header = with_contents(find_header(grid, sheet), grid, sheet, Reading())
         columns = (each.at for each in header.headings if each.column is sheet.columns[0])
-        return {text for at in columns for text in _below(header, grid, at)}
+        return {text for at in columns for text in keys_below(header, grid, at)}
 
     products, demands = listed(schema.SYSTEMS), grids.get(schema.DEMANDS) or [[]]
     headings = set(map(name_key, demands[find_header(demands, schema.DEMANDS).row]))
@@ -66,7 +66,7 @@ def with_contents(header: Header, grid: Grid, sheet: Sheet, reading: Reading) ->
     def free() -> dict[int, set[str]]:
         taken = {each.at for each in headings}
         unknown = (at for at, text in header.texts.items() if not is_marked(text))
-        return {at: _below(header, grid, at) for at in unknown if at not in taken}
+        return {at: keys_below(header, grid, at) for at in unknown if at not in taken}
 
     def adopt(column: Column, fitting: list[int]) -> None:
         # A heading that the column could hold is a row of data, on a sheet with no headings.
@@ -84,7 +84,8 @@ def with_contents(header: Header, grid: Grid, sheet: Sheet, reading: Reading) ->
     return replace(header, headings=headings)
 
 
-def _below(header: Header, grid: Grid, at: int) -> set[str]:
+def keys_below(header: Header, grid: Grid, at: int) -> set[str]:
+    """Give the keys of what a column holds."""
     cells = (row[at] for row in grid[header.row + 1 :] if at < len(row))
     return {name_key(cell) for cell in cells if not is_void(cell)}
 

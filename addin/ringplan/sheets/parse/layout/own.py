@@ -1,4 +1,4 @@
-"""Tell the columns and the sheet of circuits from a planner's own that have the same names.
+"""Tell the columns and sheets of format 3 from a planner's own that have the same names.
 
 A workbook that states no format may be older than they are, and must still solve.
 """
@@ -10,6 +10,7 @@ from dataclasses import replace
 from ringplan.model.problems import Place, warning
 from ringplan.sheets import schema
 from ringplan.sheets.cells import Grid, key
+from ringplan.sheets.parse.layout.contents import keys_below, would_fit
 from ringplan.sheets.parse.layout.header import LOOSE, Header, Heading, find_header
 from ringplan.sheets.parse.table import Reading
 from ringplan.sheets.parse.units.scanner import is_unit, read_unit
@@ -33,6 +34,8 @@ def without_own(header: Header, grid: Grid, reading: Reading) -> Header:
     counts = Counter((heading.column, heading.rank) for heading in header.headings)
 
     def is_own(heading: Heading) -> bool:
+        if heading.column is schema.YEAR and _names_volumes(heading, header, grid, reading):
+            return True
         if not reading.may_be_own(heading.column):
             return False
         if counts[heading.column, heading.rank] > 1 or heading.column is schema.INSTALLED_CARD:
@@ -46,6 +49,13 @@ def without_own(header: Header, grid: Grid, reading: Reading) -> Header:
     kept = [heading for heading in header.headings if not is_own(heading)]
     reading.must_stay_plain |= len(kept) < len(header.headings)
     return replace(header, headings=kept)
+
+
+def _names_volumes(heading: Heading, header: Header, grid: Grid, reading: Reading) -> bool:
+    """Where Scenarios has no column Demands, a Year that heads volumes is meant as that."""
+    if any(each.column is schema.FORECAST for each in header.headings):
+        return False
+    return would_fit(keys_below(header, grid, heading.at), schema.FORECAST, reading)
 
 
 def with_count(header: Header) -> Header:

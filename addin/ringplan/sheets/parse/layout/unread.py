@@ -101,12 +101,12 @@ def _finding(table: Table, heading: str, at: int, nodes: Set[str]) -> Problem:
         return notice(text, place)
 
     text = f"The column '{heading}' is not read."
-    if (known := recognise(heading, at, table.sheet)) and not table.reading.allows(known.column):
-        report = notice if known.column is schema.DEMAND_NAME else warning
-        return report(f"{text} {table.reading.how_to_upgrade(known.column)} {HOW_TO_MARK}", place)
     if meant := next((c for c in _absent(table) if _stands_for(table, heading, at, c)), None):
         table.reading.blame(table.sheet, meant)
         return Problem(f"{text} {_how_to_rename(table, heading, meant)} {HOW_TO_MARK}", place)
+    if (known := recognise(heading, at, table.sheet)) and not table.reading.allows(known.column):
+        report = notice if known.column is schema.DEMAND_NAME else warning
+        return report(f"{text} {table.reading.how_to_upgrade(known.column)} {HOW_TO_MARK}", place)
     if _multiplies_circuits(table, heading):
         mend = "If it multiplies the volume, write that in the volume, as in 4 x STM-1."
         return Problem(f"{text} {mend} {HOW_TO_MARK}", place)

@@ -11,6 +11,7 @@ from ringplan.sheets.parse.units.scanner import traffic_unit_named
 from ringplan.sheets.parse.values import as_choice, is_void, name_key, wording
 
 _LONGEST_UNIT = 30  # it goes into headings
+_HIGHEST_USUAL_RATE = 0.3  # a bare 0.5 may well mean half a per cent
 _FIBRE_CUTS = {schema.CUT_RATE: "per_1000_km_a_year", schema.REPAIR_TIME: "repair_hours"}
 
 
@@ -29,6 +30,8 @@ def read_settings(table: Table | None) -> Settings:
             settings = replace(settings, effort=int(effort))
         elif setting is schema.SEED and (seed := cell.amount(setting)):
             settings = replace(settings, seed=int(seed))
+        elif setting is schema.DISCOUNT_RATE:
+            settings = replace(settings, discount_rate=_discount_rate(cell))
         elif setting is schema.ROUNDING and (choice := cell.choice(setting)):
             settings = replace(settings, rounding=Rounding(choice))
         elif setting is schema.UNPROTECTABLE and (choice := cell.choice(setting)):
@@ -37,6 +40,21 @@ def read_settings(table: Table | None) -> Settings:
             cuts = replace(settings.fibre_cuts, **{_FIBRE_CUTS[setting]: figure})
             settings = replace(settings, fibre_cuts=cuts)
     return settings
+
+
+def _discount_rate(cell: Row) -> float:
+    """A bare number of 1 or more is in per cent."""
+    setting = schema.DISCOUNT_RATE
+    rate = cell.amount(setting)
+    if not rate:
+        return 0.0
+    is_bare = not cell.is_percent(setting)
+    if is_bare and rate >= 1:
+        rate /= 100
+    if is_bare and rate > _HIGHEST_USUAL_RATE:
+        text = f"Discount rate is read as {100 * rate:g}% a year."
+        cell.warn(setting, f"{text} Enter the rate that you mean with a per cent sign.")
+    return float(f"{rate:.12g}")
 
 
 def _names(row: Row, setting: schema.Column) -> bool:

@@ -11,6 +11,7 @@ from ringplan.model.traffic import VC4
 from ringplan.sheets import schema
 from ringplan.sheets.cells import key
 from ringplan.sheets.parse.layout.find import Tables
+from ringplan.sheets.parse.sheets.years import with_years
 from ringplan.sheets.parse.table import Row
 from ringplan.sheets.parse.values import nearest_hint
 from ringplan.sheets.schema import BUILDS_ON
@@ -19,7 +20,7 @@ from ringplan.sheets.schema import BUILDS_ON
 def with_steps(
     scenarios: Sequence[Scenario], tables: Tables, links: Sequence[Link]
 ) -> list[Scenario]:
-    """Give the scenarios, each with what it builds on."""
+    """Give the scenarios, each with what it builds on, what it plans for, and its year."""
     table, installed = tables[schema.SCENARIOS], tables.get(schema.INSTALLED)
     rows = {row.place(schema.SCENARIO): row for row in table.rows()} if table else {}
     known = {key(each.name): each for each in scenarios}
@@ -31,6 +32,7 @@ def with_steps(
         for each in scenarios
     ]
     bases = {each.name: each.builds_on for each in steps if each.builds_on != INSTALLED}
+    has_loop = False
     for scenario in steps:
         chain = [scenario.name]
         while (base := bases.get(chain[-1])) and base not in chain:
@@ -41,12 +43,16 @@ def with_steps(
                 f"This makes a loop: {' builds on '.join(map(repr, [*chain, base]))}. Let the "
                 "first step build on 'installed', or clear its cell.",
             )
+            has_loop = True
             del bases[base]  # one error is enough for each loop
     is_unused = all(each.builds_on != INSTALLED for each in steps)
     if installed and has_installed and is_unused and all(row.sound for row in rows.values()):
         text = "No scenario builds on this equipment. To use it, enter 'installed' under Builds on."
         installed.problems.append(warning(text, Place(installed.name)))
-    return steps
+    own_rows = {each.name: rows[each.place] for each in steps if each.place in rows}
+    if has_loop or len(own_rows) < len(steps):  # a name is used twice, or there is no sheet
+        return steps
+    return with_years(steps, own_rows)
 
 
 def _base_of(
