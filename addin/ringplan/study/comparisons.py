@@ -58,7 +58,8 @@ class Comparison:
 def comparisons(outcomes: Sequence[Outcome], settings: Settings) -> list[Comparison]:
     """One for each mesh at the factor 1 that has free rings on the same network."""
     solved = [outcome for outcome in outcomes if outcome.final and outcome.instance.demands]
-    solved = [each for each in solved if not each.instance.scenario.builds_on]
+    # A first step that looks ahead is not meant to be the cheapest for its own demands.
+    solved = [each for each in solved if not (each.instance.scenario.builds_on or each.foresight)]
     meshes = [
         each for each in solved if each.instance.scenario.architecture is ArchitectureName.MESH
     ]
