@@ -19,7 +19,9 @@ from ringplan.sheets.report.as_json import run_as_json
 from ringplan.sheets.report.break_even import cost_table, factor_table
 from ringplan.sheets.report.changes import changes_table
 from ringplan.sheets.report.details import detail_tables
+from ringplan.sheets.report.looking_ahead import has_years, together_table
 from ringplan.sheets.report.run import Run
+from ringplan.sheets.report.steps import spend_table
 from ringplan.sheets.report.summary import lp_table, summary_table
 from ringplan.study.crew import Crew
 
@@ -102,6 +104,8 @@ class Results:
         run = self._run
         tables = [*detail_tables(run.outcomes), changes_table(run)]
         tables += [factor_table(run.break_even), cost_table(run.break_even)]
+        if has_years(run.plan):
+            tables += [spend_table(run), together_table(run)]
         details = {table.name: frame_of(table) for table in tables}
         return {"Summary": summary.join(lp.filter(regex="^LP ")), **details}
 

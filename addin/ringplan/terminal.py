@@ -67,8 +67,14 @@ class Terminal(Observer):
         total, rings = outcome.final.total, len(outcome.final.design.rings)
         line += f"{total:>14,.2f}" if total >= 1 else f"{total:>14.4g}"
         gap = "" if outcome.gap is None else f"gap {outcome.gap:.2%}"
+        if gap and outcome.foresight:
+            gap += "*"
         count = f"{rings} ring{'s' * (rings > 1)}" if rings else ""
-        self.say(f"{line}  {outcome.status:<8}  {gap:<10}  {count:>9}  {outcome.seconds:5.1f} s")
+        self.say(f"{line}  {outcome.status:<8}  {gap:<11} {count:>9}  {outcome.seconds:5.1f} s")
+        if (ahead := outcome.foresight) and outcome.name == ahead.steps[-1]:
+            steps = f"'{ahead.steps[0]}' to '{ahead.steps[-1]}'"
+            value = f"{ahead.present_value:,.2f}"
+            self.say(f"    * on the present value of the steps {steps} together, {value}")
         if outcome.cut_short:
             self.say("    Stopped or hurried by the time limit, so more time may pay.")
         if outcome.taken_from:

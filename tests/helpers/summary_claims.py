@@ -28,6 +28,7 @@ def check_summary(run):
         check(sheet, *match.groups())
     _check_that_nothing_is_left_unsaid(sheet)
     _check_the_rows(sheet)
+    _check_the_steps_together(sheet)
     _check_the_notes(sheet, run)
     _check_the_alarm(sheet, run)
 
@@ -40,10 +41,11 @@ class _Summary:
         self.findings = findings.splitlines()
         tables = {}
         for head, body in itertools.pairwise(blocks):
-            if head.rows[0][0] in ("Scenario", "Step") and len(head.rows[0]) > 1:
+            if head.rows[0][0] in ("Scenario", "Step", "Steps together") and len(head.rows[0]) > 1:
                 rows = {row[0]: dict(zip(head.rows[0], row, strict=True)) for row in body.rows}
                 tables.setdefault(head.rows[0][0], rows)
         self.rows, self.steps = tables["Scenario"], tables.get("Step", {})
+        self.together = tables.get("Steps together", {})
         self.totals = {n: row["Total"] for n, row in self.rows.items() if row["Total"] is not None}
         self.run = run
         self.cheapest = None  # the design that the last sentence named
@@ -62,12 +64,28 @@ class _Summary:
     def spend(self, name):
         return sum(self.totals[step] for step in self.chain(name))
 
+    def present_value(self, names):
+        """By the years in the table, and not by its present values."""
+        first = self.steps[self.chain(names[0])[0]]["Year"]
+        factor = 1 + self.run.plan.settings.discount_rate
+        return sum(self.totals[n] / factor ** (self.steps[n]["Year"] - first) for n in names)
+
+    def designed_together(self):
+        """The names of the steps, by the row that Looking ahead has for them."""
+        chains = [self.chain(name) for name in self.totals]
+        runs = (chain[start:] for chain in chains for start in range(len(chain) - 1))
+        return {label: r for r in runs if (label := f"{r[0]} to {r[-1]}") in self.together}
+
+    def looks_ahead(self, name):
+        return any(name in names for names in self.designed_together().values())
+
     def from_nothing_like(self, name):
         """With products if it has them, and otherwise with the built-in equipment."""
         return [
             other
             for other in self.totals
             if not self.option(other, "on ")
+            and not self.looks_ahead(other)
             and bool(self.option(other, "with ")) == bool(self.option(name, "with "))
         ]
 
@@ -193,15 +211,46 @@ def _additions(sheet, name, _, total):
 @_checks(
     rf"The steps (.+) cost {NUMBER} in all\."
     rf"(?: That is {DIFFERENCE} (?:as|than) '(.+)', which builds the last step at once\.)?"
+    rf"(?: At {NUMBER}% a year, their present value is {NUMBER}\.)?"
 )
-def _steps(sheet, names, total, how, saving, share, way, at_once):
+def _steps(sheet, names, total, how, saving, share, way, at_once, rate, value):
     names = re.findall(r"'(.+?)'", names)
     assert names == sheet.chain(names[-1])
     assert _shows(total, sheet.spend(names[-1]))
+    assert bool(value) == ("Year" in sheet.steps[names[0]])
+    if value:
+        assert _shows(rate, 100 * sheet.run.plan.settings.discount_rate)
+        assert _shows(value, sheet.present_value(names))
     if at_once:
+        assert not sheet.looks_ahead(at_once)
         _check_difference(sheet.spend(names[-1]), sheet.totals[at_once], how, saving, share, way)
         assert not sheet.differences(at_once, names[-1])
         assert sheet.option(at_once, "on ") == sheet.option(names[0], "on ")
+
+
+@_checks(
+    rf"Looking ahead from '(.+)' to '(.+?)' (saves|costs) (?:nothing|{NUMBER}(?: \({NUMBER}%\))?)"
+    r"(?: more)?( in present value)? (?:against|than) buying step by step"
+    rf"(?:, as the steps up to '(.+)' do)?\. It asks {DIFFERENCE} in the first year\."
+)
+def _looking_ahead(sheet, first, last, verb, saving, share, discounted, twin, *first_year):
+    row = sheet.together[f"{first} to {last}"]
+    value, stepwise = row["Present value"], row["Stepwise present value"]
+    way = "less" if verb == "saves" else "more"
+    _check_difference(value, stepwise, verb, saving, share, way)
+    _check_difference(row["First year"], row["Stepwise first year"], *first_year)
+    assert bool(discounted) == bool(sheet.run.plan.settings.discount_rate)
+    assert twin or verb == "saves"
+    if twin:
+        twins = sheet.chain(twin)[sheet.chain(last).index(first) :]
+        assert not sheet.differences(twin, last) and not any(map(sheet.looks_ahead, twins))
+        assert row["Stepwise spend"] == pytest.approx(sum(sheet.totals[n] for n in twins))
+        assert stepwise == pytest.approx(sheet.present_value(twins))
+
+
+@_checks(r"Looking ahead from '(.+)' to '(.+)' gives a plan, where none was found step by step\.")
+def _only_by_looking_ahead(sheet, first, last):
+    assert sheet.together[f"{first} to {last}"]["Stepwise spend"] is None
 
 
 @_checks(r"With Protection 'no', one failure can cut off (\d+) demands?: (.+)\. The sheet .*")
@@ -224,7 +273,7 @@ def _check_that_nothing_is_left_unsaid(sheet):
     has_rivals = any(
         other != name and not sheet.differences(name, other)
         for name in sheet.totals
-        if not sheet.option(name, "on ")
+        if not sheet.option(name, "on ") and not sheet.looks_ahead(name)
         for other in sheet.from_nothing_like(name)
     )
     is_excused = any(each.startswith("The designs are not compared") for each in sheet.findings)
@@ -241,15 +290,44 @@ def _check_the_rows(sheet):
             sum(row[p] for p in ("Link", "Transit", "I/O", "Core"))
         )
         assert row["% of first"] == (pytest.approx(row["Total"] / first) if first else None)
+        if name in sheet.steps:
+            _check_the_step(sheet, name)
+        if sheet.looks_ahead(name):
+            assert row["Bound"] is row["Gap"] is row["Saved over up"] is None
+            assert row["Status"] == "feasible"
+            continue
         assert row["Bound"] <= row["Total"]
         assert (row["Saved over up"] or 0) >= -1e-6 * row["Total"]
         is_met = math.isclose(row["Bound"], row["Total"], rel_tol=1e-7)
         assert (row["Status"] == "optimal") == is_met
         if row["Bound"]:
             assert row["Gap"] == pytest.approx(row["Total"] / row["Bound"] - 1, abs=2e-7)
-        if name in sheet.steps:
-            assert sheet.steps[name]["Spend"] == row["Total"]
-            assert sheet.steps[name]["So far"] == pytest.approx(sheet.spend(name))
+
+
+def _check_the_step(sheet, name):
+    row = sheet.steps[name]
+    assert row["Spend"] == sheet.totals[name]
+    assert row["So far"] == pytest.approx(sheet.spend(name))
+    if "Year" in row:
+        assert row["Present value"] == pytest.approx(sheet.present_value([name]))
+        assert row["Present value so far"] == pytest.approx(sheet.present_value(sheet.chain(name)))
+
+
+def _check_the_steps_together(sheet):
+    told = [each for each in sheet.findings if each.startswith("Looking ahead")]
+    is_excused = any(each.startswith("The designs are not compared") for each in sheet.findings)
+    assert is_excused or len(told) == len(sheet.together)
+    for label, names in sheet.designed_together().items():
+        row = sheet.together[label]
+        value, bound = row["Present value"], row["Bound on present value"]
+        years = {name: math.floor(sheet.steps[name]["Year"]) for name in names}
+        early = [name for name in names if years[name] == years[names[0]]]
+        assert row["Spend"] == pytest.approx(sum(sheet.totals[name] for name in names))
+        assert row["First year"] == pytest.approx(sum(sheet.totals[name] for name in early))
+        assert value == pytest.approx(sheet.present_value(names))
+        assert bound <= value * (1 + 1e-9)
+        if bound:
+            assert row["Gap"] == pytest.approx(value / bound - 1, abs=2e-7)
 
 
 def _check_the_notes(sheet, run):

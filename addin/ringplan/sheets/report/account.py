@@ -12,8 +12,9 @@ from ringplan.model.network import Demand, Link
 from ringplan.model.plan import Plan
 from ringplan.model.problems import listing
 from ringplan.model.systems import Kind, Placement, System
+from ringplan.sheets.report.looking_ahead import has_years
 from ringplan.sheets.report.prices import systems_by_card
-from ringplan.sheets.report.wording import counted
+from ringplan.sheets.report.wording import counted, per_cent
 
 _MOST_OF_A_KIND = 12
 _SIGNS = {"EUR": "€", "GBP": "£", "USD": "$", "$": "$"}
@@ -53,6 +54,7 @@ def account_lines(plan: Plan) -> list[str]:
     lines += _first(facts["products"], "products")
     lines += _first(facts["cards"], "cards")
     lines += _first(facts["installed"], "installed systems")
+    lines += _first(facts["years"], "sentences on years")
     return lines + _first(facts["units"], "conversions")
 
 
@@ -114,8 +116,25 @@ def account_as_json(plan: Plan) -> dict[str, Any]:
         "rates": _rate_lines(plan),
         "cards": [_card_line(*each, plan) for each in systems_by_card(plan.systems).items()],
         "installed": [_installed_line(placed) for placed in plan.installed],
+        "years": _year_lines(plan),
         "units": list(account.units),
     }
+
+
+def _year_lines(plan: Plan) -> list[str]:
+    """Say when each step is bought, with the blanks filled in, and which are designed together."""
+    if not has_years(plan):
+        return []
+    lines = [f"The discount rate is {per_cent(plan.settings.discount_rate)} a year."]
+    bases = {each.builds_on for each in plan.scenarios}
+    for scenario in plan.scenarios:
+        chain, together = plan.chain_to(scenario), plan.designed_with(scenario)
+        if len(chain) > 1 and scenario.name not in bases:
+            years = (f"'{each.name}' in year {plan.year_of(each):g}" for each in chain)
+            lines.append(f"Bought: {listing(years, 20)}.")
+        if len(together) > 1 and together[0] is scenario:
+            lines.append(f"Designed together: {listing((repr(e.name) for e in together), 20)}.")
+    return lines
 
 
 def _product_line(system: System, plan: Plan) -> str:

@@ -11,11 +11,13 @@ from ringplan.model.break_even import BreakEven
 from ringplan.model.circuits import Terms
 from ringplan.model.design import Route
 from ringplan.model.outcome import Outcome
+from ringplan.model.plan import Plan
 from ringplan.model.problems import Problem
 from ringplan.model.service import Service
 from ringplan.model.systems import Placement
 from ringplan.sheets.report.account import account_as_json
 from ringplan.sheets.report.circuits import Names, losses
+from ringplan.sheets.report.looking_ahead import Comparison, comparisons_of, present_value
 from ringplan.sheets.report.orders import orders_of, unused_of
 from ringplan.sheets.report.run import Run
 
@@ -25,12 +27,14 @@ Json = dict[str, Any]
 
 
 def run_as_json(run: Run) -> Json:
+    together = {name: each for each in comparisons_of(run) for name in each.steps}
     return {
         "format": JSON_FORMAT,
         "rounding": str(run.plan.settings.rounding),
         "effort": run.plan.settings.effort,
         "seed": run.plan.settings.seed,
-        "scenarios": [_scenario(outcome) for outcome in run.outcomes],
+        "discount_rate": run.plan.settings.discount_rate,
+        "scenarios": [_scenario(run.plan, each, together.get(each.name)) for each in run.outcomes],
         "break_even": [_break_even(each) for each in run.break_even],
         "problems": _problems(run.notices),
         "read": account_as_json(run.plan),
@@ -66,18 +70,34 @@ def _problems(problems: Iterable[Problem]) -> list[Json]:
     ]
 
 
-def _scenario(outcome: Outcome) -> Json:
+def _together(comparison: Comparison) -> Json:
+    stepwise = comparison.stepwise
+    return {
+        "steps": list(comparison.steps),
+        "present_value": comparison.ahead.present_value,
+        "stepwise_spends": list(stepwise.by_step) if stepwise else None,
+        "stepwise_present_value": stepwise.present_value if stepwise else None,
+    }
+
+
+def _scenario(plan: Plan, outcome: Outcome, together: Comparison | None) -> Json:
+    lp = None if outcome.foresight else outcome.lp
     result: Json = {
         "name": outcome.name,
         "architecture": str(outcome.instance.scenario.architecture),
         "survive": "nodes" if outcome.instance.scenario.survives_sites else "links",
         "builds_on": outcome.instance.scenario.builds_on or None,
+        "plans_for": outcome.instance.scenario.plans_for or None,
+        "year": plan.year_of(outcome.instance.scenario),
+        "present_value": present_value(plan, outcome),
+        "together": _together(together) if together else None,
         "status": str(outcome.status),
         "no_design_reason": str(outcome.reason) if outcome.reason else None,
-        "lp_cost": outcome.lp.total if outcome.lp else None,
-        "lp_cost_split": _cost(outcome.lp.bill.cost) if outcome.lp else None,
+        "lp_cost": lp.total if lp else None,
+        "lp_cost_split": _cost(lp.bill.cost) if lp else None,
         "lower_bound": outcome.lower_bound,
-        "lp_bound": outcome.lp_bound,
+        "bound_on": "present value of the steps together" if outcome.foresight else "total",
+        "lp_bound": outcome.lp_bound if lp else None,
         "gap": outcome.gap,
         "lp_seconds": outcome.lp_seconds,
         "up_cost": outcome.up_cost,

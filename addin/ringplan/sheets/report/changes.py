@@ -177,6 +177,10 @@ def _results(outcome: Outcome, before: Previous | None) -> Rows:
     yield _row("Cost", "Total", before.total if before else None, final.total if final else None)
     if not before or not final:
         return
+    ahead, was_ahead = outcome.foresight, before.foresight
+    if ahead and was_ahead and ahead.steps == was_ahead.steps and ahead.steps[0] == outcome.name:
+        item = f"Present value of the steps up to '{ahead.steps[-1]}'"
+        yield _row("Cost", item, was_ahead.present_value, ahead.present_value)
     repriced = outcome.old_design_cost
     if (
         repriced is not None

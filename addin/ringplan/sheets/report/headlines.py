@@ -9,6 +9,7 @@ from ringplan.model.failures import exposed
 from ringplan.model.plan import ArchitectureName, Scenario
 from ringplan.model.problems import listing
 from ringplan.sheets.report.circuits import unprotected_sentence
+from ringplan.sheets.report.looking_ahead import task_of
 from ringplan.sheets.report.orders import steps_among
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.steps import step_sentences
@@ -27,7 +28,9 @@ def headlines(run: Run) -> Iterator[str]:
         yield "The designs are not compared, because their prices are on two scales."
         return
     # What a step adds cannot be set beside a whole network, nor beside another chain's step.
-    if from_nothing := [each for each in solved if not each[0].builds_on]:
+    # Nor can a first step that spends more now, to save later.
+    ahead = {each.name for each in run.outcomes if each.foresight}
+    if from_nothing := [s for s in solved if not s[0].builds_on and s[0].name not in ahead]:
         yield from _cheapest(run, from_nothing)
     yield from _cost_of_protection(run)
     yield from step_sentences(run)
@@ -59,10 +62,9 @@ def _cost_of_protection(run: Run) -> Iterator[str]:
     chains = [run.plan.chain_to(each) for each in run.plan.scenarios if each.name in totals]
     bases = {step.name for chain in chains for step in chain[:-1]}
 
-    def asked(chain: list[Scenario]) -> tuple[Scenario, ...]:
-        return tuple(
-            replace(s, name="", builds_on=chain[0].builds_on, survives_sites=False) for s in chain
-        )
+    def asked(chain: list[Scenario]) -> tuple[object, ...]:
+        tasks = tuple(replace(task_of(each), survives_sites=False) for each in chain)
+        return chain[0].builds_on, tasks, tuple(len(run.plan.designed_with(s)) for s in chain)
 
     def named(chain: list[Scenario]) -> str:
         return "the steps up to " * (len(chain) > 1) + f"'{chain[-1].name}'"

@@ -2,15 +2,21 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import astuple, replace
+from dataclasses import astuple
 
 from ringplan.model.outcome import Outcome
 from ringplan.model.problems import listing
 from ringplan.sheets.page import HEADING, Chart, Content, Page
+from ringplan.sheets.report.looking_ahead import (
+    has_years,
+    saving_sentences,
+    task_of,
+    together_table,
+)
 from ringplan.sheets.report.orders import orders_of, steps_among
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.table import TEXT, Table, add_table, money_format
-from ringplan.sheets.report.wording import amount, difference
+from ringplan.sheets.report.wording import amount, difference, per_cent
 
 
 def step_sentences(run: Run) -> Iterator[str]:
@@ -18,6 +24,7 @@ def step_sentences(run: Run) -> Iterator[str]:
     steps = steps_among(run.outcomes)
     bases = {each.instance.scenario.builds_on for each in steps}
     totals = {each.name: each.final.total for each in run.outcomes if each.final}
+    alone = {each.name for each in run.outcomes if each.final and not each.foresight}
     told = set()
     last_steps = {each.name for each in steps} - bases
     # The plan's own scenarios are compared, since an instance's products carry its Max fill.
@@ -31,15 +38,22 @@ def step_sentences(run: Run) -> Iterator[str]:
             yield f"'{last.name}' adds {_additions(run, last.name)} to what is installed."
             continue
         sentence = f"The steps {listing(map(repr, names), 6)} cost {amount(total)} in all."
-        wanted = replace(last, name="", builds_on=chain[0].builds_on)
         alike = (
-            s for s in run.plan.scenarios if s.name in totals and replace(s, name="") == wanted
+            each.name
+            for each in run.plan.scenarios
+            if each.name in alone
+            and (task_of(each), each.builds_on) == (task_of(last), chain[0].builds_on)
         )
-        if at_once := next((each.name for each in alike if each.name not in names), None):
+        if at_once := next((name for name in alike if name not in names), None):
             told.add(at_once)
             how = _against(total, totals[at_once])
             sentence += f" That is {how} '{at_once}', which builds the last step at once."
+        if has_years(run.plan):
+            value = sum(totals[each.name] * run.plan.weight_of(each) for each in chain)
+            rate = per_cent(run.plan.settings.discount_rate)
+            sentence += f" At {rate} a year, their present value is {amount(value)}."
         yield sentence
+    yield from saving_sentences(run)
 
 
 def _additions(run: Run, name: str) -> str:
@@ -55,9 +69,22 @@ def _against(total: float, other: float) -> str:
 
 def add_spend_by_step(page: Page, run: Run) -> None:
     """Add a table and a chart, if any scenario builds on something."""
-    steps = steps_among(run.outcomes)
-    if not steps:
+    table = spend_table(run)
+    if not table.rows:
         return
+    if (together := together_table(run)).rows:
+        page.add_line(together.name, HEADING, gap=1)
+        add_table(page, together)
+    page.add_line(table.name, HEADING, gap=1)
+    header = page.row_count
+    add_table(page, table)
+    chart = Chart("steps", header, range(header + 1, page.row_count), 0, range(4, 8))
+    page.add_chart(chart, height=13, width=min(1300, 420 + 70 * len(table.rows)))
+
+
+def spend_table(run: Run) -> Table:
+    """It has years and present values only for a planner who uses them."""
+    plan, steps = run.plan, steps_among(run.outcomes)
     totals = {each.name: each.final.total for each in steps if each.final}
     money = money_format(sum(totals.values()))
     costs = dict.fromkeys(("Link", "Transit", "I/O", "Core", "Spend", "So far"), money)
@@ -71,15 +98,16 @@ def add_spend_by_step(page: Page, run: Run) -> None:
             scenario.demands or None,
             traffic,
         ]
+        year = plan.year_of(scenario)
         if not step.final:
-            return [*what, *[None] * len(costs)]
-        so_far = sum(totals[each.name] for each in run.plan.chain_to(scenario))
+            return [*what, *[None] * len(costs), year, None, None]
+        chain = plan.chain_to(scenario)
+        so_far = sum(totals[each.name] for each in chain)
+        values = [totals[each.name] * plan.weight_of(each) for each in chain]
         spend = [*astuple(step.final.bill.cost), step.final.total, so_far]
-        return [*what, *spend]
+        return [*what, *spend, year, values[-1], sum(values)]
 
-    page.add_line("Spend by step", HEADING, gap=1)
-    header = page.row_count
     texts: dict[str, str | None] = dict.fromkeys(("Step", "Builds on", "Demands", "Traffic"), TEXT)
-    add_table(page, Table("Steps", texts | costs, list(map(row, steps))))
-    chart = Chart("steps", header, range(header + 1, page.row_count), 0, range(4, 8))
-    page.add_chart(chart, height=13, width=min(1300, 420 + 70 * len(steps)))
+    timed = {"Year": "General", "Present value": money, "Present value so far": money}
+    table = Table("Spend by step", texts | costs | timed, list(map(row, steps)))
+    return table if has_years(plan) else table.only([*texts, *costs])

@@ -42,6 +42,11 @@ _STEPS_LEGEND = (
     "Where a scenario builds on something, its costs and its Bound are for the additions, which "
     "Orders lists. Rings and System list have the old equipment too."
 )
+_AHEAD_LEGEND = (
+    "Steps that are designed together have no Bound, Gap or LP of their own: one may spend more so "
+    "that the next spends less. Looking ahead has their bound and gap, which are on the present "
+    "value of those steps together. Stepwise is what they cost if each buys for its own year."
+)
 _LEGEND = (
     "No design can cost less than the Bound, and the Gap is how far the Total lies above it. A "
     "design is optimal when that is proved, and otherwise feasible. Each one was replayed against "
@@ -64,7 +69,8 @@ def summary_table(run: Run) -> Table:
     }
     rows = []
     for row, each in zip(costs.rows, run.outcomes, strict=True):
-        proof = [each.lower_bound, each.gap, round(each.seconds, 2), str(each.status)]
+        bound = [None, None] if each.foresight else [each.lower_bound, each.gap]
+        proof = [*bound, round(each.seconds, 2), str(each.status)]
         rows.append([*row, _saving(each), *proof, *downtimes(each)])
     return Table("Summary", costs.formats | extra, rows)
 
@@ -74,7 +80,9 @@ def _saving(outcome: Outcome) -> float | None:
 
 
 def lp_table(run: Run) -> Table:
-    return _cost_table(run.outcomes, [outcome.lp for outcome in run.outcomes], "LP ")
+    """Steps that were designed together have no LP."""
+    designs = [None if each.foresight else each.lp for each in run.outcomes]
+    return _cost_table(run.outcomes, designs, "LP ")
 
 
 def summary_page(run: Run, notices: Sequence[Problem], watch: Watch) -> Page:
@@ -109,7 +117,7 @@ def summary_page(run: Run, notices: Sequence[Problem], watch: Watch) -> Page:
     page.add_chart(chart, height=15, width=min(1300, 420 + 70 * len(table.rows)))
     page.breaks.append(page.row_count)
     add_spend_by_step(page, run)
-    if rounding is not Rounding.NONE:
+    if rounding is not Rounding.NONE and not all(each.foresight for each in run.outcomes):
         page.add_line("LP solution, with fractional equipment", HEADING, gap=1)
         add_table(page, lp_table(run), widest)
     for prices in price_tables(run):
@@ -143,6 +151,8 @@ def summary_page(run: Run, notices: Sequence[Problem], watch: Watch) -> Page:
     legends = [_SYSTEMS_LEGEND] * (True in kinds) + [_POOLED_LEGEND] * (False in kinds)
     if any(each.instance.scenario.builds_on for each in run.outcomes):
         legends.append(_STEPS_LEGEND)
+    if any(each.foresight for each in run.outcomes):
+        legends.append(_AHEAD_LEGEND)
     page.add_paragraph(" ".join([*legends, _LEGEND]), REMARK)
     page.add_paragraph(service_legend(run.plan.settings.fibre_cuts), REMARK)
     page.add_line("What was read", HEADING, gap=1)

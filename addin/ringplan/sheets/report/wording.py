@@ -52,5 +52,15 @@ def amount(value: float) -> str:
 
 def difference(total: float, other: float) -> str:
     """Such as "12.50 (3.1%) more"."""
-    share = f" ({abs(total / other - 1):.1%})" if other else ""
-    return f"{amount(abs(total - other))}{share} {'more' if total > other else 'less'}"
+    way = "more" if total > other else "less"
+    return f"{amount(abs(total - other))}{share_of(total, other)} {way}"
+
+
+def share_of(total: float, other: float) -> str:
+    """Such as " (3.1%)", to follow their difference."""
+    return f" ({abs(total / other - 1):.1%})" if other else ""
+
+
+def per_cent(share: float) -> str:
+    """Write a rate with the digits that it has."""
+    return f"{100 * share:.10g}%"
