@@ -17,6 +17,7 @@ from ringplan.architectures.mesh.search import MeshSearch
 from ringplan.architectures.mesh.service import mesh_service
 from ringplan.architectures.mesh.shortening import shortened_mesh
 from ringplan.architectures.mesh.sizing import mesh_bill, mesh_usage
+from ringplan.architectures.mesh.staging import mesh_stagings
 from ringplan.architectures.protocol import Relaxation, Staging
 from ringplan.architectures.switched.bound import switched_cut_bound
 from ringplan.architectures.switched.feasible import fractional_design
@@ -125,8 +126,11 @@ class _MeshRelaxation:
 
     def stagings(
         self, horizon: Horizon, at_once: Priced, clock: Clock, *, may_search: bool
-    ) -> list[Staging]:
-        return []
+    ) -> Iterator[Staging]:
+        waste = at_once.total - self.lower_bound
+        return mesh_stagings(
+            self._model, horizon, at_once.design, waste, clock, may_search=may_search
+        )
 
     def cut_bound(self, total: float, clock: Clock) -> float:
         model = self._model

@@ -1,7 +1,7 @@
 """A mesh's loads in every state and its cheapest paths, for the annealing."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from ringplan.architectures.mesh.master import Backup, Column, Working
 from ringplan.architectures.mesh.model import MeshModel
+from ringplan.architectures.protocol import Volumes
 from ringplan.architectures.switched.router import Bundle, Offer
 from ringplan.architectures.switched.tariff import Gaps
 from ringplan.optimise.flows import Stock, combined
@@ -27,19 +28,25 @@ class Ridden(NamedTuple):
 class MeshRouter:
     """A bundle's row is its demand, with the working path that its circuits keep, if any."""
 
-    def __init__(self, model: MeshModel) -> None:
+    def __init__(self, model: MeshModel, wanted: Volumes | None = None) -> None:
+        """With ``wanted``, it has the same rows, for only so much of each demand."""
         self._model = model
         self._graph = graph = model.graph
-        free = Counter(dict(enumerate(map(round, graph.volume.tolist()))))
+        volumes = graph.volumes_within(wanted)
+        free = dict(enumerate(volumes))
+        self.volumes = []
         for (demand, _), volume in model.kept.items():
-            free[demand] -= volume
+            self.volumes.append(min(volume, free[demand]))
+            free[demand] -= self.volumes[-1]
         self._rows: list[tuple[int, Path | None]] = [*model.kept, *((d, None) for d in free)]
-        self.volumes = [*model.kept.values(), *free.values()]
+        self.volumes += free.values()
         self.sizes = [graph.terms[demand].size for demand, _ in self._rows]
 
         self._loads = np.zeros((len(graph.failures) + 1, len(model.cost)), dtype=np.intp)
-        self._loads[:, graph.link_count :] = model.fixed_ends
-        self._loads[:-1] -= np.round(model.freed_ends * graph.volume_unit).astype(np.intp)
+        for demand in np.flatnonzero(graph.is_protected).tolist():
+            for end in graph.link_count + graph.demand_ends[demand]:
+                self._loads[:, end] += volumes[demand]
+                self._loads[list(graph.lost[demand]), end] -= volumes[demand]
         self.peaks: list[int] = self._loads.max(axis=0).tolist()
         no_weights = np.zeros((len(self._loads), graph.link_count, len(model.plant.gauges)))
         self.gaps = Gaps(model.plant, graph, model.cost_unit, no_weights)
@@ -49,8 +56,7 @@ class MeshRouter:
         graph, volume = self._graph, bundle.volume
         demand, working = self._rows[bundle.row]
         size, most_km = self.sizes[bundle.row], graph.terms[demand].max_km
-        on_top = offer.on_top_of(self.peaks, volume)
-        on_top = self.gaps.added_to(on_top, offer.rents, self.peaks, volume, size)
+        on_top = self.gaps.added_to(offer.prices, offer.rents, self.peaks, volume, size)
         working = working or self._path(demand, hop_weights(graph.end_pairs, on_top), most_km)
         columns: list[Column] = [Working(demand, working)]
         resources = self._model.resources(demand, working)

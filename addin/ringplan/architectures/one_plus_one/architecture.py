@@ -24,6 +24,7 @@ from ringplan.architectures.one_plus_one.search import PairSearch
 from ringplan.architectures.one_plus_one.service import paired_service
 from ringplan.architectures.one_plus_one.shortening import shortened_pairs
 from ringplan.architectures.one_plus_one.sizing import paired_bill, paired_usage
+from ringplan.architectures.one_plus_one.staging import paired_stagings
 from ringplan.architectures.protocol import Relaxation, Staging
 from ringplan.architectures.switched.bound import switched_cut_bound
 from ringplan.architectures.switched.feasible import fractional_design
@@ -130,8 +131,11 @@ class _PairRelaxation:
 
     def stagings(
         self, horizon: Horizon, at_once: Priced, clock: Clock, *, may_search: bool
-    ) -> list[Staging]:
-        return []
+    ) -> Iterator[Staging]:
+        waste = at_once.total - self.lower_bound
+        return paired_stagings(
+            self._model, horizon, at_once.design, waste, clock, may_search=may_search
+        )
 
     def cut_bound(self, total: float, clock: Clock) -> float:
         graph = self._lp.graph

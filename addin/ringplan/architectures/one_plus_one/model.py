@@ -1,5 +1,6 @@
 """What is left to choose in 1+1, beside the loads that no choice changes."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -36,7 +37,7 @@ class PairModel:
             dtype=float,
         )
         self.graph = graph = replace(graph, standing=self.standing[: graph.link_count])
-        self.fixed = self.standing + _fixed_loads(graph)
+        self.fixed = self.standing + fixed_loads(graph, graph.volume.tolist())
         per_site = np.full(graph.node_count, self.plant.switching_cost)
         self.prices: Floats = np.append(list(map(self.plant.link_cost, graph.links)), per_site)
         self.cost_unit = float(self.prices[: graph.link_count].mean() + per_site[0]) or 1.0
@@ -79,15 +80,15 @@ class PairModel:
         return Design(routes, (), tuple(failures.values()), protection)
 
 
-def _fixed_loads(graph: SwitchedGraph) -> Floats:
+def fixed_loads(graph: SwitchedGraph, volumes: Sequence[float]) -> Floats:
     """The spurs, the sites that they reach, and the first site of each route and second path."""
     fixed = np.zeros(graph.link_count + graph.node_count)
     sites = fixed[graph.link_count :]
-    np.add.at(sites, graph.demand_ends[:, 0], graph.volume)
+    np.add.at(sites, graph.demand_ends[:, 0], volumes)
     for stretch in graph.stretches:
         if graph.is_protected[stretch.demand]:
-            sites[stretch.start] += graph.volume[stretch.demand]
-    for volume, crossings in zip(graph.volume, graph.crossings, strict=True):
+            sites[stretch.start] += volumes[stretch.demand]
+    for volume, crossings in zip(volumes, graph.crossings, strict=True):
         for _, spur, far_end in crossings:
             fixed[spur] += volume
             sites[far_end] += volume

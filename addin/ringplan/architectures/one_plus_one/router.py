@@ -1,15 +1,18 @@
 """The loads of 1+1 and its cheapest pairs, for the annealing."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ringplan.architectures.one_plus_one.model import PairModel
+from ringplan.architectures.one_plus_one.model import PairModel, fixed_loads
 from ringplan.architectures.one_plus_one.pricing import cheap_pair
 from ringplan.architectures.one_plus_one.routes import Column, Volumes
 from ringplan.architectures.switched.router import Bundle, Offer
 from ringplan.architectures.switched.tariff import Gaps
+from ringplan.architectures.trimming import volumes_of
+from ringplan.model.circuits import DemandKey
 from ringplan.optimise.shortest import hop_weights
 
 
@@ -21,20 +24,26 @@ class Ridden(NamedTuple):
 class PairRouter:
     """A bundle's row is its stretch. ``known`` has a pair for each, to fall back on."""
 
-    def __init__(self, model: PairModel, known: Volumes) -> None:
+    def __init__(
+        self, model: PairModel, known: Volumes, wanted: Counter[DemandKey] | None = None
+    ) -> None:
+        """With ``wanted``, it has the same rows, for only so much of each demand."""
         self._model = model
         self._known = dict(known.keys())
-        self.volumes = [round(model.graph.volume[each.demand]) for each in model.graph.stretches]
+        if wanted is not None:
+            wanted = wanted - volumes_of(model.kept.routes)
+        volumes = model.graph.volumes_within(wanted)
+        self.volumes = [volumes[each.demand] for each in model.graph.stretches]
         self.sizes = [model.graph.terms[each.demand].size for each in model.graph.stretches]
-        self.peaks = list(map(round, model.fixed.tolist()))
+        fixed = model.standing + fixed_loads(model.graph, volumes)
+        self.peaks = list(map(round, fixed.tolist()))
         self.gaps = Gaps(model.plant, model.graph, model.cost_unit, model.fixed_weights[None])
 
     def cheapest(self, bundle: Bundle, offer: Offer) -> Ridden:
         graph = self._model.graph
         stretch = graph.stretches[bundle.row]
         size = self.sizes[bundle.row]
-        prices = offer.on_top_of(self.peaks, bundle.volume)
-        prices = self.gaps.added_to(prices, offer.rents, self.peaks, bundle.volume, size)
+        prices = self.gaps.added_to(offer.prices, offer.rents, self.peaks, bundle.volume, size)
         weight = hop_weights(graph.end_pairs, prices)
         column = stretch, cheap_pair(graph, weight, stretch) or self._known[stretch]
         column = self._model.limits.kept_by(column, weight)

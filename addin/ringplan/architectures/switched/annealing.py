@@ -27,10 +27,11 @@ _LEAST_UNIT_PRICE = 0.01  # in cost units, so that a free resource has a rent to
 
 
 @dataclass
-class _Ruin(Generic[Paths]):
+class Ruin(Generic[Paths]):
     """What a try takes out, and the terms on which it goes back."""
 
     tariffs: list[Tariff]
+    lowered: int | None = None  # the resource whose tariff has a surcharge
     taken: dict[int, Paths] = field(default_factory=dict)  # by bundle
     prepaid: dict[int, int] = field(default_factory=dict)  # the load on a link that costs nothing
 
@@ -79,7 +80,7 @@ class Annealer(Generic[Paths]):
         tuning, bundles = self._tuning, self._bundles
         self._draw.seed(clock.seed)
         waiting = [number for number in range(len(bundles)) if number not in self._paths]
-        if not self._recreate(waiting, _Ruin(self._tariffs), math.inf, clock):
+        if not self._recreate(waiting, Ruin(self._tariffs), math.inf, clock):
             return []
         best = dict(self._paths)
         best_price = self._price()
@@ -106,9 +107,9 @@ class Annealer(Generic[Paths]):
                 self._take(number)
             self._put(number, paths)
 
-    def _ruin(self) -> _Ruin[Paths]:
+    def _ruin(self) -> Ruin[Paths]:
         tuning, draw = self._tuning, self._draw
-        ruin = _Ruin[Paths](list(self._tariffs))
+        ruin = Ruin[Paths](list(self._tariffs))
         peaks = list(self._router.peaks)
         lowered = self._to_lower() if draw.random() < tuning.lowering_rate else None
         if lowered is not None:
@@ -134,7 +135,7 @@ class Annealer(Generic[Paths]):
         two = self._draw.choices(dear, k=2)
         return min(two, key=lambda each: peaks[each] - tariffs[each].step_below(peaks[each]))
 
-    def _lower(self, resource: int, ruin: _Ruin[Paths]) -> None:
+    def _lower(self, resource: int, ruin: Ruin[Paths]) -> None:
         router, tariff = self._router, self._tariffs[resource]
         if self._draw.random() < self._tuning.closing_rate:
             target = self._fixed_loads[resource]
@@ -145,6 +146,7 @@ class Annealer(Generic[Paths]):
                 break
             if router.presses_on(self._paths[number], resource, target):
                 ruin.taken[number] = self._take(number)
+        ruin.lowered = resource
         ruin.tariffs[resource] = Tariff(lambda load: self._tuning.surcharge * tariff[load])
 
     def _link_near(self, resource: int | None) -> int:
@@ -161,7 +163,7 @@ class Annealer(Generic[Paths]):
         _, link = draw.choice(graph.neighbours[site])
         return link
 
-    def _prepay(self, link: int, peaks: list[int], ruin: _Ruin[Paths]) -> None:
+    def _prepay(self, link: int, peaks: list[int], ruin: Ruin[Paths]) -> None:
         """No one bundle would pay for a line, but several may once it is there."""
         graph, router = self._graph, self._router
         ruin.prepaid[link] = self._tariffs[link].top_of_step(peaks[link], 2 * max(peaks)) + 1
@@ -173,22 +175,30 @@ class Annealer(Generic[Paths]):
             if router.presses_on(self._paths[number], site, 0):
                 ruin.taken[number] = self._take(number)
 
-    def _recreate(self, numbers: list[int], ruin: _Ruin[Paths], limit: float, clock: Clock) -> bool:
+    def _recreate(self, numbers: list[int], ruin: Ruin[Paths], limit: float, clock: Clock) -> bool:
         """Route these bundles, the large ones mostly first. False once the limit is passed."""
         draw, noise = self._draw, self._tuning.rent_noise
         numbers.sort(key=lambda number: -self._bundles[number].volume * draw.uniform(0.5, 1.5))
         rates = [self._rent * p * draw.uniform(1 - noise, 1 + noise) for p in self._unit_prices]
         for number in numbers:
             bundle = self._bundles[number]
-            paid = list(self._router.peaks)
-            for link, load in ruin.prepaid.items():
-                paid[link] = max(paid[link], load)
-            offer = Offer(ruin.tariffs, paid, [rate * bundle.volume for rate in rates])
+            offer = self._offer(number, ruin, [rate * bundle.volume for rate in rates])
             self._put(number, self._router.cheapest(bundle, offer))
             self._routings += 1
             if self._value() > limit or clock.expired():
                 return False
         return True
+
+    def _offer(self, number: int, ruin: Ruin[Paths], rents: list[float]) -> Offer:
+        volume, peaks = self._bundles[number].volume, self._router.peaks
+        paid_up_to = list(peaks)
+        for link, load in ruin.prepaid.items():
+            paid_up_to[link] = max(paid_up_to[link], load)
+        prices = [
+            rent if load + volume <= paid else rent + tariff[load + volume] - tariff[paid]
+            for tariff, paid, rent, load in zip(ruin.tariffs, paid_up_to, rents, peaks, strict=True)
+        ]
+        return Offer(prices, rents)
 
     def _shuffled(self) -> list[int]:
         """The bundles that are in the network."""
@@ -196,12 +206,15 @@ class Annealer(Generic[Paths]):
 
     def _take(self, number: int) -> Paths:
         paths = self._paths.pop(number)
-        self._router.load(paths, -self._bundles[number].volume)
+        self._load(number, paths, -self._bundles[number].volume)
         return paths
 
     def _put(self, number: int, paths: Paths) -> None:
         self._paths[number] = paths
-        self._router.load(paths, self._bundles[number].volume)
+        self._load(number, paths, self._bundles[number].volume)
+
+    def _load(self, number: int, paths: Paths, volume: int) -> None:
+        self._router.load(paths, volume)
 
     def _price(self) -> float:
         peaks = self._router.peaks
@@ -210,8 +223,11 @@ class Annealer(Generic[Paths]):
         )
 
     def _value(self) -> float:
-        worth: float = sum(map(operator.mul, self._unit_prices, self._router.peaks))
-        return self._price() + self._rent * worth
+        return self._price() + self._rent * self._worth()
+
+    def _worth(self) -> float:
+        """Of the loads, at the LP's prices."""
+        return float(sum(map(operator.mul, self._unit_prices, self._router.peaks)))
 
 
 def _between(first: float, last: float, done: float) -> float:

@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
@@ -47,6 +47,13 @@ class SwitchedGraph(Graph):
 
     def key_of(self, demand: int) -> DemandKey:
         return frozenset(self.name_nodes(self.demand_ends[demand])), self.terms[demand]
+
+    def volumes_within(self, most: Mapping[DemandKey, int] | None) -> list[int]:
+        """[demand]: its volume, or what it has in ``most`` if that is given and is less."""
+        volumes = list(map(round, self.volume.tolist()))
+        if most is None:
+            return volumes
+        return [min(own, most.get(self.key_of(d), 0)) for d, own in enumerate(volumes)]
 
     def route_of(self, demand: int, volume: float, links: Path, start: int | None = None) -> Route:
         """From the demand's lower end, unless it has another ``start``."""

@@ -10,12 +10,14 @@ class AnnealingParameters:
     """Effort is counted in routings of one bundle, never in seconds, so that results repeat."""
 
     most_routings: int = 30_000  # some seconds
-    routings_per_link: int = 4  # for each bundle: a small network has few designs
+    routings_per_link: float = 4  # for each bundle: a small network has few designs
     bundles_per_demand: int = 2  # on average, so that large demands can share out among paths
     enough_bundles: int = 100  # beyond it, only the largest demands are split
     remembered: int = 20  # routings for each bundle, whose paths the integer search may choose
     # With more demands of circuits, the routings are too few to overtake the LP's rounded design.
     most_demands_from_nothing: int = 150
+
+    share_for_steps: float = 0.3  # of the routings, on the present value, where each takes longer
 
     # Heat is in units of what the average resource wastes, and rent in those of the LP's prices.
     first_heat: float = 0.3
@@ -34,6 +36,14 @@ class AnnealingParameters:
 
     def starts_from_a_design(self, instance: Instance) -> bool:
         return instance.has_terms and len(instance.demands) > self.most_demands_from_nothing
+
+    def for_steps(self) -> "AnnealingParameters":
+        """For a search on the present value, from the design that is built at once."""
+        return replace(
+            self.cooler(),
+            most_routings=round(self.most_routings * self.share_for_steps),
+            routings_per_link=self.routings_per_link * self.share_for_steps,
+        )
 
     def cooler(self) -> "AnnealingParameters":
         """For a start from a design, which the first heat would melt."""

@@ -28,9 +28,11 @@ from ringplan.architectures.switched.packing import (
     lines_for_gauges,
 )
 from ringplan.architectures.switched.rate_switches import RateSwitches
+from ringplan.architectures.switched.sequences import Need, Owned
 from ringplan.architectures.switched.switches import Switches
 from ringplan.model.bill import Bill, Item, LinkSize, Unused
 from ringplan.model.circuits import Rate
+from ringplan.model.design import Purchase
 from ringplan.model.instance import Instance
 from ringplan.model.network import Link
 from ringplan.model.prices import Equipment, Prices
@@ -74,7 +76,7 @@ class Plant:
         for demand in instance.demands:
             self.own_traffic.update({demand.start: demand.volume, demand.end: demand.volume})
         self.installed = Counter[str](), Counter[str]()  # capacity on each link, and at each site
-        self._most = {link.name: link.max_capacity for link in instance.links}
+        self.most = {link.name: link.max_capacity for link in instance.links}
 
     def installed_on(self, graph: Graph) -> Floats:
         """[resource]: the load that it takes, on the links and then at the sites."""
@@ -91,7 +93,7 @@ class Plant:
 
     def room(self, link: str) -> int | None:
         """What its Max capacity leaves for new lines."""
-        return None if (most := self._most[link]) is None else most - self.installed[0][link]
+        return None if (most := self.most[link]) is None else most - self.installed[0][link]
 
     def add_site_columns(
         self, build: Builder, graph: Graph, switched: Ints, cost_unit: float
@@ -181,7 +183,15 @@ class Plant:
             bill.sites[site][rule.equipment] * rule.holds[SWITCHED]
         )
 
-    def bill(self, working: Loads, spare: Loads, states: States, *, whole: bool) -> Bill:
+    def bill(
+        self,
+        working: Loads,
+        spare: Loads,
+        states: States,
+        purchases: Sequence[Purchase],
+        *,
+        whole: bool,
+    ) -> Bill:
         instance = self.instance
         links = {
             name: LinkSize(working[0][name] + spare[0][name], working[0][name], spare[0][name])
@@ -251,6 +261,14 @@ class SystemPlant(Plant):
             ]
         return self._offers[link.name]
 
+    def owned(self, link: str) -> Owned:
+        capacities = tuple(each.system.capacity for each in self._old_lines[link])
+        return Owned(capacities, sum(capacities))
+
+    def need_on(self, link: Link, load: int) -> Need:
+        capacity = math.ceil(self._capacity_for(load, whole=True))
+        return Need(tuple(self.lines(link)), capacity, link.max_capacity)
+
     def site_price(self, site: str, switched: int) -> float:
         return self._sites[site].price(switched)
 
@@ -267,13 +285,26 @@ class SystemPlant(Plant):
         build.put(build.rows(len(sites), [own.fewest_new for own in sites]), switches, 1)
         return [build.columns(0), switches], sum(own.least_card_cost(whole=True) for own in sites)
 
-    def bill(self, working: Loads, spare: Loads, states: States, *, whole: bool) -> Bill:
+    def bill(
+        self,
+        working: Loads,
+        spare: Loads,
+        states: States,
+        purchases: Sequence[Purchase],
+        *,
+        whole: bool,
+    ) -> Bill:
+        """The ``purchases`` are made first, and then the cheapest for what is still lacking."""
+        bought: dict[str, Counter[str]] = defaultdict(Counter)
+        for product, place, quantity in purchases:
+            bought[place][product] += quantity
         links, placements, unused = {}, [], list[Unused]()
         for link in self.instance.links:
             on_link = working[0][link.name], spare[0][link.name]
             needed = self._capacity_for(sum(on_link), whole=whole)
             circuits = states.get(link.name, frozenset())
-            own = [*self._old_lines[link.name], *self._new_lines(link, needed, circuits, whole)]
+            new = self._new_lines(link, needed, circuits, bought[link.name], whole)
+            own = [*self._old_lines[link.name], *new]
             capacity = sum(each.system.capacity * each.count for each in own)
             links[link.name] = LinkSize(capacity, *on_link)
             placements += own
@@ -283,25 +314,37 @@ class SystemPlant(Plant):
                 working[1][site] + spare[1][site],
                 new_names(f"{site} switch", self.instance),
             )
+            if count := bought[site][self._switch.name]:
+                load = max(load, switches.old_capacity + count * self._switch.capacity)
+            if isinstance(switches, RateSwitches):
+                switches = switches.with_cards(bought[site])
             placements += (own := switches.placed(site, load, names, whole=whole))
             unused += switches.unused(own, load)
         items = system_items(self.instance, placements)
         return Bill(whole, tuple(items), links, systems=tuple(placements), unused=tuple(unused))
 
     def _new_lines(
-        self, link: Link, capacity: float, states: frozenset[Circuits], whole: bool
+        self,
+        link: Link,
+        capacity: float,
+        states: frozenset[Circuits],
+        bought: Counter[str],
+        whole: bool,
     ) -> Iterator[Placement]:
-        lacking = beyond(capacity, self.installed[0][link.name], whole=whole)
+        first = [each.capacity for each in self._lines for _ in range(bought[each.name])]
+        lacking = beyond(capacity, self.installed[0][link.name] + sum(first), whole=whole)
         lines, room = tuple(self.lines(link)), self.room(link.name)
+        if room is not None:
+            room -= sum(first)
         counts: Sequence[float]
         if states:
-            old = tuple(each.system.capacity for each in self._old_lines[link.name])
+            old = (*self.owned(link.name).capacities, *first)
             counts = lines_for_circuits(lines, math.ceil(lacking), room, old, states)
         else:
             counts = cheapest_lines(lines, lacking, room, whole=whole)
         ends, names = (link.start, link.end), new_names(link.name, self.instance)
         for system, count in zip(self._lines, counts, strict=True):
-            for share in shares(count, whole=whole):
+            for share in shares(bought[system.name] + count, whole=whole):
                 yield Placement(
                     next(names), system, ends, (link.name,), (share, share), (0, 0), share
                 )

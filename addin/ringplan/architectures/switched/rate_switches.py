@@ -11,7 +11,7 @@ Mostly one switch takes them all. Otherwise a small program shares them out:
 
 import functools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -36,6 +36,7 @@ from ringplan.optimise.integer.exact import Matrices, any_solution, branch_and_b
 from ringplan.optimise.integer.program import Builder
 
 Traffic = tuple[tuple[Rate | None, int], ...]  # the units of each rate that end at the site
+Bought = tuple[tuple[Card, int], ...]  # cards that are bought in any case
 
 _PIVOTS = 5000  # a site with a few switches takes some dozens
 _TIE_BREAK = 1e-5  # of the lowest price: for fewer things, and for circuits on the first switches
@@ -58,11 +59,21 @@ class Sharing(NamedTuple):
 
 
 class RateSwitches:
-    def __init__(self, product: System, old: Sequence[Placement], traffic: Traffic) -> None:
+    def __init__(
+        self, product: System, old: Sequence[Placement], traffic: Traffic, bought: Bought = ()
+    ) -> None:
+        self._bought = bought
         self._product = product
         self._old = tuple(old)
         self._traffic = traffic
         self.old_capacity = sum(each.system.capacity for each in old)
+
+    def with_cards(self, counts: Mapping[str, int]) -> "RateSwitches":
+        """The same, where so many cards of each name are bought first, if their rate ends here."""
+        rates = dict(self._traffic)
+        cards = (c for c in self._product.rate_cards if c.rate in rates and counts.get(c.name))
+        bought = tuple((card, counts[card.name]) for card in cards)
+        return RateSwitches(self._product, self._old, self._traffic, bought)
 
     @property
     def fewest_new(self) -> float:
@@ -113,38 +124,50 @@ class RateSwitches:
     def _shared(self, load: float, *, whole: bool) -> Sharing:
         for_load = beyond(load, self.old_capacity, whole=whole) / self._product.capacity
         count = math.ceil(for_load) if whole else for_load
-        return _shared(self._product, self._old, self._traffic, count, whole)
+        return _shared(self._product, self._old, self._traffic, count, whole, self._bought)
 
 
 @functools.lru_cache(maxsize=20_000)
 def _shared(
-    product: System, old: tuple[Placement, ...], traffic: Traffic, fewest: float, whole: bool
+    product: System,
+    old: tuple[Placement, ...],
+    traffic: Traffic,
+    fewest: float,
+    whole: bool,
+    bought: Bought = (),
 ) -> Sharing:
     """The cheapest with at least the ``fewest`` new switches."""
-    if found := _on_one_switch(product, old, traffic, fewest, whole):
+    if found := _on_one_switch(product, old, traffic, fewest, whole, bought):
         return found
     if whole and fewest:
         # Switches that only pass traffic on change nothing about the cards.
         useful = _most_useful(product, traffic)
-        found = _shared(product, old, traffic, useful if fewest > useful else 0, whole)
+        found = _shared(product, old, traffic, useful if fewest > useful else 0, whole, bought)
         if found.new_count >= fewest or fewest > useful:
             more = max(0, fewest - found.new_count)
             extra = more * product.node_price
             return Sharing(
                 found.switches, found.new_count + more, found.price + extra, found.bound + extra
             )
-    return _Program(product, old, traffic, fewest, whole).solved()
+    return _Program(product, old, traffic, fewest, whole, bought).solved()
 
 
 def _on_one_switch(
-    product: System, old: tuple[Placement, ...], traffic: Traffic, fewest: float, whole: bool
+    product: System,
+    old: tuple[Placement, ...],
+    traffic: Traffic,
+    fewest: float,
+    whole: bool,
+    bought: Bought = (),
 ) -> Sharing | None:
     """If the cheapest cards of all fit into the only old switch, or into one new one."""
     if len(old) > 1 or (old and old[0].system != product):
         return None
     ports: dict[Rate | None, float] = dict(traffic)
     had, units = old_cards_at(old[0], 0) if old else NO_CARDS, sum(ports.values())
-    cards = fitted_cards(replace(product, max_cards=None), ports, had, whole=whole)
+    first = {card.name: had.by_name.get(card.name, 0) + count for card, count in bought}
+    start = Fitted(had.own, {**had.by_name, **first})
+    cards = fitted_cards(replace(product, max_cards=None), ports, start, whole=whole)
     if (whole or old) and units > product.capacity:
         return None
     if whole and cards.total > (product.max_cards or math.inf):
@@ -179,6 +202,7 @@ class _Program:
         traffic: Traffic,
         fewest: float,
         whole: bool,
+        bought: Bought,
     ) -> None:
         self._product = product
         self._rates = [rate for rate, _ in traffic]
@@ -193,6 +217,7 @@ class _Program:
         self._circuit_count = max(1, circuits.sum())
 
         count = max(1, _most_useful(product, traffic)) if whole else 1
+        count += math.ceil(sum(n for _, n in bought) / (product.max_cards or math.inf))
         self._new = new = self._add_columns([product.node_price] * count, 1)
         build.put(build.rows(1, fewest), new, 1)
         if whole:
@@ -203,6 +228,11 @@ class _Program:
             self._add_switch(each.system, old_cards_at(each, 0), None)
         for column in new.tolist():
             self._add_switch(product, NO_CARDS, column)
+        for card, least in bought:
+            row = build.rows(1, least)
+            for *_, cards, kinds in self._columns:
+                if card in kinds:
+                    build.put(row, cards[1 + kinds.index(card)], 1)
 
     def solved(self) -> Sharing:
         prices, tie_breaks = np.array(self._prices), np.array(self._tie_breaks)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol, TypeVar
 
-from ringplan.architectures.switched.tariff import Gaps, Tariff
+from ringplan.architectures.switched.tariff import Gaps
 
 Paths = TypeVar("Paths")  # all that one bundle rides on, in every state
 
@@ -19,16 +19,8 @@ class Bundle(NamedTuple):
 class Offer(NamedTuple):
     """The terms on which a bundle is routed. Each list is by resource."""
 
-    tariffs: list[Tariff]
-    paid: list[int]  # up to this load, the equipment is there
-    rents: list[float]  # for the bundle's whole volume
-
-    def on_top_of(self, loads: Sequence[int], volume: int) -> list[float]:
-        """[resource]: what the bundle would pay there."""
-        return [
-            rent if load + volume <= paid else rent + tariff[load + volume] - tariff[paid]
-            for tariff, paid, rent, load in zip(*self, loads, strict=True)
-        ]
+    prices: list[float]  # what its whole volume pays on top of the peak load
+    rents: list[float]  # the part of that which it pays where the equipment is there
 
 
 class Router(Protocol[Paths]):

@@ -32,8 +32,9 @@ def switched_bill(
 ) -> Bill:
     """``changes`` are what each failure does to the loads."""
     plant = plant_of(instance)
-    states = _states(design, changes) if whole and plant.needs_packing else {}
-    return plant.bill(loads((route, 1) for route in design.routes), spare, states, whole=whole)
+    states = circuit_states(design, changes) if whole and plant.needs_packing else {}
+    working = loads((route, 1) for route in design.routes)
+    return plant.bill(working, spare, states, design.purchases if whole else (), whole=whole)
 
 
 def circuits_on_links(signed: Signed) -> dict[str, Counter[int]]:
@@ -50,7 +51,7 @@ def in_order(counts: Counter[int]) -> Circuits:
     return tuple(sorted((+counts).items(), reverse=True))
 
 
-def _states(design: Design, changes: Iterable[Signed]) -> States:
+def circuit_states(design: Design, changes: Iterable[Signed]) -> States:
     nominal = circuits_on_links((route, 1) for route in (*design.routes, *design.protection))
     states = defaultdict(set, {link: {in_order(own)} for link, own in nominal.items()})
     for signed in changes:
