@@ -117,9 +117,10 @@ def summary_page(run: Run, notices: Sequence[Problem], watch: Watch) -> Page:
     page.add_chart(chart, height=15, width=min(1300, 420 + 70 * len(table.rows)))
     page.breaks.append(page.row_count)
     add_spend_by_step(page, run)
-    if rounding is not Rounding.NONE and not all(each.foresight for each in run.outcomes):
+    with_lp = replace(run, outcomes=tuple(each for each in run.outcomes if not each.foresight))
+    if rounding is not Rounding.NONE and with_lp.outcomes:
         page.add_line("LP solution, with fractional equipment", HEADING, gap=1)
-        add_table(page, lp_table(run), widest)
+        add_table(page, lp_table(with_lp), widest)
     for prices in price_tables(run):
         page.add_line(prices.name, HEADING, gap=1)
         add_table(page, prices)
