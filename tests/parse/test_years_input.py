@@ -105,3 +105,8 @@ def test_an_older_workbook_keeps_its_own_columns(version, years):
     own = step("a", Year=years[0], Plans_for="the board"), step("b", "a", Year=years[1])
     plain = plan_of(small_plan(TRIANGLE, {"AB": 1}, [RING], step("a"), step("b", "a")))
     assert read(*own, version=version).scenarios == plain.scenarios
+
+
+def test_a_first_step_counts_back_from_the_next_year_that_is_given():
+    plan = read(step("a"), step("b", "a", Year=2028), step("c", "b", Year=2028.5))
+    assert list(map(plan.year_of, plan.scenarios)) == [2027, 2028, 2028.5]

@@ -175,19 +175,20 @@ class Plan:
     def year_of(self, scenario: Scenario) -> float:
         """One year after the step before, unless it is given.
 
-        A first step counts back from the steps after it that have a Year, or else is year 0.
+        A first step counts back from the first steps after it that have a Year, or else is year 0.
         """
         chain = self.chain_to(scenario)
         given = [(place, each.year) for place, each in enumerate(chain) if each.year is not None]
         if given:
             place, year = given[-1]
             return year + len(chain) - 1 - place
-        later = (each for each in self.scenarios if each.year is not None)
-        ways = [way for way in map(self.chain_to, later) if way[0] == chain[0]]
-        first = min(
-            (way[-1].year - len(way) + 1 for way in ways if way[-1].year is not None), default=0
-        )
-        return first + len(chain) - 1
+        starts = []
+        for other in self.scenarios:
+            *before, _ = way = self.chain_to(other)
+            is_first_given = all(each.year is None for each in before)
+            if other.year is not None and is_first_given and way[0] == chain[0]:
+                starts.append(other.year - len(before))
+        return min(starts, default=0) + len(chain) - 1
 
     def weight_of(self, scenario: Scenario) -> float:
         """The present value of 1 that it spends, in the year of its chain's first step."""
