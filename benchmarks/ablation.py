@@ -15,7 +15,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 from unittest import mock
 
-from benchmarks.equipment import products
+from benchmarks.equipment import RING_SYSTEMS, products
 from benchmarks.networks import Sheets, instance_of, large_lines, large_rings, network, with_factor
 from ringplan.model.instance import Instance
 from ringplan.model.plan import Settings
@@ -42,9 +42,16 @@ def cases() -> Iterator[tuple[str, str, Sheets]]:
     for scenario in ("mesh", "1+1"):
         yield "lines-12", scenario, large_lines(12, 60, seed=4)
     yield "nobel-eu", "mesh", network("nobel-eu")
-    yield "rings-12", "rings", large_rings(12, 45, seed=4)
-    rows = [["Scenario", "Architecture", "Systems"], ["systems", "ring", "STM-16 express"]]
-    yield "denmark", "systems", network("denmark") | {"Scenarios": rows, "Systems": products(300)}
+    yield "rings-16", "systems", _only(large_rings(16, 50, seed=4), "100G ring, 400G ring")
+    for name, reach, scenario in (("denmark", 300, "mixed"), ("nobel-germany", 600, "every-site")):
+        sheets = network(name) | {"Systems": products(reach)}
+        yield name, "systems", _only(sheets, RING_SYSTEMS[scenario])
+
+
+def _only(sheets: Sheets, systems: str) -> Sheets:
+    return sheets | {
+        "Scenarios": [["Scenario", "Architecture", "Systems"], ["systems", "ring", systems]]
+    }
 
 
 class Result(NamedTuple):
