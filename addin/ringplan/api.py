@@ -50,6 +50,7 @@ class Study:
         systems: "DataFrame | None" = None,
         installed: "DataFrame | None" = None,
         cards: "DataFrame | None" = None,
+        in_service: "DataFrame | None" = None,
     ) -> "Study":
         """Each frame has the columns of the sheet of its name, and is checked like that sheet."""
         from ringplan.sheets.frames import book_of_frames
@@ -63,6 +64,7 @@ class Study:
             schema.SYSTEMS: systems,
             schema.CARDS: cards,
             schema.INSTALLED: installed,
+            schema.IN_SERVICE: in_service,
             schema.SCENARIOS: scenarios,
             schema.SETTINGS: settings,
         }

@@ -1,5 +1,6 @@
 """Why a solver ends without a design."""
 
+from ringplan.model.base import INSTALLED
 from ringplan.model.instance import Instance
 from ringplan.model.outcome import Reason
 from ringplan.model.problems import Problem
@@ -48,6 +49,11 @@ def too_many(instance: Instance, systems: float) -> NoDesignError | None:
 def cannot_stay(instance: Instance) -> str:
     """Why a demand cannot be carried, if its kept circuits lack the protection now asked for."""
     base = instance.scenario.builds_on
+    if base == INSTALLED:
+        return (
+            "its circuits in service do not survive all that this scenario must. To let them move, "
+            "delete their rows on In service. Or ask for less under Survive."
+        )
     return (
         f"its circuits from '{base}' must stay where they are, and there they do not survive all "
         f"that this scenario must. Give '{base}' the same Survive and Links. Or paste its System "

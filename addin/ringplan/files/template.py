@@ -87,7 +87,7 @@ def _input_sheet(canvas: Canvas, sheet: Sheet, grid: Grid, node_list: str) -> No
         len(grid) - 1 or _EMPTY_ROWS,
         len(columns) - 1,
         {
-            "name": f"{sheet.name}Table",
+            "name": f"{sheet.name.title().replace(' ', '')}Table",
             "style": "Table Style Light 1",
             "autofilter": False,
             "columns": [

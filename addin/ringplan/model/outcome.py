@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from ringplan.model.bill import Bill
-from ringplan.model.design import Design
+from ringplan.model.design import Design, Route
 from ringplan.model.failures import Impact
 from ringplan.model.history import Foresight, FullSearch
 from ringplan.model.instance import Instance
@@ -64,6 +64,8 @@ class Outcome:
     impacts: tuple[Impact, ...] = ()  # of each failure on ``final``, the worst first
     demand_costs: tuple[float, ...] = ()  # each demand's share of its cost
     service: tuple[Service, ...] = ()  # of each demand, unless a link in use has no length
+    # In 1+1 with whole systems, each part of a route with its second path from end to end.
+    pairs: tuple[tuple[Route, Route | None], ...] = ()
     full_search: FullSearch | None = None  # this solve's, or the one that it went on from
     foresight: Foresight | None = None  # with it, ``lower_bound`` is on its present value
 

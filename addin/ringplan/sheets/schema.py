@@ -840,6 +840,85 @@ INSTALLED = Sheet(
     named_in=BUILDS_ON,
 )
 
+ROUTE_SCENARIO = Column(
+    "Scenario", Text(), "The design that the row is from. All must say the same.", "any", width=12
+)
+ROUTE_NAME = Column(
+    "Name", Text(), "Its demand's name.", "From–To", width=24, synonyms=DEMAND_NAME.synonyms
+)
+ROUTE_VOLUME = Column(
+    "Volume",
+    Number(most=1e9, quantity="volume"),
+    "In traffic units, unless the heading states another unit.",
+    blank="that of its Circuits",
+    width=18,
+)
+ROUTE_RATE = Column("Rate", RateName(), "Of its circuits.", "its demand's", width=12)
+ROUTE_CIRCUITS = Column(
+    "Circuits", Number(most=1e9, whole=True), "How many of that Rate.", "by its Volume", width=12
+)
+ROUTE_HOPS = Column("Hops", Text(), "It changes nothing.", "the same", width=8)
+ROUTE_NODES = Column(
+    "Nodes",
+    Text(),
+    "Every site on its way from From to To, separated by commas.",
+    required=True,
+    width=40,
+)
+ROUTE_RINGS = Column(
+    "Rings",
+    Text(),
+    "Their names on Installed, as in: R1, R4 from Odense. A spur is called unprotected. With drop "
+    "and continue, name both sites: R4 from Odense and Vejle.",
+    blank="it rides lines, in a mesh or 1+1",
+    width=30,
+    synonyms=("Ring",),
+)
+ROUTE_SLOTS = Column(
+    "Slots",
+    Text(),
+    "Such as 1-4, 7. On several rings, R1: 1-4; R4: 5-8.",
+    blank="free ones are assigned",
+    synonyms=("Time slots", "Slot"),
+)
+ROUTE_LINKS = Column(
+    "Links", Text(), "The links between its Nodes.", "the only ones that fit", width=24
+)
+ROUTE_STRETCHES = Column(
+    "Stretches",
+    Text(),
+    "With drop and continue, the sites along which it takes slots, as in R1: A, B, C; R4: B, C, D.",
+    blank="the shortest that hold both sites",
+    width=24,
+)
+STANDBY_NODES = Column(
+    "Protection path",
+    Text(),
+    "In 1+1, every site on its second path, from From to To.",
+    blank="it has none",
+    width=24,
+)
+STANDBY_LINKS = Column(
+    "Protection links", Text(), "The links of that path.", "the only ones that fit", width=24
+)
+ROUTE_PROTECTION = Column(
+    "Protection", PROTECTED_OR_NOT, "Tells demands apart that are otherwise alike.", "its demand's"
+)
+ROUTE_DELAY = Column("Max delay (ms)", MAX_DELAY.kind, ROUTE_PROTECTION.meaning, "its demand's")
+IN_SERVICE = Sheet(
+    "In service",
+    "Circuits on the installed equipment, which stay where they are. Paste them from Routes.",
+    (
+        *(ROUTE_SCENARIO, ROUTE_NAME, FROM, TO, ROUTE_VOLUME, ROUTE_RATE, ROUTE_CIRCUITS),
+        *(ROUTE_HOPS, ROUTE_NODES, ROUTE_RINGS, ROUTE_SLOTS, ROUTE_LINKS, ROUTE_STRETCHES),
+        *(STANDBY_NODES, STANDBY_LINKS, ROUTE_PROTECTION, ROUTE_DELAY),
+    ),
+    most_rows=50_000,
+    synonyms=("In_service", "In-service"),
+    since=3,
+    named_in=BUILDS_ON,
+)
+
 SETTING = Column(
     "Setting", Choice(tuple(row.name for row in SETTING_ROWS)), "What is set.", None, True, 26
 )
@@ -848,7 +927,7 @@ SETTINGS = Sheet("Settings", "How to solve.", (SETTING, VALUE), synonyms=("Setti
 
 INPUT_SHEETS = (
     *(NODES, LINKS, DEMANDS, PRICES, RINGS, SCENARIOS, SETTINGS),
-    *(SYSTEMS, CARDS, INSTALLED),
+    *(SYSTEMS, CARDS, INSTALLED, IN_SERVICE),
 )
 # A new workbook folds these away until they are used.
 FOLDED = (

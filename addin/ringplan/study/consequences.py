@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from ringplan.architectures import architecture_of
+from ringplan.architectures.one_plus_one.pairing import paired
 from ringplan.model.circuits import DemandKey
 from ringplan.model.design import Route
 from ringplan.model.failures import Impact, bare_links
@@ -22,7 +23,22 @@ def with_consequences(outcome: Outcome) -> Outcome:
         impacts=impacts(instance, final),
         demand_costs=demand_costs(instance, final),
         service=service(instance, final),
+        pairs=tuple(_pairs(instance, final)),
     )
+
+
+def _pairs(instance: Instance, priced: Priced) -> Iterator[tuple[Route, Route | None]]:
+    """A second path crosses the same spurs as its route."""
+    if not (priced.design.protection and instance.systems and priced.bill.whole):
+        return
+    for route, standbys in paired(instance, priced.design):
+        nodes, links = route.nodes, route.links
+        for stretch, path in zip(route.between(instance.spurs), standbys, strict=False):
+            first = links.index(stretch.links[0])
+            after = first + len(stretch.links)
+            nodes = nodes[:first] + path.nodes[:-1] + nodes[after:]
+            links = links[:first] + path.links + links[after:]
+        yield route, replace(route, nodes=nodes, links=links) if standbys else None
 
 
 def service(instance: Instance, priced: Priced) -> tuple[Service, ...]:

@@ -14,6 +14,7 @@ from ringplan.model.instance import Instance, apply_scenario
 from ringplan.model.outcome import Outcome, Priced, Reason
 from ringplan.model.plan import Plan, Rounding, Scenario
 from ringplan.model.problems import Problem
+from ringplan.study.in_service import cannot_keep, keeping
 from ringplan.study.obstacles import obstacles
 
 
@@ -52,7 +53,7 @@ def prepared_after(plan: Plan, scenario: Scenario, base: Outcome | None) -> Prep
     """``base`` is the outcome of the step that it builds on, if that has been solved."""
     instance, hints = first_instance(plan, scenario), tuple[Design, ...]()
     if scenario.builds_on in ("", INSTALLED):
-        refusal = obstacles(instance)
+        refusal = cannot_keep(plan, instance) or obstacles(instance)
         if scenario.builds_on:  # it may have been pasted from one of them
             hints = tuple(e.design for e in plan.history.values() if e.rounding != Rounding.NONE)
     elif plan.settings.rounding is Rounding.NONE:
@@ -80,7 +81,7 @@ def first_instance(plan: Plan, scenario: Scenario) -> Instance:
     instance = apply_scenario(plan, scenario)
     if scenario.builds_on != INSTALLED or not plan.in_service.routes:
         return instance
-    return _keeping(instance, plan.in_service)
+    return keeping(instance, plan.in_service)
 
 
 def instance_after(plan: Plan, scenario: Scenario, earlier: Instance, final: Priced) -> Instance:
@@ -103,11 +104,6 @@ def horizon_of(plan: Plan, steps: Sequence[Scenario], first: Instance) -> Horizo
             instance = replace(instance, base=replace(instance.base, circuits=circuits))
         instances.append(instance)
     return Horizon(tuple(instances), tuple(map(plan.weight_of, steps)))
-
-
-def _keeping(instance: Instance, circuits: Design) -> Instance:
-    kept = _kept(instance, circuits, instance)
-    return replace(instance, base=replace(instance.base, circuits=replace(kept, rings=())))
 
 
 def _kept(earlier: Instance, design: Design, later: Instance) -> Design:

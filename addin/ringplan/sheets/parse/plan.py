@@ -18,6 +18,7 @@ from ringplan.sheets.parse.layout.find import Tables, find_tables, report_merged
 from ringplan.sheets.parse.money import check_scale, paper_price_findings, settle_money
 from ringplan.sheets.parse.sheets.cards import with_cards
 from ringplan.sheets.parse.sheets.demands import read_demand_list, read_demand_matrix
+from ringplan.sheets.parse.sheets.in_service import Known, read_in_service
 from ringplan.sheets.parse.sheets.installed import read_installed
 from ringplan.sheets.parse.sheets.links import read_links
 from ringplan.sheets.parse.sheets.names import NodeNames
@@ -68,6 +69,8 @@ def parse_plan(book: Book) -> Plan:
     scenarios = with_steps(read_scenarios(reading, tables, links, catalogue), tables, links)
     table = tables.get(schema.INSTALLED)
     installed = read_installed(table, names, links, catalogue) if table else []
+    known = Known(names, links, installed, [d for own in demands.values() for d in own], scenarios)
+    in_service = read_in_service(tables, known)
     systems = list(dict.fromkeys(each for scenario in scenarios for each in scenario.systems))
     most_nodes = max([MAX_RING_NODES, *(each.max_sites for each in systems)])
     rings = read_rings(manual, names, links, most_nodes) if manual else []
@@ -107,6 +110,7 @@ def parse_plan(book: Book) -> Plan:
         systems=tuple(filter(None, catalogue.values())),
         forecasts={name: own for name, own in demands.items() if name},
         installed=tuple(installed),
+        in_service=in_service,
     )
     doubts = sorted(dict.fromkeys(doubts_of(plan, tables)), key=_reading_order)
     return replace(plan, notices=(*plan.notices, *doubts))

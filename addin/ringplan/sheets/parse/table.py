@@ -87,7 +87,7 @@ class Reading:
         """Note that these columns have an error, so that what follows from it is held back."""
         self.faulty |= {(sheet.name, column.name) for column in columns}
 
-    def how_to_upgrade(self, entry: Column) -> str:
+    def how_to_upgrade(self, entry: Column | Sheet) -> str:
         """Word the mend for something that the workbook's format does not have."""
         return (
             f"The workbook has format {self.format_version}, and {entry.name} needs format "

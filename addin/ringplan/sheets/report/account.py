@@ -55,6 +55,10 @@ def account_lines(plan: Plan) -> list[str]:
     lines += _first(facts["cards"], "cards")
     lines += _first(facts["installed"], "installed systems")
     lines += _first(facts["years"], "sentences on years")
+    if routes := plan.in_service.routes:
+        total = plan.traffic_unit.amount(facts["volume_in_service"])
+        served = counted(len({route.key for route in routes}), "demand")
+        lines.append(f"In service: {total} of {served}, on {counted(len(routes), 'route')}.")
     return lines + _first(facts["units"], "conversions")
 
 
@@ -117,6 +121,7 @@ def account_as_json(plan: Plan) -> dict[str, Any]:
         "cards": [_card_line(*each, plan) for each in systems_by_card(plan.systems).items()],
         "installed": [_installed_line(placed) for placed in plan.installed],
         "years": _year_lines(plan),
+        "volume_in_service": sum(route.volume for route in plan.in_service.routes),
         "units": list(account.units),
     }
 

@@ -14,6 +14,7 @@ from ringplan.model.traffic import VC4
 from ringplan.sheets import schema
 from ringplan.sheets.page import Content
 from ringplan.sheets.report.prices import card_cells, system_cells, systems_by_card
+from ringplan.sheets.report.routes import circuits_in_words
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.table import PERCENT, TEXT, Table
 from ringplan.sheets.starter import price_grid
@@ -56,6 +57,8 @@ def inputs_of(plan: Plan) -> Inputs:
         for name, counts in placed.rate_cards:
             for site, count in zip(placed.sites, counts, strict=True):
                 cells["Installed", placed.name, f"{name} at {site}"] = count or None
+    for row, volume in circuits_in_words(plan).items():
+        cells[schema.IN_SERVICE.name, row, schema.ROUTE_VOLUME.name] = volume
     for node in plan.nodes:
         cells["Nodes", node.name, ""] = "listed"
     for link in plan.links:

@@ -19,9 +19,10 @@ from ringplan.sheets.report.circuits import (
 )
 from ringplan.sheets.report.ordering import material_rows, system_rows
 from ringplan.sheets.report.orders import orders_table, unused_table
+from ringplan.sheets.report.routes import ROUTE_FORMATS, idle_route_columns, route_rows
 from ringplan.sheets.report.service import service_table
 from ringplan.sheets.report.table import PERCENT, TEXT, Table, money_format
-from ringplan.sheets.report.wording import capacity_unit, slots_by_circuit, times, volume_unit
+from ringplan.sheets.report.wording import capacity_unit, times, volume_unit
 
 Rows = Iterator[list[Content]]
 
@@ -91,7 +92,7 @@ def detail_tables(outcomes: Sequence[Outcome]) -> list[Table]:
             },
         ),
         "Node equipment": (_equipment, {"Node": TEXT, "Item": TEXT, "Quantity": count, **priced}),
-        "Routes": (_routes, {**route, "Rings": TEXT, "Slots": TEXT, "Links": TEXT}),
+        "Routes": (route_rows, {**route, **ROUTE_FORMATS}),
         "Protection paths": (_protection, {**route, "Links": TEXT}),
         "Demand costs": (
             _demand_costs,
@@ -130,7 +131,11 @@ def detail_tables(outcomes: Sequence[Outcome]) -> list[Table]:
         listed = solved if has_systems or name not in _SYSTEM_SHEETS else []
         rows = [[each.name, *row] for each, final in listed for row in rows_of(each, final)]
         table = Table(name, {"Scenario": TEXT, **formats}, rows)
-        idle = ("Links",) * (not parallel) + _SYSTEM_COLUMNS.get(name, ()) * (not has_systems)
+        idle: tuple[str, ...] = () if parallel else ("Links", "Protection links")
+        if not has_systems:
+            idle += _SYSTEM_COLUMNS.get(name, ())
+        if name == "Routes":
+            idle += idle_route_columns(table)
         if not has_cards:
             idle += ("Card",)
         table = table.only([each for each in table.formats if each not in idle])
@@ -181,25 +186,6 @@ def _equipment(outcome: Outcome, final: Priced) -> Rows:
     for item in final.bill.items:
         if item.site and item.quantity:
             yield [item.site, item.equipment.name, item.quantity, item.equipment.price, item.cost]
-
-
-def _routes(outcome: Outcome, final: Priced) -> Rows:
-    slotted = {ring.name for ring in final.design.rings if ring.system and final.bill.whole}
-    names = Names(outcome)
-    for route in final.design.routes:
-        rings = [leg.ring or "unprotected" for leg in route.legs]
-        rings[1:] = [
-            f"{ring} from {' and '.join(leg.gates[0])}"
-            for ring, leg in zip(rings[1:], route.legs[1:], strict=True)
-        ]
-        slots = "; ".join(
-            f"{leg.ring}: " * (len(route.legs) > 1)
-            + (slots_by_circuit(leg.slots or (), route.terms.size) or "any")
-            for leg in route.legs
-            if leg.ring in slotted
-        )
-        path = _path(names.of(route), route)
-        yield [*path, ", ".join(rings) or None, slots or None, ", ".join(route.links)]
 
 
 def _protection(outcome: Outcome, final: Priced) -> Rows:

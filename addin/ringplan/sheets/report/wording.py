@@ -31,17 +31,21 @@ def times(counts: Mapping[str, float]) -> str:
 
 def slot_ranges(slots: Iterable[int]) -> str:
     """Write slots in order, with neighbours joined, as in ``1–4, 7``."""
+    return _runs(sorted(slots))
+
+
+def _runs(slots: Iterable[int]) -> str:
     ranges = []
-    for _, run in itertools.groupby(enumerate(sorted(slots)), lambda pair: pair[1] - pair[0]):
+    for _, run in itertools.groupby(enumerate(slots), lambda pair: pair[1] - pair[0]):
         first, *rest = (slot for _, slot in run)
         ranges.append(f"{first}–{rest[-1]}" if rest else str(first))
     return ", ".join(ranges)
 
 
 def slots_by_circuit(slots: Sequence[int], size: int) -> str:
-    """Write each circuit's slots apart, as in ``1–4, 5–8``."""
+    """Write each circuit's slots apart, as in ``1–4, 5–8``. The circuits keep their order."""
     if size == 1:
-        return slot_ranges(slots)
+        return _runs(slots)
     return ", ".join(slot_ranges(slots[at : at + size]) for at in range(0, len(slots), size))
 
 

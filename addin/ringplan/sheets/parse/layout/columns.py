@@ -37,8 +37,8 @@ def place_columns(table: Table, header: Header) -> bool:
 
 def place_further_columns(table: Table, header: Header, nodes: Set[str]) -> None:
     """Find the columns that belong to another: its units, or the rest of a ring."""
-    if (first := table.positions.get(schema.RING_NODES.name)) is not None:
-        _place_ring_cells(table, header, first, nodes)
+    if table.sheet is schema.RINGS:
+        _place_ring_cells(table, header, table.positions[schema.RING_NODES.name], nodes)
     for at in sorted(set(range(table.width)) - table.read_columns):
         if name := _qualified_by(table, header, at):
             if name in table.unit_columns:

@@ -12,7 +12,13 @@ from ringplan.sheets.parse.layout.contents import names_to_choose, with_contents
 from ringplan.sheets.parse.layout.forecasts import named_columns, with_forecasts
 from ringplan.sheets.parse.layout.header import SEARCH_ROWS, Header, find_header
 from ringplan.sheets.parse.layout.other_sheets import report_absent, report_lookalikes
-from ringplan.sheets.parse.layout.own import has_cards, with_count, without_own
+from ringplan.sheets.parse.layout.own import (
+    has_columns,
+    report_unread_circuits,
+    with_count,
+    without_leftovers,
+    without_own,
+)
 from ringplan.sheets.parse.layout.rows import is_total, repeats_header, sort_rows
 from ringplan.sheets.parse.layout.unread import report_missing, report_unread
 from ringplan.sheets.parse.sheets.settings import read_traffic_unit
@@ -42,13 +48,13 @@ def find_tables(book: Book, reading: Reading) -> Tables:
         found[sheet] = None
         if name is None:
             return None
-        if sheet is schema.CARDS:
-            reading.has_cards = bool(book.format_version) or has_cards(
-                name, book.grids[name], reading
-            )
-            if not reading.has_cards:
-                return None
+        may_be_own = sheet.since >= schema.CARDS.since and not book.format_version
+        if may_be_own and not has_columns(name, book.grids[name], sheet, reading):
+            return None
+        reading.has_cards |= sheet is schema.CARDS
         header = find_header(book.grids[name], sheet, nodes)
+        if sheet is schema.IN_SERVICE:
+            header = without_leftovers(header, book.grids[name])
         header = with_contents(header, book.grids[name], sheet, reading)
         allowed = [each for each in header.headings if reading.allows(each.column)]
         headers[name] = without_own(replace(header, headings=allowed), book.grids[name], reading)
@@ -95,8 +101,10 @@ def find_tables(book: Book, reading: Reading) -> Tables:
         for column in table.sheet.columns:
             if column.since > 1 and _is_used(table, column):
                 reading.needs(column)
-    if (cards := found.get(schema.CARDS)) and cards.data_rows:
-        reading.needs(schema.CARDS)
+        if table.sheet.since >= schema.CARDS.since and table.data_rows:
+            reading.needs(table.sheet)
+    if schema.IN_SERVICE not in found:
+        report_unread_circuits(book, reading)
 
     for table in reading.tables:
         if table.name in book.hidden_rows:

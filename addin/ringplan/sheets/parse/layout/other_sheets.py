@@ -31,6 +31,8 @@ def report_lookalikes(
         has_name = _has_name(name, sheet)
         # Too many lists have a Name, or a From and a To, to go by contents alone.
         is_likely = has_name or (not is_read and not sheet.required)
+        if sheet is schema.IN_SERVICE and (not has_name or key(name) == "service"):
+            continue  # a copy of a result sheet
         if is_likely and (_has_contents(grid, sheet) if grid is not None else has_name):
             mend = f"To have it read, rename it '{sheet.name}'."
             if is_read:

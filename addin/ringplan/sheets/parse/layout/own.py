@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from ringplan.model.problems import Place, warning
 from ringplan.sheets import schema
-from ringplan.sheets.cells import Grid, key
+from ringplan.sheets.cells import Book, Grid, key
 from ringplan.sheets.parse.layout.contents import keys_below, would_fit
 from ringplan.sheets.parse.layout.header import LOOSE, Header, Heading, find_header
 from ringplan.sheets.parse.table import Reading
@@ -19,14 +19,39 @@ from ringplan.sheets.parse.values import is_amount, is_void
 _COUNT = re.compile(r"(?:(?:number|no\.?|#) of )?circuits|qty|quantity|count")
 
 
-def has_cards(name: str, grid: Grid, reading: Reading) -> bool:
-    """Say whether a sheet called Cards has all the columns. If it has only most, warn."""
-    found = {heading.column for heading in find_header(grid, schema.CARDS).headings}
-    missing = [column.name for column in schema.CARDS.columns if column not in found]
-    if 0 < len(missing) < len(found):
+def has_columns(name: str, grid: Grid, sheet: schema.Sheet, reading: Reading) -> bool:
+    """Say whether a sheet has all the columns that it needs. If it has only most, warn."""
+    missing = _missing(grid, sheet)
+    if 0 < 2 * len(missing) < sum(column.required for column in sheet.columns):
         text = f"This sheet is not read: it has no column {' or '.join(missing)}. Add that, or"
         reading.problems.append(warning(f"{text} rename the sheet if it is your own.", Place(name)))
     return not missing
+
+
+def _missing(grid: Grid, sheet: schema.Sheet) -> list[str]:
+    found = {heading.column for heading in find_header(grid, sheet).headings}
+    return [column.name for column in sheet.columns if column.required and column not in found]
+
+
+def report_unread_circuits(book: Book, reading: Reading) -> None:
+    """Warn of a sheet In service that is left alone, though it has the columns of Routes."""
+    sheet = schema.IN_SERVICE
+    for name, grid in {**book.peeks, **book.grids}.items():
+        if schema.input_sheet(name) is sheet and grid[1:] and not _missing(grid, sheet):
+            mend = "To keep these circuits where they are, enter 'installed' under Builds on."
+            if not reading.allows(sheet):
+                mend = reading.how_to_upgrade(sheet)
+            reading.problems.append(warning(f"This sheet is not read. {mend}", Place(name)))
+
+
+def without_leftovers(header: Header, grid: Grid) -> Header:
+    """A narrower table that is pasted over a template's headings leaves some of them twice."""
+    rows, headings = grid[header.row + 1 :], list[Heading]()
+    for heading in header.headings:
+        is_empty = all(is_void(row[heading.at]) for row in rows if heading.at < len(row))
+        if not is_empty or all(each.column is not heading.column for each in headings):
+            headings.append(heading)
+    return replace(header, headings=headings)
 
 
 def without_own(header: Header, grid: Grid, reading: Reading) -> Header:

@@ -117,8 +117,9 @@ class _Sorter:
     """Takes the rows in order, and keeps the sums that a total would show."""
 
     def __init__(self, table: Table, nodes: Set[str]) -> None:
-        sheet, first = table.sheet, table.sheet.columns[0]
-        labels = sheet.columns[: 2 if first is schema.FROM else 1]
+        sheet = table.sheet
+        first = next(column for column in sheet.columns if column.required)
+        labels = (first, schema.TO) if first is schema.FROM else (first,)
         self.label_columns = [table.positions[column.name] for column in labels]
         self._table, self._nodes = table, nodes
         # A name or a rule alone makes no demand, and no total adds them up.
