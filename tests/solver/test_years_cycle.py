@@ -102,6 +102,40 @@ def test_circuits_on_links_that_are_left_out_are_refused(architecture):
     assert "links that the scenario leaves out: A–B" in outcome.problems[0].message
 
 
+def test_drop_and_continue_stays():
+    pairs = ("AB", "BC", "CD", "DA", "BE", "EF", "FC")
+    sheets = {
+        "Links": [["From", "To", "Length (km)", "Cost"], *([*ends, 50, 0.1] for ends in pairs)],
+        "Demands": [["From", "To", "Volume (VC-4)"], ["A", "F", 3], ["D", "E", 2]],
+        "Systems": PRODUCTS,
+        "Scenarios": [
+            [*HEADINGS[:3], "Survive", "Max ring nodes"],
+            ["only", "ring", "express", "nodes", 4],
+        ],
+    }
+    first = solved(sheets)["only"]
+    assert first.final.design.gates() == [("B", "C")]
+    sheets, before = next_year(sheets, first), circuits_of(first.final.design)
+    same = solved(sheets)["only"]
+    assert (same.final.total, circuits_of(same.final.design)) == (0, before)
+    more = solved(with_cell(sheets, "Demands", 2, "Volume (VC-4)", 9))["only"]
+    assert circuits_of(more.final.design) > before
+
+    def stretch_on_the_first_ring(text):
+        rings = {"A" in ring.nodes: ring.name for ring in first.final.design.rings}
+        row = ["A", "F", 1, "A, B, E, F", f"{rings[True]}, {rings[False]} from B and C"]
+        sheets["In service"] = [
+            ["From", "To", "Volume", "Nodes", "Rings", "Stretches"],
+            [*row, text and f"{rings[True]}: {text}"],
+        ]
+        return "".join(plan_of(sheets).in_service.routes[0].legs[0].span)
+
+    assert stretch_on_the_first_ring(None) == "ABC"
+    assert stretch_on_the_first_ring("C, D, A, B") == "CDAB"
+    with pytest.raises(InputError, match="must hold the route and its second sites"):
+        stretch_on_the_first_ring("A, B")
+
+
 _AWKWARD = {
     "A": "Washington, DC",
     "B": "Stoke-on-Trent",
@@ -138,7 +172,8 @@ def test_drawn_designs_are_read_back_and_stay(seed):
     sheets, before = next_year(sheets, first), circuits_of(first.final.design)
     assert circuits_of(plan_of(sheets).in_service) == before
 
-    with_cell(sheets, "Settings", 3, "Value", draw.choice(["up", "optimised"]))
+    if first.final.design.restoration and not first.final.design.protection:
+        with_cell(sheets, "Settings", 3, "Value", "optimised")  # its backups must be found again
     same = solved(sheets)["only"]
     assert same.final, same.problems
     assert (same.final.total, circuits_of(same.final.design)) == (0, before)
