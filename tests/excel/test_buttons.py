@@ -7,6 +7,7 @@ import pytest
 
 from benchmarks.networks import network
 from emulator import Dispatch, Excel
+from growing import on_installed
 from ringplan.excel import buttons, stopping, write_live
 from ringplan.excel.build import build_addin, build_button_workbook
 from ringplan.sheets import schema
@@ -125,6 +126,20 @@ def test_summary_warns_of_edited_inputs_only(excel, only):
             excel.cell(cell).Value = before
         assert freshness(excel) == CURRENT, cell
     excel.cell("Links!I1").Value = "Owner"  # last, because the table grows to take it in
+    assert freshness(excel) == STALE
+
+
+def test_circuits_in_service_are_kept_and_watched(with_buttons, only):
+    only("Summary", "Routes", WATCH_SHEET)
+    rows = [
+        ["From", "To", "Volume", "Nodes", "Rings", "Slots"],
+        ["A", "C", 2, "A, D, C", "Old", "6-7"],
+    ]
+    excel = with_buttons(on_installed({"AC": 2}) | {"In service": rows})
+    assert excel.press("Solve") == ""
+    assert excel.values("Routes")[1][-3:] == ["A, D, C", "Old", "6–7"]
+    assert freshness(excel) == CURRENT
+    excel.sheet("In service").Range("H2").Value = "1-2"
     assert freshness(excel) == STALE
 
 
