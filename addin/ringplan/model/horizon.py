@@ -10,7 +10,7 @@ from ringplan.model.circuits import DemandKey
 from ringplan.model.design import Design
 from ringplan.model.instance import Instance
 from ringplan.model.network import Demand
-from ringplan.model.systems import System
+from ringplan.model.systems import Kind, System
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,8 @@ class Horizon:
     def envelope(self) -> Instance:
         """The most of each demand, built at once within the strictest limits of any step.
 
-        It has the last step's links, Max rings and rings, and every step's products.
+        It has the last step's links, Max rings and rings, and every step's products, but only the
+        last one's switch.
         """
         scenarios = [each.scenario for each in self.steps]
         last = self.steps[-1]
@@ -121,4 +122,20 @@ def _products(steps: Sequence[Instance], *, largest: bool) -> tuple[System, ...]
         sites = (max if largest else min)(known.max_sites, product.max_sites)
         cheaper = min(known, product, key=lambda each: (each.node_price, each.card_price))
         found[product.name] = replace(cheaper, max_sites=sites)
-    return tuple(found.values())
+    switches = [each for each in found.values() if each.kind is Kind.SWITCH]
+    if len(switches) < 2:
+        return tuple(found.values())
+    others = (each for each in found.values() if each.kind is not Kind.SWITCH)
+    return *others, _as_good_as(switches) if largest else switches[0]
+
+
+def _as_good_as(switches: Sequence[System]) -> System:
+    """A scenario has one switch. This one does the work of any of them, and costs no more."""
+    return replace(
+        switches[0],
+        capacity=max(each.capacity for each in switches),
+        node_price=min(each.node_price for each in switches),
+        card_price=0.0,
+        max_cards=None,
+        rate_cards=(),
+    )
