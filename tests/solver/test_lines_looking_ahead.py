@@ -36,6 +36,11 @@ def years(architecture, *demands, lengths=TRIANGLE, first=None, **cells):
     return sheets | {"Demands": [["From", "To", "Rate", *map(int, names)], *rows]}
 
 
+def cards_for(rate):
+    cards = [["Double", "Switch", rate, 2, 3], ["Single", "Switch", rate, 1, 2]]
+    return {"Cards": [["Card", "System", "Rate", "Ports", "Price"], *cards]}
+
+
 def together(sheets, rate=0.0, **options):
     plan = plan_of(sheets)
     first, *rest = plan.scenarios
@@ -84,9 +89,7 @@ def test_circuits_leave_gaps_in_small_lines(architecture):
 
 @BOTH
 def test_a_card_with_two_ports_is_bought_for_the_first_circuit(architecture):
-    cards = [["Double", "Switch", 5, 2, 3], ["Single", "Switch", 5, 1, 2]]
-    sheets = years(architecture, ("AB", 5, 1, 2))
-    sheets["Cards"] = [["Card", "System", "Rate", "Ports", "Price"], *cards]
+    sheets = years(architecture, ("AB", 5, 1, 2)) | cards_for(rate=5)
     assert spends(sheets) == [60 + 3 * 3 + 2 * 3, 0]
     assert spends(sheets, rate=2) == [60 + 3 * 3 + 2 * 2, 2 * 2]
 
@@ -113,6 +116,23 @@ def test_a_spur_and_the_loss_of_a_site(architecture):
 def test_a_product_that_comes_later_is_not_bought_early(architecture):
     sheets = years(architecture, ("AB", None, 10, 20, 50), first={"Systems": "Small, Switch"})
     assert spends(sheets) == [62 + 3 * 3, 3 * 7, 0]
+
+
+@BOTH
+def test_each_step_may_have_another_switch(architecture):
+    sheets = years(architecture, ("AB", None, 10, 20, 40), first={"Systems": "Small, Large, Old"})
+    sheets["Systems"].append(["Old", "switch", 100, 10, 1, 100])
+    outcomes = together(sheets)
+    assert [each.final.total for each in outcomes] == [32 + 3 * 7, 0, 0]
+    assert 0 < outcomes[0].foresight.bound <= 53
+
+
+@BOTH
+def test_the_search_puts_off_a_link_that_only_the_last_step_needs(architecture):
+    """That is the square's diagonal. Step by step, A and B would each get two single cards."""
+    demands = ("AC", None, 5, 9), ("BD", None, 1, 1), ("AB", 1, 1, 2)
+    sheets = years(architecture, *demands, lengths=SQUARE | {"AC": 10}) | cards_for(rate=1)
+    assert spends(sheets, rate=0.5) == [84 + 2 * 3 + 4 * 3, 3]
 
 
 @BOTH
