@@ -130,9 +130,19 @@ def test_each_step_may_have_another_switch(architecture):
 @BOTH
 def test_the_search_puts_off_a_link_that_only_the_last_step_needs(architecture):
     """That is the square's diagonal. Step by step, A and B would each get two single cards."""
-    demands = ("AC", None, 5, 9), ("BD", None, 1, 1), ("AB", 1, 1, 2)
+    demands = ("AC", None, 1, 9), ("BD", None, 1, 1), ("AB", 1, 1, 2)
     sheets = years(architecture, *demands, lengths=SQUARE | {"AC": 10}) | cards_for(rate=1)
     assert spends(sheets, rate=0.5) == [84 + 2 * 3 + 4 * 3, 3]
+
+
+@BOTH
+def test_a_link_that_comes_later_is_not_used_early(architecture):
+    """The triangle must do at first. So its large lines cost less than any way over D."""
+    lengths = TRIANGLE | {"AD": 10, "DB": 10}
+    sheets = years(architecture, ("AB", None, 10, 20, 40), lengths=lengths, first={"Links": "old"})
+    for row, group in zip(sheets["Links"], ["Group", *["old"] * 3, "new", "new"], strict=True):
+        row.append(group)
+    assert spends(sheets) == [62 + 3 * 7, 0, 0]
 
 
 @BOTH

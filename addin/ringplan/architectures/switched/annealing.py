@@ -85,7 +85,7 @@ class Annealer(Generic[Paths]):
         best = dict(self._paths)
         best_price = self._price()
         budget = tuning.routings_per_link * self._graph.link_count * len(bundles)
-        budget = min(budget, tuning.most_routings)
+        budget = max(tuning.least_routings, min(budget, tuning.most_routings))
         while self._routings < budget and not clock.expired():
             done = self._routings / budget
             self._rent = _between(tuning.first_rent, tuning.last_rent, done)

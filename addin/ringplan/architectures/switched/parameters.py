@@ -10,6 +10,7 @@ class AnnealingParameters:
     """Effort is counted in routings of one bundle, never in seconds, so that results repeat."""
 
     most_routings: int = 30_000  # some seconds
+    least_routings: int = 0
     routings_per_link: float = 4  # for each bundle: a small network has few designs
     bundles_per_demand: int = 2  # on average, so that large demands can share out among paths
     enough_bundles: int = 100  # beyond it, only the largest demands are split
@@ -18,6 +19,7 @@ class AnnealingParameters:
     most_demands_from_nothing: int = 150
 
     share_for_steps: float = 0.3  # of the routings, on the present value, where each takes longer
+    least_for_steps: int = 300  # routings, since a share of a tiny network's is too few
 
     # Heat is in units of what the average resource wastes, and rent in those of the LP's prices.
     first_heat: float = 0.3
@@ -41,6 +43,7 @@ class AnnealingParameters:
         """For a search on the present value, from the design that is built at once."""
         return replace(
             self.cooler(),
+            least_routings=self.least_for_steps,
             most_routings=round(self.most_routings * self.share_for_steps),
             routings_per_link=self.routings_per_link * self.share_for_steps,
         )
