@@ -41,11 +41,12 @@ def cards_for(rate):
     return {"Cards": [["Card", "System", "Rate", "Ports", "Price"], *cards]}
 
 
-def together(sheets, rate=0.0, **options):
+def together(sheets, rate=0.0, in_service=None, **options):
     plan = plan_of(sheets)
     first, *rest = plan.scenarios
     plan = replace(
         plan,
+        in_service=in_service or plan.in_service,
         scenarios=(replace(first, plans_for=rest[-1].name), *rest),
         settings=replace(plan.settings, discount_rate=rate),
     )
@@ -157,6 +158,15 @@ def test_the_last_routes_in_service_cost_nothing_and_stay(architecture):
     assert again.final.total == 0
     assert set(again.final.design.routes) == set(design.routes)
     assert set(again.final.design.protection) == set(design.protection)
+
+
+@BOTH
+def test_the_last_step_may_need_only_the_circuits_in_service(architecture):
+    sheets = years(architecture, ("AB", None, 10, 20, 10))
+    last = solved(sheets, "2027")["2027"]
+    sheets = years(architecture, ("AB", None, 10, 20, 10), first={"Builds on": "installed"})
+    in_service = replace(last.final.design, restoration=())
+    assert spends(pasted(sheets, last), in_service=in_service) == [0, 3 * 3, 0]
 
 
 @pytest.mark.parametrize("seed", seeds(20, 300))

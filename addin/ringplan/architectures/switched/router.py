@@ -42,7 +42,7 @@ class Router(Protocol[Paths]):
 
 def bundles_of(volumes: Sequence[int], sizes: Sequence[int], count: int) -> list[Bundle]:
     """The volumes in nearly equal parts of whole circuits, each about a ``count``-th at most."""
-    largest = math.ceil(sum(volumes) / count)
+    largest = max(1, math.ceil(sum(volumes) / count))
     bundles = []
     for row, (volume, size) in enumerate(zip(volumes, sizes, strict=True)):
         circuits = volume // size
