@@ -39,9 +39,8 @@ class SystemSearch:
         """Even a plan that is dearer than the best design may anneal to a cheaper one."""
         with clock.share(_PLANNING_SHARE_OF_TIME) as planning:
             plan = min(self._plans(best.design, planning), key=Layout.score)
-        yield self._annealed(
-            itertools.repeat((self._real.of_plan(plan), NONE)), cooling, best, clock
-        )
+        starts = [(self._real.of_plan(plan), NONE), (best.design, NONE)]
+        yield self._annealed(starts, cooling, best, clock)
 
     def from_many_starts(self, cooling: Cooling, best: Best, clock: Clock) -> Iterator[Layout]:
         """Every fourth is the best design, and the others are built from nothing.
