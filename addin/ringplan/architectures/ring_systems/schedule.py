@@ -12,7 +12,7 @@ from ringplan.optimise.improve import Incumbent, Stage, When, improve
 def schedule(search: SystemSearch) -> list[Stage[Layout]]:
     # Rings change while it is hot. When it is cool, only the nodes and the packing do.
     cool = Cooling(first_heat=0.35, last_heat=0.1, starts=2, share=0.14)
-    hot = Cooling(first_heat=1.1, last_heat=0.18, starts=16, share=0.86)
+    hot = Cooling(first_heat=1.6, last_heat=0.35, starts=16, share=0.86)
     return [
         Stage("the LP's plan", partial(search.from_a_plan, cool), share=0.28),
         Stage("many starts", partial(search.from_many_starts, hot), When(is_slow=True)),

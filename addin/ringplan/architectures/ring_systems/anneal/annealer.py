@@ -2,6 +2,7 @@
 
 import copy
 import math
+import random
 import statistics
 from typing import NamedTuple
 
@@ -79,6 +80,14 @@ class Annealer:
     def tries(self) -> int:
         return int(self._status.tries)
 
+    @property
+    def large_rings(self) -> int:
+        """How many it has now of the largest product on offer."""
+        search = self._search
+        largest = max(range(search.offered), key=lambda number: search.products[number].slots)
+        live = search.live[: self._status.live]
+        return sum(search.rings[number].product == largest for number in live)
+
     def layout(self) -> Layout:
         """The best so far."""
         return exchange.read(self._search, self._tables.shapes)
@@ -90,12 +99,24 @@ class Annealer:
         other._status = other._search.status
         return other
 
+    def rebuilt(self, draw: random.Random) -> "Annealer":
+        """From its best design, with a dear ring replaced by new rings of one product.
+
+        As a single try that would be undone, since the new rings take many tries to settle.
+        """
+        layout = self.layout()
+        rings = [ring for ring in layout.rings if not ring.is_old]
+        closed = draw.choices(rings, [ring.cost + 1e-9 for ring in rings]) if rings else []
+        product = draw.randrange(len(layout.model.products))
+        return Annealer(self._tables, layout.without(closed), draw.getrandbits(31), product=product)
+
     def at_its_best(self, seed: int) -> "Annealer":
         return Annealer(self._tables, self.layout(), seed)
 
     def cool(self, start: Climate, end: Climate, work: float, floor: float, clock: Clock) -> float:
-        """For so much work, or until a design costs only ``floor``. Gives its recent mean value.
+        """For so much work, or until a design costs only ``floor``. Gives its recent mean cost.
 
+        That has the penalties, but not the worth in use, which would favour large products.
         If the clock would run out first, it cools faster, since a hot design is of no use.
         """
         most = _COMPILED_WORK_A_CALL if can_compile() else _PYTHON_WORK_A_CALL
@@ -113,7 +134,8 @@ class Annealer:
             if due > done:
                 clock.journal.cut_short = True
             heat, penalty = start.towards(end, max(done, due))
-            values.append(self._anneal(self._search, heat, penalty, step, scaled_floor, NONE))
+            self._anneal(self._search, heat, penalty, step, scaled_floor, NONE)
+            values.append(float(self._status.cost + self._status.penalties))
         return statistics.fmean(values[len(values) // 3 :]) if values else math.inf
 
     def tidy(self, work: float, clock: Clock) -> None:

@@ -1,12 +1,11 @@
 """The tuning of the annealing."""
 
-import math
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
 from ringplan.optimise.records import Record
 
-_FEW_RINGS = 8
+_FEW_RINGS = 6
 _COOLEST_START = 0.35
 _COOLEST_END = 0.1
 
@@ -77,7 +76,7 @@ class Cooling:
 
     def for_rings(self, count: int) -> "Cooling":
         """Cooler for a design of many rings, which could not settle again in the time."""
-        factor = min(1, math.sqrt(_FEW_RINGS / max(1, count)))
+        factor = min(1, _FEW_RINGS / max(1, count)) ** 0.8
         return replace(
             self,
             first_heat=max(_COOLEST_START, self.first_heat * factor),
