@@ -33,6 +33,7 @@ from drawn import (
     with_zeros,
 )
 from drawn_circuits import DELAY, with_circuits, with_edited_circuits, with_limits
+from ringplan.audit import audit
 from small_plans import remembered
 from summary_claims import check_summary
 from support import hurry, pasted, with_cell
@@ -147,3 +148,37 @@ def test_a_refusal_names_the_least_value_that_can_be_met(seed):
         with_cell(sheets, sheet, 2, heading, float(match[1]))
     check_claims(run, exact(plan))
     assert DELAY in named or not total(run)
+
+
+@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 2])
+def test_claims_hold_for_steps_that_look_ahead(seed):
+    draw = random.Random(f"ahead {seed}")
+    first = drawn(draw)
+    later = grown(first, draw)
+    later = with_limits(later, draw) if draw.random() < 0.5 else later
+    sheets = in_two_steps(first, later)
+    with_cell(sheets, "Settings", 3, "Value", draw.choice(["up", "optimised", "optimised"]))
+    rate = draw.choice([0, 0.1, 0.25])
+    sheets["Settings"].append(["Discount rate", rate])
+    stepwise = solve(plan_of(sheets)).outcomes
+    plan = plan_of(with_cell(sheets, "Scenarios", 2, "Plans for", "only"))
+    run = solve(plan)
+    check_summary(run)
+    assert all(each.reason != "fault in ringplan" for each in run.outcomes), run.errors
+    if not (foresight := run.outcomes[0].foresight):
+        assert not stepwise[1].final
+        return
+
+    def value(outcomes):
+        return outcomes[0].final.total + outcomes[1].final.total / (1 + rate)
+
+    assert foresight.present_value == pytest.approx(value(run.outcomes))
+    if stepwise[1].final:
+        assert value(run.outcomes) <= value(stepwise) * CLOSE
+    for outcome in run.outcomes:
+        assert audit(outcome.instance, outcome.final.design, outcome.final.bill) == []
+    assert {each.name for each in run.outcomes[0].final.bill.systems} <= {
+        each.name for each in (*outcome.instance.base.systems, *outcome.instance.base.left_out)
+    }
+    again = solve(replace(plan, history=remembered(run))).outcomes
+    assert [each.final.design for each in again] == [each.final.design for each in run.outcomes]

@@ -25,7 +25,7 @@ from ringplan.study.consequences import with_consequences
 from ringplan.study.obstacles import obstacles
 from ringplan.study.preparing import Prepared, instance_after, prepared_after
 from ringplan.study.rounding import Rounder, if_sound
-from ringplan.study.scenario import designed, fault_of, solve_scenario
+from ringplan.study.scenario import checked_bound, designed, fault_of, solve_scenario
 from ringplan.study.warm_start import can_be_priced
 
 Step = tuple[Instance, Priced]
@@ -180,7 +180,7 @@ class Together:
                 if own is None:
                     with clock.share(1 / (len(weights) - number)) as bounding:
                         own = self._least_cost(instance, so_far[number], bounding.silent())
-                least_spend = max(least_spend, min(own, so_far[number]))
+                least_spend = max(least_spend, checked_bound(own, so_far[number]))
             bound += weight * least_spend
         return bound
 

@@ -187,8 +187,8 @@ def designed(
     if rounder.shortfall(lp) or final.total < lp.total * (1 - OPTIMALITY_GAP):
         lp = rounder.audited(final.design)  # the whole design has overtaken an unfinished LP
 
-    lp_bound = _checked_bound(relaxation.lower_bound, min(lp.total, final.total))
-    bound = _checked_bound(bound, final.total)
+    lp_bound = checked_bound(relaxation.lower_bound, min(lp.total, final.total))
+    bound = checked_bound(bound, final.total)
     clock.journal.end_stage("final design, audited", final.total, bound)
     cut_short = clock.journal.cut_short and not (may_fit and final.total == 0)
     full_search = None
@@ -238,7 +238,7 @@ def _seconds_to_read_back(instance: Instance) -> float:
     return 1.5e-4 * len(instance.demands) * math.sqrt(len(instance.nodes))
 
 
-def _checked_bound(bound: float, cheapest_found: float) -> float:
+def checked_bound(bound: float, cheapest_found: float) -> float:
     if bound > cheapest_found * (1 + OPTIMALITY_GAP) + 1e-6 * (cheapest_found == 0):
         raise SolverError(f"The bound {bound} lies above a design that costs {cheapest_found}")
     return min(bound, cheapest_found)
