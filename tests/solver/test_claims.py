@@ -205,7 +205,7 @@ def test_a_fault_in_the_warm_start_is_reported_and_spares_the_other_scenarios(
     command, book, monkeypatch
 ):
     command("solve", book, "--scenario", "mesh", "--rounding", "up")
-    monkeypatch.setattr("ringplan.study.warm_start._can_be_priced", lambda *_: 1 / 0)
+    monkeypatch.setattr("ringplan.study.warm_start.can_be_priced", lambda *_: 1 / 0)
     ran = command("solve", book, "--json", "-")
     assert [each["no_design_reason"] for each in ran.json["scenarios"]] == [
         None,
