@@ -16,7 +16,8 @@ from typing import Any, NamedTuple
 from unittest import mock
 
 from benchmarks.equipment import RING_SYSTEMS, products
-from benchmarks.networks import Sheets, instance_of, large_lines, large_rings, network, with_factor
+from benchmarks.networks import Sheets, instance_of, large_lines, network, with_factor
+from ringplan.examples import load_example
 from ringplan.model.instance import Instance
 from ringplan.model.plan import Settings
 from ringplan.optimise import improve
@@ -42,10 +43,9 @@ def cases() -> Iterator[tuple[str, str, Sheets]]:
     for scenario in ("mesh", "1+1"):
         yield "lines-12", scenario, large_lines(12, 60, seed=4)
     yield "nobel-eu", "mesh", network("nobel-eu")
-    yield "rings-16", "systems", _only(large_rings(16, 50, seed=4), "100G ring, 400G ring")
-    for name, reach, scenario in (("denmark", 300, "mixed"), ("nobel-germany", 600, "every-site")):
-        sheets = network(name) | {"Systems": products(reach)}
-        yield name, "systems", _only(sheets, RING_SYSTEMS[scenario])
+    sheets = network("denmark") | {"Systems": products(300)}
+    yield "denmark", "systems", _only(sheets, RING_SYSTEMS["mixed"])
+    yield "regional", "both rings", load_example("regional")[0]
 
 
 def _only(sheets: Sheets, systems: str) -> Sheets:

@@ -24,7 +24,7 @@ from ringplan.optimise.clock import Clock
 _LEAST_INTEREST = 1e-3  # a step, so that even with no discount the search puts off what it can
 _COOLINGS = (
     Cooling(first_heat=0.05, last_heat=0.02, starts=2, share=0.05),  # only the timing changes
-    Cooling(first_heat=0.9, last_heat=0.12, starts=8, share=0.45),
+    Cooling(first_heat=1.6, last_heat=0.3, starts=8, share=0.7),
 )
 _INTEREST_FOR_A_FULL_SEARCH = 0.1  # with less, the design that is built at once is nearly the best
 
