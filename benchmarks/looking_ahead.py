@@ -22,8 +22,7 @@ def cases() -> Iterator[tuple[str, str, str, Sheets]]:
         network("denmark") | {"Systems": products(300)},
     )
     yield "rings-16", "ring", "100G ring, 400G ring", large_rings(16, 50, seed=4)
-    for architecture in ("mesh", "1+1"):
-        yield "lines-12", architecture, "100G line, 400G line, Switch", large_lines(12, 40, seed=4)
+    yield "lines-12", "mesh", "100G line, 400G line, Switch", large_lines(12, 40, seed=4)
 
 
 def spend(measured: Measured) -> float:
@@ -50,7 +49,7 @@ def main() -> None:
             measure_solve(sheets | {"Scenarios": [HEADINGS, *rows]}) for rows in plans
         )
         cells = [name, architecture, f"{spend(at_once):,.0f}"]
-        cells += [f"{spend(each) / spend(at_once) - 1:+.1%}" for each in runs]
+        cells += [f"{spend(each) / spend(at_once) - 1:+z.1%}" for each in runs]
         cells += [f"{each.seconds:.0f}" for each in runs]
         print(f"| {' | '.join(cells)} |", flush=True)
 
