@@ -85,11 +85,6 @@ class Graph:
         return {link.name: number for number, link in enumerate(self.links)}
 
     @cached_property
-    def demand_index(self) -> dict[tuple[str, ...], int]:
-        """By the names of its ends, in the order of ``demand_ends``."""
-        return {self.name_nodes(ends): d for d, ends in enumerate(self.demand_ends.tolist())}
-
-    @cached_property
     def failures(self) -> list[tuple[int, ...]]:
         """The links of each failure: each link alone at its own index, the ducts, and the sites."""
         cuts = (tuple(self.link_index[name] for name in cut.links) for cut in cuts_of(self.links))
