@@ -66,8 +66,4 @@ def on_old_rings(instance: Instance, design: Design) -> Design:
         lay(*pair)
     rings = {r.name: found.get(r.name) or replace(r, name=f"\n{r.name}") for r in design.rings}
     names = {name: ring.name for name, ring in rings.items()}
-    routes = (
-        replace(r, legs=tuple(replace(leg, ring=names.get(leg.ring, leg.ring)) for leg in r.legs))
-        for r in design.routes
-    )
-    return Design(tuple(routes), tuple(rings.values()))
+    return Design(design.with_ring_names(names).routes, tuple(rings.values()))
