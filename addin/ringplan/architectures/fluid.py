@@ -35,13 +35,14 @@ def dearer_ports(instance: Instance) -> float:
         return 0.0
     rates = _rates(instance)
     products = [each for each in instance.systems if each.has_cards]
+    fluid_prices = {each: _fluid_product(each, rates).port_price for each in products}
+    extras = {
+        rate: min(_port_price(each, rate) - price for each, price in fluid_prices.items())
+        for rate in rates
+    }
     total = 0.0
     for demand in instance.demands:
-        extras = (
-            _port_price(each, demand.terms.rate) - _fluid_product(each, rates).port_price
-            for each in products
-        )
-        total += 2 * demand.volume * max(0, min(extras))
+        total += 2 * demand.volume * max(0, extras[demand.terms.rate])
     return total
 
 

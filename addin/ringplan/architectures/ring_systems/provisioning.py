@@ -92,9 +92,9 @@ class Provisioner:
         """The same routes for the fluid, if it can take them."""
         if self.shapes is self._fluid:
             return layout
+        if bounding_traffic(self.shapes.model.instance) is not self.shapes.model.instance:
+            return None
         design = design_of(layout)
         if self.shapes.model.has_gates != self._fluid.model.has_gates:
             design = design.for_links_only()
-        if bounding_traffic(self.shapes.model.instance) is not self.shapes.model.instance:
-            return None
         return layout_of(Design(as_plain(design.routes), design.rings), self._fluid)
