@@ -152,3 +152,12 @@ def check_stopped_and_solved_again(first, best, edited_sheets, draw):
     second = solve(replace(plan, history=remembered(draw.choice([first, first, stopped]))))
     check_claims(second, exact(plan))
     assert (total(second) or 0) <= (total(solve(plan)) or 0) * CLOSE
+
+
+def check_second_solve(plan, first):
+    """Every claim holds after the ``first`` run, and no design is dearer than from nothing."""
+    second = solve(replace(plan, history=remembered(first)))
+    check_every_scenario(second)
+    for again, fresh in zip(second.outcomes, solve(plan).outcomes, strict=True):
+        if fresh.final and again.instance.base == fresh.instance.base:
+            assert again.final.total <= fresh.final.total * CLOSE

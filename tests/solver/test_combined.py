@@ -8,10 +8,10 @@ import pytest
 
 from benchmarks.networks import plan_of
 from claims import (
-    CLOSE,
     SEEDS,
     check_claims,
     check_every_scenario,
+    check_second_solve,
     check_stopped_and_solved_again,
     exact,
     exact_in,
@@ -175,8 +175,4 @@ def test_claims_hold_for_several_architectures_solved_twice(monkeypatch, seed):
     check_summary(first)
 
     plan = plan_of(repriced(sheets, draw))
-    second = solve(replace(plan, history=remembered(first)))
-    check_every_scenario(second)
-    for again, fresh in zip(second.outcomes, solve(plan).outcomes, strict=True):
-        if fresh.final and again.instance.base == fresh.instance.base:
-            assert again.final.total <= fresh.final.total * CLOSE
+    check_second_solve(plan, first)

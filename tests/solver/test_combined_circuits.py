@@ -13,6 +13,7 @@ from claims import (
     SEEDS,
     check_claims,
     check_every_scenario,
+    check_second_solve,
     check_stopped_and_solved_again,
     exact,
     exact_in,
@@ -106,11 +107,7 @@ def test_claims_hold_for_several_architectures_solved_twice(seed):
     check_summary(first)
 
     plan = plan_of(with_edited_circuits(sheets, draw))
-    second = solve(replace(plan, history=remembered(first)))
-    check_every_scenario(second)
-    for again, fresh in zip(second.outcomes, solve(plan).outcomes, strict=True):
-        if fresh.final and again.instance.base == fresh.instance.base:
-            assert again.final.total <= fresh.final.total * CLOSE
+    check_second_solve(plan, first)
 
 
 # How a refusal names each least value: its sheet, its heading, and a step down from it.
