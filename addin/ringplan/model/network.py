@@ -16,6 +16,9 @@ LENGTH_SLACK = 1 + 1e-12  # so that float noise does not push a ring over its li
 _EARTH_RADIUS_KM = 6371.0
 
 
+Position = tuple[float, float]  # a longitude and a latitude
+
+
 @dataclass(frozen=True)
 class Node:
     name: str
@@ -37,6 +40,8 @@ class Link:
     max_capacity: int | None = None  # STM-1s, protection included
     capacity_place: Place = field(default=NOWHERE, compare=False)
     place: Place = field(default=NOWHERE, compare=False)
+    # Where the fibre lies, from ``start`` to ``end``. Only maps use it.
+    drawn: tuple[Position, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def ends(self) -> frozenset[str]:

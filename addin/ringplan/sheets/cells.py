@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from ringplan.model.problems import InputError, Place, Problem
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 FORMAT_NAME = "ringplan_format"  # the workbook's defined name that holds the version
 MARKER_NAME = "ringplan_sheet"  # a defined name on each sheet that ringplan made
 

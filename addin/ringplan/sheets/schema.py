@@ -350,10 +350,19 @@ MAX_CAPACITY = Column(
     synonyms=("Maximum capacity", "Capacity limit"),
     guesses=("Capacity", "Link capacity"),
 )
+DRAWN_LINE = Column(
+    "Drawn line",
+    Text(),
+    "Where the fibre lies, as LINESTRING (longitude latitude, ...). Import fills it in. Maps "
+    "follow it, and it changes no length and no design.",
+    blank="a straight line",
+    width=24,
+    since=4,
+)
 LINKS = Sheet(
     "Links",
     "The spans that may carry fibre. Two links may join the same nodes.",
-    (FROM, TO, LENGTH, COST, LINK, GROUP, DUCT, MAX_CAPACITY),
+    (FROM, TO, LENGTH, COST, LINK, GROUP, DUCT, MAX_CAPACITY, DRAWN_LINE),
     required=True,
     synonyms=("Link", "Spans", "Edges"),
 )
@@ -937,6 +946,7 @@ FOLDED = (
     (PLANS_FOR, YEAR),
     OF_CIRCUITS,
     (INSTALLED_CARD,),
+    (DRAWN_LINE,),
 )
 
 
