@@ -43,7 +43,7 @@ def anchors_of(page):
 
 
 def test_links_between_pages_lead_somewhere():
-    for page in [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *(ROOT / "docs").glob("*.md")]:
+    for page in [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *(ROOT / "docs").rglob("*.md")]:
         for link in re.findall(r"\]\((?!http)([^)]+)\)", prose_of(page)):
             path, _, anchor = link.partition("#")
             target = page.parent / path if path else page
