@@ -14,7 +14,8 @@ from ringplan.files.source import OLE_SIGNATURE, read_workbook
 from ringplan.model.problems import InputError
 
 
-def read_foreign(data: bytes) -> Foreign:
+def read_foreign(data: bytes, tolerance_m: float | None = None) -> Foreign:
+    """On a map, things within ``tolerance_m`` metres of each other are at the same place."""
     try:
         network = _read(data)
     except InputError:

@@ -1,11 +1,12 @@
 """A network as another tool's file states it, before anything is merged or worked out."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 from xml.etree.ElementTree import Element
 
 from defusedxml import DefusedXmlException, ElementTree
 
+from ringplan.model.network import Position
 from ringplan.model.problems import NOWHERE, InputError, Place
 
 
@@ -15,15 +16,23 @@ class Site(NamedTuple):
     x: float | None = None
     y: float | None = None
     place: Place = NOWHERE
+    is_junction: bool = False  # lines meet or end here, but the map names no site
 
 
 class Arc(NamedTuple):
-    """``cost`` is per unit of capacity, in the file's own currency."""
+    """``cost`` is per unit of capacity, in the file's own currency.
+
+    Only a map fills ``name`` to ``drawn``. It gives every arc a name that no other has.
+    """
 
     start: str
     end: str
     length: float | None = None
     cost: float | None = None
+    name: str = ""
+    group: str = ""
+    ducts: tuple[str, ...] = ()
+    drawn: tuple[Position, ...] = ()  # from ``start`` to ``end``
     place: Place = NOWHERE
 
 
@@ -34,9 +43,26 @@ class Flow(NamedTuple):
     place: Place = NOWHERE
 
 
+class Mark(NamedTuple):
+    """Something that was done to a map, for the planner to check: at a point, or along a line.
+
+    - snapped: a gap was closed.
+    - joined: lines were joined into one link, or one was split where another meets it.
+    - dropped: a point or a line is left out.
+    - crossing: two lines cross, and are not joined.
+    - duct: links run together.
+    """
+
+    kind: Literal["snapped", "joined", "dropped", "crossing", "duct"]
+    positions: tuple[Position, ...]
+
+
 @dataclass
 class Foreign:
-    """``directed`` and ``geographic`` are None where the file does not say."""
+    """``directed`` and ``geographic`` are None where the file does not say.
+
+    ``assumptions`` are sentences for the Start sheet.
+    """
 
     format: str
     sites: list[Site] = field(default_factory=list)
@@ -46,6 +72,8 @@ class Foreign:
     geographic: bool | None = None
     volume_unit: str = ""
     assumptions: list[str] = field(default_factory=list)
+    is_map: bool = False
+    marks: list[Mark] = field(default_factory=list)
 
 
 def parse_xml(data: bytes) -> Element:

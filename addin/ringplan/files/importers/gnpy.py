@@ -46,7 +46,7 @@ def read_gnpy(book: Book) -> Foreign:
     def link(record: _Record) -> None:
         start, end = key(record.text("node a")), key(record.text("node z"))
         length = max(record.numbers("distance (km)"), default=None)
-        network.arcs.append(Arc(start, end, length, None, record.place("node a")))
+        network.arcs.append(Arc(start, end, length, place=record.place("node a")))
 
     def service(record: _Record) -> None:
         ends = key(record.text("source")), key(record.text("destination"))

@@ -24,7 +24,7 @@ def read_native(text: str) -> Foreign:
             elif words and section == "LINKS":
                 modules = list(map(float, words[10:-1]))
                 cost = _unit_cost(float(words[7]), zip(modules[::2], modules[1::2], strict=True))
-                network.arcs.append(Arc(words[2], words[3], None, cost, place))
+                network.arcs.append(Arc(words[2], words[3], None, cost, place=place))
             elif words and section == "DEMANDS":
                 network.flows.append(Flow(words[2], words[3], float(words[6]), place))
         except (IndexError, ValueError):
