@@ -11,7 +11,7 @@ from ringplan.sheets.report.as_json import run_as_json
 from ringplan.sheets.report.summary import summary_page
 from ringplan.sheets.report.watch import Watch
 
-NUMBER = r"([\d,.]+(?:e-\d+)?)"
+NUMBER = r"€?([\d,.]+(?:e-\d+)?)"
 DIFFERENCE = rf"(no more|the same|{NUMBER}(?: \({NUMBER}%\))? (more|less))"
 _FINDINGS_ROW = 4
 _CHECKS = {}
@@ -130,7 +130,7 @@ def _no_design(sheet):
     assert not sheet.totals
 
 
-@_checks(r"The designs are not compared, because .*|The paper's equipment pools cards .*")
+@_checks(r"The designs are not compared, because .*|The built-in equipment pools cards .*")
 def _two_kinds_of_equipment(sheet):
     assert len({bool(sheet.option(name, "with ")) for name in sheet.rows}) == 2
 
@@ -253,7 +253,7 @@ def _only_by_looking_ahead(sheet, first, last):
     assert sheet.together[f"{first} to {last}"]["Stepwise spend"] is None
 
 
-@_checks(r"With Protection 'no', one failure can cut off (\d+) demands?: (.+)\. The sheet .*")
+@_checks(r"With Protection 'no', one failure can cut off (\d+) demands?: (.+)\.")
 def _unprotected_by_choice(sheet, count, names):
     lost = {d.key: d.name for own in _exposed(sheet.run) for d in own if not d.terms.is_protected}
     assert int(count) == len(lost)

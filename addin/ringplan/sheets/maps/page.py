@@ -7,8 +7,9 @@ from ringplan.sheets.maps.labels import key_to, node_labels
 from ringplan.sheets.maps.layout import place_nodes
 from ringplan.sheets.maps.shapes import RINGS_TOLD_APART, key_to_shapes, shapes_of
 from ringplan.sheets.page import HEADING, REMARK, Block, Page, Style
+from ringplan.sheets.report.money import Money
 from ringplan.sheets.report.run import Run
-from ringplan.sheets.report.wording import amount, capacity_unit
+from ringplan.sheets.report.wording import capacity_unit
 
 _WIDEST, _TALLEST = 1500, 860  # pixels on the sheet
 _LONGEST_REPEATED_KEY = 12
@@ -34,7 +35,8 @@ def map_page(run: Run) -> Page:
             page.add_line(outcome.name, HEADING)
             cost = "The additions cost" if outcome.instance.scenario.builds_on else "Total"
             page.add_line(
-                f"{cost} {amount(outcome.final.total)}. Dashed links carry nothing.", REMARK
+                f"{cost} {Money.of(run.plan).text(outcome.final.total)}. Dashed links carry nothing.",
+                REMARK,
             )
             count = len(shapes_of(outcome.final))
             for remark in _how_to_read(outcome.final, has_dots=count <= RINGS_TOLD_APART):

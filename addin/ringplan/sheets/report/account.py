@@ -13,11 +13,11 @@ from ringplan.model.plan import Plan
 from ringplan.model.problems import listing
 from ringplan.model.systems import Kind, Placement, System
 from ringplan.sheets.report.looking_ahead import has_years
+from ringplan.sheets.report.money import SIGNS
 from ringplan.sheets.report.prices import systems_by_card
 from ringplan.sheets.report.wording import counted, per_cent
 
 _MOST_OF_A_KIND = 12
-_SIGNS = {"EUR": "€", "GBP": "£", "USD": "$", "$": "$"}
 
 
 def account_lines(plan: Plan) -> list[str]:
@@ -205,7 +205,7 @@ def _installed_line(placed: Placement) -> str:
 
 def _money(amount: float, plan: Plan) -> str:
     """Any other unit of money is named once, with the links."""
-    return f"{_SIGNS.get(plan.account.money, '')}{amount:,.10g}"
+    return f"{SIGNS.get(plan.account.money, '')}{amount:,.10g}"
 
 
 def _link(link: Link | None) -> dict[str, Any] | None:

@@ -105,7 +105,7 @@ def unprotected_sentence(outcomes: Sequence[Outcome]) -> str | None:
         return None
     return (
         f"With Protection 'no', one failure can cut off {counted(len(names), 'demand')}: "
-        f"{listing(names.values(), 4)}. The sheet Unprotected says in which designs."
+        f"{listing(names.values(), 4)}."
     )
 
 

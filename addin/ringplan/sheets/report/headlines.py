@@ -1,7 +1,7 @@
 """The few plain sentences that open Summary."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 from ringplan.model.break_even import BreakEven, Verdict
@@ -10,50 +10,42 @@ from ringplan.model.plan import ArchitectureName, Scenario
 from ringplan.model.problems import listing
 from ringplan.sheets.report.circuits import unprotected_sentence
 from ringplan.sheets.report.looking_ahead import task_of
+from ringplan.sheets.report.money import Money
 from ringplan.sheets.report.orders import steps_among
+from ringplan.sheets.report.rivals import Contest, contests_of, differences
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.steps import step_sentences
-from ringplan.sheets.report.wording import amount, difference
-
-Solved = tuple[Scenario, float]  # with its total
 
 
 def headlines(run: Run) -> Iterator[str]:
-    """Name the cheapest design. Systems and the paper's equipment are compared separately."""
-    solved = [(each.instance.scenario, each.final.total) for each in run.outcomes if each.final]
-    if not solved:
+    """Name the cheapest design. Systems and the built-in equipment are compared separately."""
+    if not any(each.final for each in run.outcomes):
         yield "No scenario has a design."
         return
     if run.plan.mixes_price_scales:
         yield "The designs are not compared, because their prices are on two scales."
         return
-    # What a step adds cannot be set beside a whole network, nor beside another chain's step.
-    # Nor can a first step that spends more now, to save later.
-    ahead = {each.name for each in run.outcomes if each.foresight}
-    if from_nothing := [s for s in solved if not s[0].builds_on and s[0].name not in ahead]:
-        yield from _cheapest(run, from_nothing)
+    yield from _cheapest(run)
     yield from _cost_of_protection(run)
     yield from step_sentences(run)
     if unprotected := unprotected_sentence(run.outcomes):
         yield unprotected
 
 
-def _cheapest(run: Run, solved: Sequence[Solved]) -> Iterator[str]:
+def _cheapest(run: Run) -> Iterator[str]:
     has_steps = bool(steps_among(run.outcomes))
     start = " from nothing" if has_steps else ""
-    of_systems = [each for each in solved if each[0].systems]
-    pooled = [each for each in solved if not each[0].systems]
-    if of_systems and pooled:
-        yield from _comparison(run, of_systems, f"The cheapest design of systems{start}")
-        yield (
-            "The paper's equipment pools cards and assigns no slots, so it cannot be ordered as it "
-            "is, and is no rival to them."
-        )
-        yield from _comparison(run, pooled, "Its cheapest design")
-    elif has_steps and all(len(_rivals(scenario, solved)) == 1 for scenario, _ in solved):
-        return  # the steps have sentences of their own
-    else:
-        yield from _comparison(run, solved, f"The cheapest design{start}")
+    match contests_of(run):
+        case [of_systems, built_in]:
+            yield from _comparison(run, of_systems, f"The cheapest design of systems{start}")
+            yield (
+                "The built-in equipment pools cards and assigns no slots, so it cannot be ordered "
+                "as it is, and is no rival to them."
+            )
+            yield from _comparison(run, built_in, "Its cheapest design")
+        # A first step with no rival is left to the steps' own sentences.
+        case [contest] if len(contest.rivals) > 1 or not has_steps:
+            yield from _comparison(run, contest, f"The cheapest design{start}")
 
 
 def _cost_of_protection(run: Run) -> Iterator[str]:
@@ -74,7 +66,9 @@ def _cost_of_protection(run: Run) -> Iterator[str]:
     for chain in (c for c in chains if c[-1].survives_sites and c[-1].name not in bases):
         if like := plain.get(asked(chain)):
             total, without = (sum(totals[step.name] for step in each) for each in (chain, like))
-            how = "no more" if math.isclose(total, without) else difference(total, without)
+            how = Money.of(run.plan).difference(total, without)
+            if math.isclose(total, without):
+                how = "no more"
             yield (
                 f"Surviving the loss of a site costs {how} in {named(chain)} than in {named(like)}."
             )
@@ -87,32 +81,12 @@ def _cost_of_protection(run: Run) -> Iterator[str]:
         )
 
 
-def _reference(run: Run, solved: Sequence[Solved]) -> Scenario:
-    """The scenario whose rivals are compared: the first, by preference one with no factors."""
-    scenarios = [scenario for scenario, _ in solved]
-    if steps_among(run.outcomes):  # an early year often has no rival, while a later one has
-        scenarios = [each for each in scenarios if len(_rivals(each, solved)) > 1] or scenarios
-    return next((each for each in scenarios if _what_if(each) == (1, 1)), scenarios[0])
-
-
-def _rivals(first: Scenario, solved: Sequence[Solved]) -> list[Solved]:
-    """Scenarios with other demands, protection, fill or mesh prices are what-ifs, and no rivals."""
-    return [
-        (scenario, total)
-        for scenario, total in solved
-        if _task(scenario) == _task(first)
-        and scenario.mesh_price_factor in (1, first.mesh_price_factor)
-    ]
-
-
-def _comparison(run: Run, solved: Sequence[Solved], subject: str) -> Iterator[str]:
-    first = _reference(run, solved)
-    rivals = _rivals(first, solved)
-    rivals.sort(key=lambda rival: (float(f"{rival[1]:.12g}"), rival[0].manual, rival[0].prerouted))
-    best, least = rivals[0]
-    sentence = f"{subject} is '{best.name}', at {amount(least)}"
-    if apart := [each[0] for each in solved if each not in rivals]:
-        sentence += f", leaving aside those with {_differences(apart, first)}"
+def _comparison(run: Run, contest: Contest, subject: str) -> Iterator[str]:
+    money, rivals = Money.of(run.plan), contest.rivals
+    best, least = contest.best, contest.least
+    sentence = f"{subject} is '{best.name}', at {money.text(least)}"
+    if apart := differences([scenario for scenario, _ in contest.apart], contest.reference):
+        sentence += f", leaving aside those with {', or '.join(apart)}"
     yield f"{sentence}."
 
     for kind in ("manual", "prerouted", *ArchitectureName):
@@ -121,20 +95,10 @@ def _comparison(run: Run, solved: Sequence[Solved], subject: str) -> Iterator[st
             saving = rival[1] - least
             how = "the same as"
             if saving > 1e-9 * least:
-                how = f"{amount(saving)} ({saving / rival[1]:.1%}) less than"
+                how = f"{money.text(saving)} ({saving / rival[1]:.1%}) less than"
             yield f"It costs {how} the best {kind} design, '{rival[0].name}'."
     if evens := [each for each in run.break_even if best.name in (each.ring, each.mesh)]:
         yield verdict_sentence(min(evens, key=lambda even: even.ring_total))
-
-
-def _differences(apart: Sequence[Scenario], first: Scenario) -> str:
-    applies = {
-        "other price or demand factors": any(_what_if(s) != _what_if(first) for s in apart),
-        "other demands": any(each.demands != first.demands for each in apart),
-        "another Survive": any(each.survives_sites != first.survives_sites for each in apart),
-        "another Max fill": any(each.max_fill != first.max_fill for each in apart),
-    }
-    return ", or ".join(text for text in applies if applies[text])
 
 
 def exposure_warning(run: Run) -> str | None:
@@ -152,8 +116,7 @@ def exposure_warning(run: Run) -> str | None:
     what = "a link or a site" if any(each.instance.cut_sites for each in run.outcomes) else "a link"
     return (
         f"NOT PROTECTED: {run.plan.traffic_unit.amount(volume)} cross{'es' * (volume == 1)} {what} "
-        f"with no way round it: {listing((demand.name for demand in demands), 6)}. "
-        "See the sheet Unprotected."
+        f"with no way round it: {listing((demand.name for demand in demands), 6)}."
     )
 
 
@@ -172,11 +135,3 @@ def verdict_sentence(even: BreakEven) -> str:
 
 def _is(scenario: Scenario, kind: str) -> bool:
     return kind == scenario.architecture or kind in scenario.options()
-
-
-def _task(scenario: Scenario) -> tuple[object, ...]:
-    return scenario.demands, scenario.demand_factor, scenario.survives_sites, scenario.max_fill
-
-
-def _what_if(scenario: Scenario) -> tuple[float, float]:
-    return scenario.demand_factor, scenario.mesh_price_factor

@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 from ringplan.model.outcome import Outcome
 from ringplan.model.plan import Plan, Scenario
 from ringplan.sheets.page import Content
+from ringplan.sheets.report.money import Money
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.table import TEXT, Table, money_format
-from ringplan.sheets.report.wording import amount, difference, share_of
+from ringplan.sheets.report.wording import share_of
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,7 @@ def _twins(run: Run, steps: Sequence[Scenario], totals: dict[str, float]) -> lis
 
 def saving_sentences(run: Run) -> Iterator[str]:
     """Say what looking ahead saves, and what it asks in the first year."""
+    money = Money.of(run.plan)
     measure = " in present value" if run.plan.settings.discount_rate else ""
     for each in comparisons_of(run):
         subject = f"Looking ahead from '{each.steps[0]}' to '{each.steps[-1]}'"
@@ -111,14 +113,14 @@ def saving_sentences(run: Run) -> Iterator[str]:
         if math.isclose(own, other):
             verdict = f"saves nothing{measure} against"
         elif own < other:
-            verdict = f"saves {amount(other - own)}{share_of(own, other)}{measure} against"
+            verdict = f"saves {money.text(other - own)}{share_of(own, other)}{measure} against"
         else:
-            verdict = f"costs {difference(own, other)}{measure} than"
+            verdict = f"costs {money.difference(own, other)}{measure} than"
         rival = "buying step by step"
         if each.twin:
             rival += f", as the steps up to '{each.twin}' do"
         own, other = each.ahead.first_year, each.stepwise.first_year
-        asks = "no more" if math.isclose(own, other) else difference(own, other)
+        asks = "no more" if math.isclose(own, other) else money.difference(own, other)
         yield f"{subject} {verdict} {rival}. It asks {asks} in the first year."
 
 

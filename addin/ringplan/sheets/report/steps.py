@@ -13,15 +13,16 @@ from ringplan.sheets.report.looking_ahead import (
     task_of,
     together_table,
 )
+from ringplan.sheets.report.money import Money
 from ringplan.sheets.report.orders import orders_of, steps_among
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.table import TEXT, Table, add_table, money_format
-from ringplan.sheets.report.wording import amount, difference, per_cent
+from ringplan.sheets.report.wording import per_cent
 
 
 def step_sentences(run: Run) -> Iterator[str]:
     """Say what each chain costs, and how that compares with building its last step at once."""
-    steps = steps_among(run.outcomes)
+    money, steps = Money.of(run.plan), steps_among(run.outcomes)
     bases = {each.instance.scenario.builds_on for each in steps}
     totals = {each.name: each.final.total for each in run.outcomes if each.final}
     alone = {each.name for each in run.outcomes if each.final and not each.foresight}
@@ -37,7 +38,7 @@ def step_sentences(run: Run) -> Iterator[str]:
         if len(chain) == 1:
             yield f"'{last.name}' adds {_additions(run, last.name)} to what is installed."
             continue
-        sentence = f"The steps {listing(map(repr, names), 6)} cost {amount(total)} in all."
+        sentence = f"The steps {listing(map(repr, names), 6)} cost {money.text(total)} in all."
         alike = (
             each.name
             for each in run.plan.scenarios
@@ -46,12 +47,12 @@ def step_sentences(run: Run) -> Iterator[str]:
         )
         if at_once := next((name for name in alike if name not in names), None):
             told.add(at_once)
-            how = _against(total, totals[at_once])
+            how = _against(total, totals[at_once], money)
             sentence += f" That is {how} '{at_once}', which builds the last step at once."
         if has_years(run.plan):
             value = sum(totals[each.name] * run.plan.weight_of(each) for each in chain)
             rate = per_cent(run.plan.settings.discount_rate)
-            sentence += f" At {rate} a year, their present value is {amount(value)}."
+            sentence += f" At {rate} a year, their present value is {money.text(value)}."
         yield sentence
     yield from saving_sentences(run)
 
@@ -59,12 +60,14 @@ def step_sentences(run: Run) -> Iterator[str]:
 def _additions(run: Run, name: str) -> str:
     (outcome,) = (each for each in run.outcomes if each.name == name)
     if outcome.final and outcome.final.total:
-        return amount(outcome.final.total)
+        return Money.of(run.plan).text(outcome.final.total)
     return "only things with no price" if orders_of(outcome) else "nothing"
 
 
-def _against(total: float, other: float) -> str:
-    return "the same as" if math.isclose(total, other) else f"{difference(total, other)} than"
+def _against(total: float, other: float, money: Money) -> str:
+    if math.isclose(total, other):
+        return "the same as"
+    return f"{money.difference(total, other)} than"
 
 
 def add_spend_by_step(page: Page, run: Run) -> None:

@@ -1,6 +1,7 @@
 """Tidy tables, and how they are laid on a page."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -9,6 +10,7 @@ from ringplan.sheets.page import HEADER, Block, Content, Jump, Page, Style, wrap
 TEXT = None
 PERCENT = "0.0%"
 WIDEST = 70
+_QUOTED = re.compile('"(.*?)"')  # a currency, in a number format
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,8 @@ def _width(content: Content, number_format: str | None) -> int:
     if isinstance(content, int | float) and number_format:
         if number_format == "General":
             return len(f"{content:.6g}")
-        decimals = len(number_format.partition(".")[2])
-        return len(f"{content * (100 if '%' in number_format else 1):,.{decimals}f}")
+        plain, *marks = _QUOTED.sub("", number_format), *_QUOTED.findall(number_format)
+        decimals = len(plain.partition(".")[2])
+        number = f"{content * (100 if '%' in plain else 1):,.{decimals}f}"
+        return len(number + "".join(marks))
     return len(str(content or ""))

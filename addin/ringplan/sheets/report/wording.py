@@ -49,17 +49,6 @@ def slots_by_circuit(slots: Sequence[int], size: int) -> str:
     return ", ".join(slot_ranges(slots[at : at + size]) for at in range(0, len(slots), size))
 
 
-def amount(value: float) -> str:
-    """Write money for a sentence."""
-    return f"{value:,.2f}" if value >= 10 or not value else f"{value:.4g}"
-
-
-def difference(total: float, other: float) -> str:
-    """Such as "12.50 (3.1%) more"."""
-    way = "more" if total > other else "less"
-    return f"{amount(abs(total - other))}{share_of(total, other)} {way}"
-
-
 def share_of(total: float, other: float) -> str:
     """Such as " (3.1%)", to follow their difference."""
     return f" ({abs(total / other - 1):.1%})" if other else ""

@@ -1,0 +1,62 @@
+"""Amounts in the workbook's own money, for sentences and for cells."""
+
+import math
+from dataclasses import dataclass
+
+from ringplan.model.plan import Plan
+from ringplan.sheets.report.table import money_format
+from ringplan.sheets.report.wording import share_of
+
+SIGNS = {"EUR": "€", "GBP": "£", "USD": "$", "$": "$"}
+_WHOLE_FROM = 10_000  # cents would only be in the way of such totals
+
+
+@dataclass(frozen=True)
+class Money:
+    """``unit`` is as the workbook states it, such as "EUR" or "thousands of DKK", or is empty."""
+
+    unit: str = ""
+
+    @classmethod
+    def of(cls, plan: Plan) -> "Money":
+        """A sum of prices on two scales is in no currency."""
+        return cls("" if plan.mixes_price_scales else plan.account.money)
+
+    def text(self, value: float) -> str:
+        """Such as "€505,900", "3,280.94" or "12.50 thousand DKK"."""
+        number = f"{value:,.2f}".removesuffix(".00") if value >= 10 else f"{value:.4g}"
+        if self.unit in SIGNS:
+            return SIGNS[self.unit] + number
+        unit = self.unit.replace("thousands", "thousand").replace("millions", "million")
+        return f"{number} {unit.replace(' of ', ' ')}".strip()
+
+    def difference(self, total: float, other: float) -> str:
+        """Such as "€12.50 (3.1%) more"."""
+        way = "more" if total > other else "less"
+        return f"{self.text(abs(total - other))}{share_of(total, other)} {way}"
+
+    def heading(self, title: str) -> str:
+        """Such as "Whole networks, in EUR"."""
+        return f"{title}, in {self.unit}" if self.unit else title
+
+    def cell_format(self, largest: float) -> str:
+        """For amounts up to ``largest``, to be read at a glance."""
+        return self.marked("#,##0" if largest >= _WHOLE_FROM else money_format(largest))
+
+    def marked(self, number_format: str) -> str:
+        """The format with the currency in it. A longer unit is left to a heading."""
+        if self.unit in SIGNS:
+            return f'"{SIGNS[self.unit]}"{number_format}'
+        if self.unit.isalpha() and self.unit.isupper():
+            return f'{number_format}" {self.unit}"'
+        return number_format
+
+
+def rounded_down(bound: float) -> float:
+    """To the digits that a sentence shows, since a bound that was rounded up would be untrue."""
+    if bound <= 0:
+        return 0.0
+    decimals = (
+        0 if bound >= _WHOLE_FROM else 2 if bound >= 10 else 3 - math.floor(math.log10(bound))
+    )
+    return math.floor(float(f"{bound * 10**decimals:.12g}")) / 10**decimals
