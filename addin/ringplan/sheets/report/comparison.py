@@ -1,0 +1,163 @@
+"""The designs side by side in a planner's words, as plain data for Summary and the report."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ringplan.model.base import INSTALLED
+from ringplan.model.outcome import Outcome, Priced
+from ringplan.model.plan import ArchitectureName
+from ringplan.sheets.report.certainty import most_to_save
+from ringplan.sheets.report.money import Money
+from ringplan.sheets.report.orders import steps_among
+from ringplan.sheets.report.rivals import Contest, contests_of, differences, whole_networks
+from ringplan.sheets.report.run import Run
+from ringplan.sheets.report.wording import counted, times
+
+
+class Parts(NamedTuple):
+    """What a cost is made of."""
+
+    fibre: float
+    nodes: float
+    cards: float
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One scenario. With no design, its amounts are None and ``description`` says why."""
+
+    outcome: Outcome
+    description: str
+    standing: str = ""  # of a whole network, against the cheapest
+    so_far: float | None = None  # of a step, with the steps before it
+
+    @property
+    def name(self) -> str:
+        return self.outcome.name
+
+    @property
+    def total(self) -> float | None:
+        return self.outcome.final.total if self.outcome.final else None
+
+    @property
+    def parts(self) -> Parts | None:
+        return parts_of(self.outcome) if self.outcome.final else None
+
+    @property
+    def most_to_save(self) -> float | None:
+        """As proved. Steps that were designed together have only one such figure between them."""
+        return None if self.outcome.foresight else most_to_save(self.outcome)
+
+
+@dataclass(frozen=True)
+class Overview:
+    """``chosen`` is the design to look at first. A first step may be a whole network too."""
+
+    money: Money
+    verdict: str  # in a few words, for a title
+    chosen: Outcome | None
+    networks: tuple[Entry, ...]  # rivals first, from the cheapest
+    steps: tuple[Entry, ...]  # chain by chain
+
+
+def overview_of(run: Run) -> Overview:
+    money, contests = Money.of(run.plan), contests_of(run)
+    networks = tuple(_networks(run, contests, money))
+    steps = tuple(_steps(run))
+    solved = [each for each in (*networks, *steps) if each.outcome.final]
+    if not solved:
+        return Overview(money, "No scenario has a design", None, networks, steps)
+    verdict = _verdict(run, solved[0], contests, money)
+    return Overview(money, verdict, solved[0].outcome, networks, steps)
+
+
+def parts_of(outcome: Outcome) -> Parts:
+    """A line's end is a node. The built-in equipment carries transit traffic on cards."""
+    assert outcome.final
+    cost = outcome.final.bill.cost
+    if outcome.instance.systems:
+        return Parts(cost.link, cost.core + cost.transit, cost.io)
+    return Parts(cost.link, cost.core, cost.transit + cost.io)
+
+
+def _verdict(run: Run, chosen: Entry, contests: list[Contest], money: Money) -> str:
+    if run.plan.mixes_price_scales:
+        return "The prices are on two scales, so the costs cannot be compared"
+    cost = money.text(chosen.total or 0)
+    if chosen.outcome.instance.scenario.builds_on:
+        return f"The step '{chosen.name}' adds {cost}"
+    if contests and len(contests[0].rivals) > 1:
+        return f"'{chosen.name}' is the cheapest design, at {cost}"
+    return f"'{chosen.name}' costs {cost}"
+
+
+def _networks(run: Run, contests: list[Contest], money: Money) -> list[Entry]:
+    standings = {}
+    for contest in contests:
+        is_second = contest is not contests[0]
+        for scenario, total in contest.rivals:
+            standings[scenario.name] = _standing(contest, total, money, is_second=is_second)
+        for scenario, _ in contest.apart:
+            why = " and ".join(differences([scenario], contest.reference))
+            standings[scenario.name] = f"not compared: {why}"
+    places = {name: place for place, name in enumerate(standings)}
+    outcomes = sorted(whole_networks(run), key=lambda each: places.get(each.name, len(places)))
+    return [Entry(each, _made_of(each), standings.get(each.name, "")) for each in outcomes]
+
+
+def _standing(contest: Contest, total: float, money: Money, *, is_second: bool) -> str:
+    """The built-in equipment is only ever set against itself."""
+    if math.isclose(total, contest.least):
+        if is_second:
+            return "cheapest with built-in equipment"
+        return "cheapest" if len(contest.rivals) > 1 else ""
+    more = money.difference(total, contest.least)
+    return f"{more} than '{contest.best.name}'" if is_second else more
+
+
+def _steps(run: Run) -> list[Entry]:
+    steps = {each.name: each for each in steps_among(run.outcomes)}
+    places = {name: place for place, name in enumerate(steps)}
+    totals = {name: each.final.total for name, each in steps.items() if each.final}
+    chains = {
+        name: [step.name for step in run.plan.chain_to(each.instance.scenario)]
+        for name, each in steps.items()
+    }
+    entries = []
+    for name in sorted(steps, key=lambda name: [places[step] for step in chains[name]]):
+        so_far = sum(totals[step] for step in chains[name]) if name in totals else None
+        entries.append(Entry(steps[name], _what_a_step_does(steps[name]), so_far=so_far))
+    return entries
+
+
+def _what_a_step_does(step: Outcome) -> str:
+    if not step.final:
+        return _made_of(step)
+    instance = step.instance
+    base = f"'{instance.scenario.builds_on}'" if instance.scenario.builds_on else "nothing"
+    if instance.scenario.builds_on == INSTALLED:
+        base = "what is installed"
+    traffic = instance.unit.amount(sum(demand.volume for demand in instance.demands))
+    return f"Builds on {base}, to carry {traffic}"
+
+
+def _made_of(outcome: Outcome) -> str:
+    """Such as "5 rings: 2 × 100G ring, 3 × 10G ring"."""
+    if not outcome.final:
+        return f"No design: {outcome.reason}"
+    shape = _shape(outcome.instance.scenario.architecture, outcome.final)
+    if not outcome.instance.systems:
+        return f"{shape}, with built-in equipment"
+    counts: dict[str, float] = defaultdict(int)
+    for placed in outcome.final.bill.systems:
+        counts[placed.system.name] += placed.count
+    return f"{shape}: {times(counts)}" if counts else shape
+
+
+def _shape(architecture: ArchitectureName, final: Priced) -> str:
+    if architecture is ArchitectureName.RING:
+        return counted(len(final.design.rings), "ring") if final.bill.whole else "Rings"
+    links = counted(sum(size.capacity > 0 for size in final.bill.links.values()), "link")
+    return f"{architecture.capitalize()} on {links}"
