@@ -156,6 +156,15 @@ def cuts_of(links: Sequence[Link]) -> list[Cut]:
     ]
 
 
+def positions_of(nodes: Iterable[Node]) -> dict[str, Position]:
+    """By name, for the sites that have both coordinates."""
+    return {
+        node.name: (node.longitude, node.latitude)
+        for node in nodes
+        if node.longitude is not None and node.latitude is not None
+    }
+
+
 def multigraph(nodes: Iterable[str], links: Iterable[Link]) -> nx.MultiGraph:
     """Its edges' keys are the links."""
     graph = nx.MultiGraph()

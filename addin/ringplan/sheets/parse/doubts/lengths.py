@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
-from ringplan.model.network import Link, Node, great_circle_km
+from ringplan.model.network import Link, Node, great_circle_km, positions_of
 from ringplan.model.problems import Problem, warning
 from ringplan.sheets import schema
 from ringplan.sheets.cells import key
@@ -20,11 +20,7 @@ def doubts_of_lengths(
 ) -> Iterator[Problem]:
     """Give a warning at the cell of each length that is implausible."""
     sites, spans = tables[schema.NODES], tables[schema.LINKS]
-    positions = {
-        node.name: (node.longitude, node.latitude)
-        for node in nodes
-        if node.longitude is not None and node.latitude is not None
-    }
+    positions = positions_of(nodes)
     is_map = sites is not None and _are_degrees(positions.values(), sites)
     for link in links:
         if link.length is None or spans is None:
