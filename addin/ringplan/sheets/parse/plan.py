@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import lru_cache
 
-from ringplan.model.network import MAX_RING_NODES, Demand
+from ringplan.model.network import MAX_RING_NODES, Demand, positions_of
 from ringplan.model.plan import ArchitectureName, Plan
 from ringplan.model.problems import InputError, Problem, notice
 from ringplan.sheets import schema
@@ -56,7 +56,7 @@ def parse_plan(book: Book) -> Plan:
         nodes = nodes_of_links(spans, names)
     links, demands = [], dict[str, tuple[Demand, ...]]()
     if spans and (nodes or not spans.is_matrix):
-        links = read_links(spans, names, prices.fibre_per_km.price)
+        links = read_links(spans, names, positions_of(nodes), prices.fibre_per_km.price)
     catalogue = with_cards(read_systems(tables.get(schema.SYSTEMS)), tables.get(schema.CARDS))
     if (table := tables[schema.DEMANDS]) and table.is_matrix:
         if nodes:

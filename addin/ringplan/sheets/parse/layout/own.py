@@ -69,6 +69,8 @@ def without_own(header: Header, grid: Grid, reading: Reading) -> Header:
             return True
         below = (row[heading.at] for row in grid[header.row + 1 :] if heading.at < len(row))
         cells = [cell for cell in below if not is_void(cell)]
+        if heading.column is schema.DRAWN_LINE and cells:
+            return not any("linestring" in key(str(cell)) for cell in cells)
         return heading.column is schema.RATE and bool(cells) and all(map(_is_bare_unit, cells))
 
     kept = [heading for heading in header.headings if not is_own(heading)]

@@ -122,8 +122,9 @@ class _Sorter:
         labels = (first, schema.TO) if first is schema.FROM else (first,)
         self.label_columns = [table.positions[column.name] for column in labels]
         self._table, self._nodes = table, nodes
-        # A name or a rule alone makes no demand, and no total adds them up.
-        terms = {each.at for each in table.headings.values() if each.column in schema.OF_CIRCUITS}
+        # A name, a rule or a drawn line alone makes no row of data, and no total adds them up.
+        asides = (*schema.OF_CIRCUITS, schema.DRAWN_LINE)
+        terms = {each.at for each in table.headings.values() if each.column in asides}
         self._read = sorted(table.read_columns - terms)
         self._options = (
             {key(each) for each in first.kind.options}

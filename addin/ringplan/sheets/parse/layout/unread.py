@@ -105,7 +105,7 @@ def _finding(table: Table, heading: str, at: int, nodes: Set[str]) -> Problem:
         table.reading.blame(table.sheet, meant)
         return Problem(f"{text} {_how_to_rename(table, heading, meant)} {HOW_TO_MARK}", place)
     if (known := recognise(heading, at, table.sheet)) and not table.reading.allows(known.column):
-        report = notice if known.column is schema.DEMAND_NAME else warning
+        report = notice if known.column in (schema.DEMAND_NAME, schema.DRAWN_LINE) else warning
         return report(f"{text} {table.reading.how_to_upgrade(known.column)} {HOW_TO_MARK}", place)
     if _multiplies_circuits(table, heading):
         mend = "If it multiplies the volume, write that in the volume, as in 4 x STM-1."

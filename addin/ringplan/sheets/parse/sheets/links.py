@@ -1,12 +1,14 @@
 """Read the Links sheet, as a list or as a matrix of distances."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
-from ringplan.model.network import Link
+from ringplan.model.network import Link, Position
 from ringplan.model.problems import Place, Problem, notice, warning
 from ringplan.sheets import schema
 from ringplan.sheets.cells import key
 from ringplan.sheets.parse.layout.matrix import read_matrix, unequal_pairs
+from ringplan.sheets.parse.sheets.drawn_lines import read_drawn_line
 from ringplan.sheets.parse.sheets.mirrored import merge_mirrored
 from ringplan.sheets.parse.sheets.names import NodeNames
 from ringplan.sheets.parse.sheets.network import split_list
@@ -14,12 +16,14 @@ from ringplan.sheets.parse.table import Row, Table
 from ringplan.sheets.parse.units.remarks import clues_in, is_about
 
 
-def read_links(table: Table, names: NodeNames, fibre_per_km: float) -> list[Link]:
+def read_links(
+    table: Table, names: NodeNames, positions: Mapping[str, Position], fibre_per_km: float
+) -> list[Link]:
     """A link with a bad number is kept, so that the rings over it raise no false alarm."""
     if table.is_matrix:
         return _read_distances(table, names, fibre_per_km)
     ducts: dict[str, str] = {}  # the first spelling of each
-    stated = ((row, _link(row, names, fibre_per_km, ducts)) for row in table.rows())
+    stated = ((row, _link(row, names, positions, fibre_per_km, ducts)) for row in table.rows())
     links = merge_mirrored([(row, link) for row, link in stated if link])
 
     for duct in ducts.values():
@@ -31,7 +35,13 @@ def read_links(table: Table, names: NodeNames, fibre_per_km: float) -> list[Link
     return _named(links)
 
 
-def _link(row: Row, names: NodeNames, fibre_per_km: float, ducts: dict[str, str]) -> Link | None:
+def _link(
+    row: Row,
+    names: NodeNames,
+    positions: Mapping[str, Position],
+    fibre_per_km: float,
+    ducts: dict[str, str],
+) -> Link | None:
     length, cost = row.amount(schema.LENGTH), row.amount(schema.COST)
     if cost is None and length is None and row.sound:
         row.error(schema.COST, "The link has neither a Cost nor a Length (km). Enter one.")
@@ -56,6 +66,7 @@ def _link(row: Row, names: NodeNames, fibre_per_km: float, ducts: dict[str, str]
         None if most is None else int(most),
         row.place(schema.MAX_CAPACITY),
         row.place(schema.FROM),
+        read_drawn_line(row, ends, positions),
     )
 
 

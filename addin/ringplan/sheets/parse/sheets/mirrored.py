@@ -123,6 +123,7 @@ def _one_span(one: Link, other: Link) -> Link:
         ducts=one.ducts | other.ducts,
         max_capacity=limited.max_capacity,
         capacity_place=limited.capacity_place,
+        drawn=one.drawn or other.drawn[::-1],
     )
 
 
