@@ -1,46 +1,58 @@
 """Where nodes and their names go on a map, in pixels from the bottom left."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from ringplan.model.network import Link, Node
+from ringplan.model.network import Link, Node, positions_of
 
 Point = NDArray[np.float64]
 
 
-def place_nodes(nodes: Sequence[Node], links: Iterable[Link]) -> dict[str, Point]:
+def place_nodes(nodes: Sequence[Node], links: Sequence[Link]) -> dict[str, Point]:
     """At their coordinates, within a unit square. Those that have none go near their neighbours."""
-    known = {
-        node.name: np.array([node.longitude, node.latitude])
-        for node in nodes
-        if node.longitude is not None and node.latitude is not None
-    }
+    return place_drawing(nodes, links)[0]
+
+
+def place_drawing(
+    nodes: Sequence[Node], links: Sequence[Link]
+) -> tuple[dict[str, Point], dict[str, Point]]:
+    """The sites, and the points of the links that have a drawn line, all within a unit square."""
+    known = {name: np.array(position) for name, position in positions_of(nodes).items()}
     graph = nx.Graph()
     graph.add_nodes_from(sorted(node.name for node in nodes))
     graph.add_edges_from(sorted((link.start, link.end) for link in links))
     if len({tuple(point) for point in known.values()}) < 2:
         tidy = nx.is_connected(graph)
-        return _fitted(nx.kamada_kawai_layout(graph) if tidy else nx.spring_layout(graph, seed=0))
+        return _fitted(
+            nx.kamada_kawai_layout(graph) if tidy else nx.spring_layout(graph, seed=0), {}
+        )
 
+    drawn = {link.name: np.array(link.drawn) for link in links if link.drawn}
     x, y = np.array(list(known.values())).T
     if abs(x).max() <= 360 and abs(y).max() <= 90:  # degrees, which are narrower towards the poles
         squeeze = max(0.2, math.cos(math.radians(y.mean())))
         known = {name: point * (squeeze, 1) for name, point in known.items()}
-    placed = _fitted(known)
+        drawn = {name: line * (squeeze, 1) for name, line in drawn.items()}
+    placed, drawn = _fitted(known, drawn)
     if len(placed) < len(nodes):
         spread = 0.3 / math.sqrt(len(nodes))
-        placed = _fitted(nx.spring_layout(graph, spread, placed, fixed=list(placed), seed=0))
-    return placed
+        return _fitted(nx.spring_layout(graph, spread, placed, fixed=list(placed), seed=0), drawn)
+    return placed, drawn
 
 
-def _fitted(points: Mapping[str, Point]) -> dict[str, Point]:
-    table = np.array(list(points.values()), dtype=float)
+def _fitted(
+    points: Mapping[str, Point], lines: Mapping[str, Point]
+) -> tuple[dict[str, Point], dict[str, Point]]:
+    table = np.vstack([*points.values(), *lines.values()], dtype=float)
     low, span = table.min(axis=0), np.ptp(table, axis=0).max() or 1
-    return dict(zip(points, (table - low) / span, strict=True))
+    return (
+        {name: (point - low) / span for name, point in points.items()},
+        {name: (line - low) / span for name, line in lines.items()},
+    )
 
 
 def place_labels(
