@@ -9,10 +9,10 @@ from enum import IntEnum
 from pathlib import Path
 
 from ringplan.crash_log import explain_crash
-from ringplan.files.atomic import ReadOnlyFolderError, forbids_writing, write_atomically
+from ringplan.files.atomic import ReadOnlyFolderError, forbids_writing
 from ringplan.files.old_maps import atlas_of
-from ringplan.files.replaceable import check_json
 from ringplan.files.save import SaveError, check_target, save_results
+from ringplan.files.side_files import JSON, check_side_file, write_side_file
 from ringplan.files.source import WORKBOOK_SUFFIXES, open_source
 from ringplan.job import Job, Request
 from ringplan.model.problems import InputError, Problem
@@ -173,21 +173,16 @@ def _check_json_target(json_to: str | None) -> None:
         or not json_to
     ):
         raise InputError(f"--json '{path}' names a workbook or a folder. Give a .json file, or -.")
-    if not path.absolute().parent.is_dir():
-        raise InputError(f"There is no folder '{path.parent}'. Make it, or choose another.")
-    check_json(path)
+    check_side_file(path, JSON)
 
 
 def _write_json(document: Json, json_to: str) -> None:
     data = (json.dumps(document, ensure_ascii=False) + "\n").encode("utf-8", "replace")
+    if json_to != "-":
+        write_side_file(Path(json_to), JSON, data)
+        return
     try:
-        if json_to == "-":
-            sys.stdout.buffer.write(data)
-            sys.stdout.buffer.flush()
-        elif Path(json_to).exists() and not Path(json_to).is_file():
-            Path(json_to).write_bytes(data)  # a pipe or a device must not be replaced
-        else:
-            check_json(Path(json_to))  # it may have appeared during the solve
-            write_atomically(Path(json_to), data)
+        sys.stdout.buffer.write(data)
+        sys.stdout.buffer.flush()
     except OSError as error:
         raise InputError(f"The JSON could not be written: {error.strerror}.") from None

@@ -1,7 +1,6 @@
 """Decide whether a file that is already there may give way to new results."""
 
 import hashlib
-import json
 from pathlib import Path
 
 from lxml import etree
@@ -22,11 +21,11 @@ def check_workbook(source: Source, target: Path) -> None:
         present = open_source(target)
     except InputError as error:
         reason = error.problems[0].message.partition(". ")[0].rstrip(".")
-        raise _kept(target, f"cannot be opened ({reason[:1].lower()}{reason[1:]})") from None
+        raise kept(target, f"cannot be opened ({reason[:1].lower()}{reason[1:]})") from None
     if present.data and present.data == source.data:
         return
     if not present.data or not present.book.made:
-        raise _kept(target, "is another workbook, with no ringplan results in it")
+        raise kept(target, "is another workbook, with no ringplan results in it")
     carried = set(map(key, source.book.sheet_names if source.data else ()))
     own = [
         name
@@ -34,17 +33,7 @@ def check_workbook(source: Source, target: Path) -> None:
         if name not in {*present.book.made, *present.book.grids} and key(name) not in carried
     ]
     if own and not is_untouched_copy(present.data):
-        raise _kept(target, f"has sheets of yours that would be lost ({listing(own)})")
-
-
-def check_json(target: Path) -> None:
-    """Refuse a target unless it is new, empty, a pipe or a device, or an earlier result."""
-    try:
-        data = target.read_bytes() if target.is_file() else b""
-    except OSError as error:
-        raise _kept(target, f"cannot be opened ({error.strerror})") from None
-    if data.strip() and not _is_json_result(data):
-        raise _kept(target, "is another file, with no ringplan results in it")
+        raise kept(target, f"has sheets of yours that would be lost ({listing(own)})")
 
 
 def sealed(data: bytes) -> bytes:
@@ -73,20 +62,12 @@ def _seal(package: Package) -> str:
 def _holds_something(target: Path) -> bool:
     try:
         if target.exists() and not target.is_file():
-            raise _kept(target, "is not a file")
+            raise kept(target, "is not a file")
         return target.exists() and target.stat().st_size > 0
     except OSError as error:
-        raise _kept(target, f"cannot be opened ({error.strerror})") from None
+        raise kept(target, f"cannot be opened ({error.strerror})") from None
 
 
-def _is_json_result(data: bytes) -> bool:
-    try:
-        document = json.loads(data)
-    except (ValueError, RecursionError):
-        return False
-    keys = set(document) if isinstance(document, dict) else set()
-    return keys >= {"format", "scenarios", "problems"} or keys >= {"format", "workbooks"}
-
-
-def _kept(target: Path, reason: str) -> InputError:
+def kept(target: Path, reason: str) -> InputError:
+    """Make the refusal to replace a file."""
     return InputError(f"'{target}' {reason}, and is kept. Choose a new name, or delete it.")
