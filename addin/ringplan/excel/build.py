@@ -20,6 +20,7 @@ from ringplan.files.template import make_workbook
 from ringplan.model.problems import InputError
 from ringplan.sheets import schema
 from ringplan.sheets.cells import Grid
+from ringplan.sheets.starter import Remarks
 
 PROJECT = "ringplan"
 
@@ -63,7 +64,7 @@ def build_addin() -> bytes:
     return package.to_bytes()
 
 
-def build_button_workbook(grids: Mapping[str, Grid], remarks: Sequence[str] = ()) -> bytes:
+def build_button_workbook(grids: Mapping[str, Grid], remarks: Remarks = ()) -> bytes:
     project = _with_modules("quickstart_standalone.xlsm", ["Ringplan"]).parts["xl/vbaProject.bin"]
 
     def add_buttons(workbook: Any) -> None:

@@ -1,6 +1,6 @@
 """Start a new workbook, blank or from an example."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from ringplan.examples import load_example
@@ -11,9 +11,9 @@ from ringplan.files.source import read_file
 from ringplan.files.template import make_workbook
 from ringplan.model.problems import InputError
 from ringplan.sheets.cells import Grid
-from ringplan.sheets.starter import starter_grids
+from ringplan.sheets.starter import Remarks, starter_grids
 
-Maker = Callable[[Mapping[str, Grid], Sequence[str]], bytes]
+Maker = Callable[[Mapping[str, Grid], Remarks], bytes]
 
 
 def new_workbook(example: str | None = None, make: Maker = make_workbook) -> bytes:

@@ -18,7 +18,7 @@ from ringplan.sheets.cells import (
 )
 from ringplan.sheets.page import HEADER, Style
 from ringplan.sheets.schema import Anything, Choice, Column, NodeName, Number, Sheet, Text
-from ringplan.sheets.starter import start_page
+from ringplan.sheets.starter import Remarks, start_page
 
 _EMPTY_ROWS = 10
 _CHECKED_ROWS = 2000
@@ -28,7 +28,7 @@ _TEXT = Style(number_format="@")  # or Excel makes a date of 1-2, and 7 of 007
 
 def make_workbook(
     grids: Mapping[str, Grid],
-    remarks: Sequence[str] = (),
+    remarks: Remarks = (),
     finish: Callable[[Any], None] | None = None,
 ) -> bytes:
     """Each grid is an input sheet with its headings in row 1. ``finish`` adds the buttons."""

@@ -1,13 +1,14 @@
 """What a new workbook holds: the start page, and input sheets with every column."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from ringplan.model.plan import Settings
 from ringplan.model.prices import Prices
 from ringplan.model.problems import Place
 from ringplan.sheets import schema
-from ringplan.sheets.cells import Grid, Value
-from ringplan.sheets.page import HEADING, REMARK, TITLE, Block, Content, Jump, Page, Style
+from ringplan.sheets.cells import Grid, Value, address
+from ringplan.sheets.page import HEADING, REMARK, TITLE, Block, Content, Jump, Page, Placed, Style
 
 _STEPS = (
     "1. Fill in Nodes, Links and Demands. Select a cell to see what it takes.",
@@ -22,10 +23,25 @@ _MORE = (
 )
 
 
-def start_page(remarks: Sequence[str] = ()) -> Page:
+@dataclass(frozen=True)
+class Section:
+    """A headed part at the foot of Start, with a link to it at the top."""
+
+    heading: str
+    paragraphs: Sequence[str]
+    picture: Placed | None = None  # above the paragraphs; its row is chosen here
+
+
+Remarks = Sequence[str | Section]
+
+
+def start_page(remarks: Remarks = ()) -> Page:
+    sentences = [each for each in remarks if isinstance(each, str)]
+    sections = [each for each in remarks if isinstance(each, Section)]
     page = Page("Start", widths=[16, 62, 12])
     page.add_line("ringplan", TITLE)
     page.add_paragraph("A low-cost ring or mesh network that survives any link failure.", REMARK)
+    contents = _add_contents(page, sections)
     page.add_line("How to use it", HEADING, gap=1)
     for step in _STEPS:
         page.add_paragraph(step, Style())
@@ -35,11 +51,33 @@ def start_page(remarks: Sequence[str] = ()) -> Page:
     page.add_line("When you want more", HEADING, gap=1)
     page.add_paragraph(_MORE, Style())
     _list_sheets(page, [each for each in schema.INPUT_SHEETS if each.is_for_systems])
-    if remarks:
+    if sentences:
         page.add_line("About this network", HEADING, gap=1)
-        for remark in remarks:
+        for remark in sentences:
             page.add_paragraph(remark, Style())
+    for section, entry in zip(sections, contents, strict=True):
+        entry.append(Jump(section.heading, _add_section(page, section)))
     return page
+
+
+def _add_contents(page: Page, sections: Sequence[Section]) -> list[list[Content]]:
+    """Leave an empty row for the link to each section, whose place is not known yet."""
+    rows: list[list[Content]] = [[] for _ in sections]
+    if rows:
+        page.add_line("Read this first", HEADING, gap=1)
+        page.blocks.append(Block(page.row_count, rows, [Style()], span=len(page.widths)))
+    return rows
+
+
+def _add_section(page: Page, section: Section) -> Place:
+    top = page.next_row(gap=1)
+    page.add_line(section.heading, HEADING, gap=1)
+    if section.picture:
+        page.breaks.append(top)
+        page.shapes.append(replace(section.picture, top=page.next_row()))
+    for paragraph in section.paragraphs:
+        page.add_paragraph(paragraph, Style())
+    return Place(page.name, address(top, 0))
 
 
 def _list_sheets(page: Page, sheets: Sequence[schema.Sheet]) -> None:
