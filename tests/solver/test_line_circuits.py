@@ -241,7 +241,7 @@ def test_a_mesh_that_loses_a_site_reroutes_only_whole_circuits():
     design, mesh = Design((route, *rest)), architecture_of(instance)
     touching = {site: [r for r in design.routes if site in r.nodes] for site in instance.nodes}
     priced = Priced(design, mesh.bill(instance, design, whole=True))
-    assert mesh.site_losses(instance, priced, touching)["B"] == 6
+    assert mesh.site_losses(instance, priced, touching)["B"] == [route]
 
 
 @BOTH

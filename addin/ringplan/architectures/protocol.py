@@ -16,6 +16,7 @@ from ringplan.optimise.clock import Clock
 
 Ends = tuple[str, str]
 Volumes = Mapping[DemandKey, int]
+Losses = dict[str, list[Route]]  # by site, each route with the volume that it loses
 Touching = Mapping[str, Sequence[Route]]  # the routes that pass or end at each site
 Usage = tuple[
     float, Mapping[DemandKey, float]
@@ -99,10 +100,8 @@ class Architecture(Protocol):
     def usage(self, instance: Instance, priced: Priced) -> Iterable[Usage]:
         """The whole bill, in pieces that can be shared among the demands."""
 
-    def site_losses(
-        self, instance: Instance, priced: Priced, touching: Touching
-    ) -> dict[str, float]:
-        """For each site, how much of the traffic that passes it is lost when it fails."""
+    def site_losses(self, instance: Instance, priced: Priced, touching: Touching) -> Losses:
+        """For each site, which of the traffic that passes it is lost when it fails."""
 
     def service(
         self, instance: Instance, priced: Priced, risks: Sequence[Risk]

@@ -1,6 +1,6 @@
 """What a failure does to a design's traffic."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ringplan.model.bill import Bill
 from ringplan.model.circuits import DemandKey
@@ -17,6 +17,8 @@ class Impact:
     hit: float
     lost: float
     ends: float = 0
+    # The routes that make up ``lost``, each with the volume that it loses.
+    losses: tuple[Route, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def restored(self) -> float:

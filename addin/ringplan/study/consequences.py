@@ -80,7 +80,7 @@ def _cut_impacts(instance: Instance, priced: Priced) -> Iterator[Impact]:
         numbers = set().union(*(crossing[link] for link in cut.links))
         hit = [design.routes[number] for number in sorted(numbers)]
         lost = [r for r in hit if not bare_links(instance, priced.bill, r).isdisjoint(cut.links)]
-        yield Impact(cut.kind, cut.name, _volume(hit), _volume(lost))
+        yield Impact(cut.kind, cut.name, _volume(hit), _volume(lost), losses=tuple(lost))
 
 
 def _volume(routes: Iterable[Route]) -> float:
@@ -94,4 +94,5 @@ def _site_impacts(instance: Instance, priced: Priced) -> Iterator[Impact]:
             touching[site].append(route)
     for site, lost in architecture_of(instance).site_losses(instance, priced, touching).items():
         hit = sum(route.volume for route in touching[site] if site not in route.ends)
-        yield Impact("node", site, hit, lost, sum(route.volume for route in touching[site]) - hit)
+        ends = _volume(touching[site]) - hit
+        yield Impact("node", site, hit, _volume(lost), ends, tuple(lost))

@@ -1,12 +1,12 @@
 """What the loss of a site does to a ring design."""
 
-from ringplan.architectures.protocol import Touching
+from ringplan.architectures.protocol import Losses, Touching
 from ringplan.model.design import UNPROTECTED, Route
 from ringplan.model.instance import Instance
 from ringplan.model.outcome import Priced
 
 
-def ring_site_losses(instance: Instance, priced: Priced, touching: Touching) -> dict[str, float]:
+def ring_site_losses(instance: Instance, priced: Priced, touching: Touching) -> Losses:
     """A ring heals round a site that traffic only passes. What changes rings only there is lost."""
     dedicated = priced.bill.dedicated_rings
 
@@ -17,6 +17,6 @@ def ring_site_losses(instance: Instance, priced: Priced, touching: Touching) -> 
         )
 
     return {
-        site: sum(route.volume for route in routes if is_lost(route, site))
+        site: [route for route in routes if is_lost(route, site)]
         for site, routes in touching.items()
     }

@@ -2,8 +2,9 @@
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-from ringplan.architectures.protocol import Touching
+from ringplan.architectures.protocol import Losses, Touching
 from ringplan.architectures.switched.capacities import lines_on_links
 from ringplan.architectures.switched.failures import unavoidable_losses
 from ringplan.architectures.switched.packing import can_pack
@@ -15,7 +16,7 @@ from ringplan.model.instance import Instance
 from ringplan.model.outcome import Priced
 
 
-def mesh_site_losses(instance: Instance, priced: Priced, touching: Touching) -> dict[str, float]:
+def mesh_site_losses(instance: Instance, priced: Priced, touching: Touching) -> Losses:
     if instance.scenario.survives_sites:
         return unavoidable_losses(instance, touching)
     bill = priced.bill
@@ -60,11 +61,11 @@ class _Rerouting:
                 self._exits[link.start].append((link.end, link.name))
                 self._exits[link.end].append((link.start, link.name))
 
-    def lost(self, routes: Sequence[Route]) -> float:
+    def lost(self, routes: Sequence[Route]) -> list[Route]:
         """Short routes first, over the fewest links with room. Another order may save more."""
         for route in routes:
             self._occupy(route.nodes, route.links, -route.volume, route.terms.size)
-        lost: float = 0
+        lost = []
         through = (route for route in routes if self._failed not in route.ends)
         for route in sorted(through, key=lambda route: (len(route.links), route.nodes)):
             left, size = route.volume, route.terms.size if self._is_whole else 1
@@ -78,7 +79,8 @@ class _Rerouting:
                 part = min(left, *rooms) if size == 1 else size
                 self._occupy(*way, part, size)
                 left -= part
-            lost += left
+            if left:
+                lost.append(replace(route, volume=left))
         return lost
 
     def _occupy(

@@ -10,6 +10,7 @@ from ringplan.model.bill import Bill, Cost
 from ringplan.model.break_even import BreakEven
 from ringplan.model.circuits import Terms
 from ringplan.model.design import Route
+from ringplan.model.failures import Impact
 from ringplan.model.outcome import Outcome
 from ringplan.model.plan import Plan
 from ringplan.model.problems import Problem
@@ -186,7 +187,7 @@ def _scenario(plan: Plan, outcome: Outcome, together: Comparison | None) -> Json
             )
         ],
         "protection": [_route(names.of_protection(path), path) for path in design.protection],
-        "failures": [{**asdict(each), "restored": each.restored} for each in outcome.impacts],
+        "failures": [_failure(each) for each in outcome.impacts],
         "restoration": [
             {
                 "failed": list(failure.failed),
@@ -281,3 +282,8 @@ def _route(name: str, route: Route) -> Json:
             for leg in route.legs
         ]
     return result
+
+
+def _failure(impact: Impact) -> dict[str, Any]:
+    keys = ("kind", "name", "hit", "lost", "ends", "restored")
+    return {key: getattr(impact, key) for key in keys}
