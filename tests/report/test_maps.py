@@ -9,6 +9,7 @@ from PIL import Image, ImageColor
 from benchmarks.networks import network, plan_of
 from ringplan.job import Job, Request
 from ringplan.sheets.maps import draw
+from ringplan.sheets.maps.colours import colour
 from ringplan.sheets.maps.labels import key_to, node_labels, ring_labels
 from ringplan.sheets.maps.layout import place_labels, place_nodes
 from ringplan.sheets.maps.page import map_page
@@ -53,8 +54,8 @@ def test_every_ring_shows_in_its_own_colour():
     for picture in (draw.draw_map, draw.draw_each_ring):
         image = pixels(picture(outcome.instance, outcome.final, places)[0])
         for number in range(len(outcome.final.design.rings)):
-            assert (image == ImageColor.getrgb(draw._colour(number))).all(axis=2).sum() > 150
-    assert len({draw._colour(number) for number in range(200)}) == 200
+            assert (image == ImageColor.getrgb(colour(number))).all(axis=2).sum() > 150
+    assert len({colour(number) for number in range(200)}) == 200
 
 
 def test_mesh_links_are_as_thick_as_their_capacity():

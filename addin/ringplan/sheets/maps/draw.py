@@ -1,6 +1,5 @@
 """Draw a design: rings side by side in their own colours, or links as thick as their capacity."""
 
-import colorsys
 import io
 import itertools
 import math
@@ -18,6 +17,7 @@ from matplotlib.patches import FancyArrowPatch
 from ringplan.model.instance import Instance
 from ringplan.model.network import Link
 from ringplan.model.outcome import Priced
+from ringplan.sheets.maps.colours import IDLE, NEW, SPUR, USED, colour
 from ringplan.sheets.maps.labels import FONT, can_show, node_labels, text_size
 from ringplan.sheets.maps.layout import Point, place_labels
 from ringplan.sheets.maps.shapes import RINGS_TOLD_APART, Shape, shapes_of
@@ -30,15 +30,8 @@ _DPI = 72  # so that a point is a pixel
 _MARGIN = np.array([130, 55])
 _WIDEST_BUNDLE = 32
 _LEGEND_ROW = 24
-_UNUSED = "#C8C8C8"
-_SPUR = "#FF0000"
 _OLD = "#A6A6A6"
-_NEW = "#00B050"
 _GATE = "#FFD92F"
-_FIRST_COLOURS = (
-    *("#1F77B4", "#E6550D", "#2CA02C", "#C51B7D", "#6A3D9A", "#E6AB02"),
-    *("#17BECF", "#8C564B", "#F781BF", "#252525", "#9ACD32", "#B2182B"),
-)
 
 
 class Stroke(NamedTuple):
@@ -59,7 +52,7 @@ def draw_map(
     """A PNG file, with its width and height."""
     bundles, title, legend = (_rings if priced.design.rings else _capacities)(instance, priced)
     if any(_is_used_spur(instance, priced, link) for link in instance.links):
-        legend.append(("unprotected", Stroke(_SPUR, 7)))
+        legend.append(("unprotected", Stroke(SPUR, 7)))
     extent = np.array(list(places.values())).max(axis=0)
     side = min(1500, 480 + 95 * math.sqrt(len(places)))
     points = {name: _MARGIN + point * side for name, point in places.items()}
@@ -74,7 +67,7 @@ def draw_map(
         for site, nodes in zip(placed.sites, placed.nodes, strict=True)
         if nodes
     }
-    faces = dict.fromkeys(equipped, INK) | dict.fromkeys(priced.bill.sites_with_additions, _NEW)
+    faces = dict.fromkeys(equipped, INK) | dict.fromkeys(priced.bill.sites_with_additions, NEW)
     _draw_network(axes, points, bundles, (map_width, height), faces)
     _draw_gates(axes, points, priced.design.gates())
     if legend:
@@ -111,10 +104,10 @@ def draw_each_ring(
         _write(axes, corner[0], corner[1] + cell[1] - 32, shape.caption, size=15)
         if ring.system:
             stops += outlines[-1][:-1]
-            own = dict.fromkeys(shape.nodes, _NEW if shape.old_nodes else INK)
+            own = dict.fromkeys(shape.nodes, NEW if shape.old_nodes else INK)
             own |= dict.fromkeys(shape.old_nodes, INK)
             faces += [own.get(site, "white") for site in ring.nodes]
-    axes.add_collection(LineCollection(backgrounds, colors=_UNUSED, linewidths=1))
+    axes.add_collection(LineCollection(backgrounds, colors=IDLE, linewidths=1))
     colours = [_colour_of(*each) for each in shown]
     axes.add_collection(LineCollection(outlines, colors=colours, linewidths=3.5, joinstyle="round"))
     if stops:
@@ -166,7 +159,7 @@ def _rings(instance: Instance, priced: Priced) -> tuple[Bundles, str, Legend]:
         own = over[min(link.ends), max(link.ends)]
         own += [stroke for shape, stroke in pairs if link.name in shape.ring.links]
         if _is_used_spur(instance, priced, link):
-            own.append(Stroke(_SPUR, 7))
+            own.append(Stroke(SPUR, 7))
     widest = min(5, 2 * _WIDEST_BUNDLE / max(1, *map(len, over.values())))
     bundles = {
         ends: [each._replace(width=min(widest, _WIDEST_BUNDLE / len(found))) for each in found]
@@ -180,7 +173,7 @@ def _capacities(instance: Instance, priced: Priced) -> tuple[Bundles, str, Legen
     largest = max(size.capacity for size in priced.bill.links.values()) or 1
 
     def stroke(capacity: float) -> Stroke:
-        return Stroke(_FIRST_COLOURS[0], max(1, 18 * capacity / largest))
+        return Stroke(USED, max(1, 18 * capacity / largest))
 
     bundles: Bundles = defaultdict(list)
     old = Counter[str]()
@@ -188,8 +181,8 @@ def _capacities(instance: Instance, priced: Priced) -> tuple[Bundles, str, Legen
         old.update(dict.fromkeys(placed.links, placed.system.capacity))
     for link in instance.links:
         capacity = priced.bill.links[link.name].capacity
-        colour = _SPUR if link.name in instance.spurs else _FIRST_COLOURS[0]
-        parts = {_OLD: old[link.name], colour: capacity - old[link.name]}
+        new_colour = SPUR if link.name in instance.spurs else USED
+        parts = {_OLD: old[link.name], new_colour: capacity - old[link.name]}
         drawn = (stroke(part)._replace(colour=own) for own, part in parts.items() if part)
         bundles[min(link.ends), max(link.ends)] += drawn
     samples = dict.fromkeys(max(1, round(largest / part)) for part in (1, 2, 4))
@@ -226,7 +219,7 @@ def _draw_network(
         idle += [] if bundle else [line]
         for node in (start, end):
             radii[node] = max(radii[node], edges[-1] / 2 + 1)
-    axes.add_collection(LineCollection(idle, colors=_UNUSED, linewidths=1, linestyles="dashed"))
+    axes.add_collection(LineCollection(idle, colors=IDLE, linewidths=1, linestyles="dashed"))
     colours, widths = ([each[part] for each in strokes] for part in range(2))
     axes.add_collection(LineCollection(segments, colors=colours, linewidths=widths))
     if ends:
@@ -275,20 +268,12 @@ def _draw_dots(axes: Axes, ends: Sequence[StrokeEnd], radii: Mapping[str, float]
     axes.scatter(x, y, 130, colours, edgecolors="white", linewidths=1, zorder=3)
     is_new = np.array([site in stroke.new_at for site, *_, stroke in ends])
     axes.scatter(
-        x[is_new], y[is_new], 330, _NEW, marker="*", edgecolors=INK, linewidths=0.8, zorder=4
+        x[is_new], y[is_new], 330, NEW, marker="*", edgecolors=INK, linewidths=0.8, zorder=4
     )
 
 
 def _colour_of(number: int, shape: Shape) -> str:
     """An old ring is pale."""
     if not shape.old_nodes:
-        return _colour(number)
-    return to_hex(0.55 + 0.45 * np.array(to_rgb(_colour(number))))
-
-
-def _colour(number: int) -> str:
-    """After the first dozen, hues a golden angle apart, in three shades."""
-    if number < len(_FIRST_COLOURS):
-        return _FIRST_COLOURS[number]
-    rgb = colorsys.hls_to_rgb(number * 0.381966 % 1, (0.3, 0.5, 0.68)[number % 3], 0.8)
-    return "#" + "".join(f"{round(255 * part):02X}" for part in rgb)
+        return colour(number)
+    return to_hex(0.55 + 0.45 * np.array(to_rgb(colour(number))))

@@ -29,7 +29,7 @@ class Shape:
 
 def shapes_of(priced: Priced) -> list[Shape]:
     """Group the design's rings, in the order of the first of each shape."""
-    groups = _groups(priced)
+    groups = rings_by_shape(priced)
     names, products = _labels(groups)
     shapes, old = [], _old_nodes(priced)
     for rings in groups:
@@ -46,10 +46,11 @@ def shapes_of(priced: Priced) -> list[Shape]:
 
 def key_to_shapes(priced: Priced) -> list[tuple[str, str]]:
     """List the names of the rings and products that the captions do not spell out."""
-    return [entry for labels in _labels(_groups(priced)) for entry in key_to(labels)]
+    return [entry for labels in _labels(rings_by_shape(priced)) for entry in key_to(labels)]
 
 
-def _groups(priced: Priced) -> list[list[Ring]]:
+def rings_by_shape(priced: Priced) -> list[list[Ring]]:
+    """List the rings that each of ``shapes_of`` stands for."""
     alike: dict[Hashable, list[Ring]] = defaultdict(list)
     old = _old_nodes(priced)
     for ring in priced.design.rings:
