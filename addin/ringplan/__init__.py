@@ -4,11 +4,21 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ringplan.api import Results, Study, read, solve, write
+    from ringplan.api import Results, Study, read, solve, write, write_map, write_report
     from ringplan.files.save import SaveError
     from ringplan.model.problems import InputError
 
-__all__ = ["InputError", "Results", "SaveError", "Study", "read", "solve", "write"]
+__all__ = [
+    "InputError",
+    "Results",
+    "SaveError",
+    "Study",
+    "read",
+    "solve",
+    "write",
+    "write_map",
+    "write_report",
+]
 
 _HOMES = {"InputError": "model.problems", "SaveError": "files.save"}
 

@@ -8,9 +8,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ringplan.files.exports import export_map, export_report
 from ringplan.files.old_maps import atlas_of
 from ringplan.files.save import save_results
-from ringplan.files.source import Source, open_source
+from ringplan.files.source import Source, open_source, title_of
 from ringplan.job import Job, Request
 from ringplan.sheets import schema
 from ringplan.sheets.parse.plan import parse_plan
@@ -149,3 +150,17 @@ def write(results: Results, path: str | os.PathLike[str]) -> list[str]:
     Returns notices about what was in the way, such as an old file that was kept beside it.
     """
     return [str(notice) for notice in save_results(results._run, results._source, Path(path))]
+
+
+def write_report(results: Results, path: str | os.PathLike[str]) -> None:
+    """Write the report, an .html file. It replaces only an earlier report."""
+    export_report(results._run, Path(path), title_of(results._source.path))
+
+
+def write_map(results: Results, path: str | os.PathLike[str]) -> list[str]:
+    """Write the designs as a .kml or .geojson file. It replaces only an earlier map of them.
+
+    Returns warnings of the sites that are left out, because they have no coordinates.
+    """
+    warnings = export_map(results._run, Path(path), title_of(results._source.path))
+    return [str(each) for each in warnings]

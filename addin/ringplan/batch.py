@@ -9,17 +9,28 @@ from enum import IntEnum
 from pathlib import Path
 
 from ringplan.crash_log import explain_crash
+from ringplan.extras import Extras, extras_for_each
 from ringplan.files.atomic import ReadOnlyFolderError, forbids_writing
+from ringplan.files.exports import export_map, export_report
 from ringplan.files.old_maps import atlas_of
 from ringplan.files.save import SaveError, check_target, save_results
-from ringplan.files.side_files import JSON, check_side_file, write_side_file
-from ringplan.files.source import WORKBOOK_SUFFIXES, open_source
+from ringplan.files.side_files import (
+    JSON,
+    REPORT,
+    Kind,
+    check_side_file,
+    holds_earlier,
+    write_side_file,
+)
+from ringplan.files.source import WORKBOOK_SUFFIXES, open_source, title_of
 from ringplan.job import Job, Request
-from ringplan.model.problems import InputError, Problem
+from ringplan.map_files.places import places_on_earth
+from ringplan.model.problems import InputError, Problem, warning
 from ringplan.sheets.parse.plan import parse_plan
 from ringplan.sheets.report.account import account_lines
 from ringplan.sheets.report.as_json import JSON_FORMAT, Json, refusal_as_json, run_as_json
 from ringplan.sheets.report.headlines import exposure_warning, headlines
+from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.service import service_notices
 from ringplan.study.crew import Crew
 from ringplan.study.preparing import findings, prepare
@@ -71,14 +82,16 @@ def solve_books(
     request: Request,
     jobs: int | None,
     terminal: Terminal,
+    extras: Extras | None = None,
 ) -> Exit:
     targets = _targets(books, out)
     _check_json_target(json_to)
+    own_extras = extras_for_each(books, extras or Extras())
     statuses, documents = [], []
     with interruptible() as stop, crew_of(jobs, stop, one_workbook=len(books) == 1) as crew:
         # Later workbooks are read ahead, so that the workers never run out of scenarios.
-        pairs = zip(books, targets, strict=True)
-        begun = (_Begun(*pair, request, crew) for pair in pairs)
+        tasks = zip(books, targets, own_extras, strict=True)
+        begun = (_Begun(*task, request, crew) for task in tasks)
         ahead = deque(itertools.islice(begun, crew.workers - 1))
         for book in books:
             ahead.extend(itertools.islice(begun, 1))
@@ -95,7 +108,12 @@ def solve_books(
 class _Begun:
     """A workbook that has been read and set going. Its errors wait for its turn to report."""
 
-    def __init__(self, book: Path, target: Path | None, request: Request, crew: Crew) -> None:
+    def __init__(
+        self, book: Path, target: Path | None, extras: Extras, request: Request, crew: Crew
+    ) -> None:
+        self._extras = extras
+        self._title = title_of(book)
+        self._run: Run | None = None  # once there are results to write
         self._stop_requested = crew.stop_requested
         self._failure: Exception | None = None
         try:
@@ -103,6 +121,8 @@ class _Begun:
             plan = parse_plan(self._source.book)
             self._target = target or (book if self._source.data else self._source.default_target())
             check_target(self._source, self._target)
+            if extras.maps:
+                places_on_earth(plan)  # a refusal should not wait for the solve
             self._job = Job(plan, request, crew, atlas_of(self._source.data))
         except Exception as error:
             self._failure = error
@@ -110,9 +130,30 @@ class _Begun:
     def finish(self, terminal: Terminal, *, wants_json: bool) -> tuple[Exit, Json]:
         warnings, notices = _warnings_apart(() if self._failure else self._job.plan.notices)
         terminal.warned(notices)
-        result = self._solve_and_save(terminal, wants_json=wants_json)
+        status, document = self._solve_and_save(terminal, wants_json=wants_json)
+        for path, kind in self._extras:
+            if self._run and self._export(self._run, path, kind, terminal):
+                continue
+            if self._run:
+                status = Exit.WRONG_INPUT
+            if holds_earlier(path, kind):
+                text = f"The {kind.name} '{path}' is from an earlier solve, and may be out of date."
+                warnings.append(warning(text))
         terminal.warned(warnings)
-        return result
+        return status, document
+
+    def _export(self, run: Run, path: Path, kind: Kind, terminal: Terminal) -> bool:
+        """Say whether it was written. A failure stops nothing else."""
+        try:
+            if kind is REPORT:
+                export_report(run, path, self._title)
+            else:
+                terminal.warned(export_map(run, path, self._title))
+        except Exception as error:
+            terminal.warned(_problems_of(error))
+            return False
+        terminal.say(f"  The {kind.name} is in {path}")
+        return True
 
     def _solve_and_save(self, terminal: Terminal, *, wants_json: bool) -> tuple[Exit, Json]:
         document = None
@@ -124,6 +165,7 @@ class _Begun:
             if stopped and not any(outcome.final for outcome in run.outcomes):
                 terminal.say("  Stopped before any design was found. The workbook is unchanged.")
                 return Exit.NO_DESIGN, document
+            self._run = run
             terminal.warned(list(service_notices(run.outcomes)))
             for sentence in filter(None, [*headlines(run), exposure_warning(run)]):
                 terminal.say(f"  {sentence}")

@@ -54,6 +54,15 @@ def _parser() -> argparse.ArgumentParser:
         help="write to this workbook and leave BOOK alone; a folder, for several",
     )
     solve.add_argument("--json", metavar="FILE", help="also write JSON; - is standard output")
+    solve.add_argument("--report", type=Path, metavar="FILE", help="also write a report: .html")
+    solve.add_argument(
+        "--map",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="also write the designs as a map: .kml or .geojson; repeatable",
+    )
     solve.add_argument(
         "--scenario", action="append", default=[], metavar="NAME", help="only this one; repeatable"
     )

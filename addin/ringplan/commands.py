@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ringplan.batch import Exit, check_books, solve_books
 from ringplan.examples import load_example
+from ringplan.extras import Extras
 from ringplan.files.new import Maker, create, imported_workbook, new_workbook
 from ringplan.files.template import make_workbook
 from ringplan.job import Request
@@ -28,8 +29,9 @@ def solve(arguments: argparse.Namespace, terminal: Terminal) -> Exit:
         arguments.effort,
         arguments.seed,
     )
+    extras = Extras(arguments.report, arguments.map)
     return solve_books(
-        arguments.books, arguments.output, arguments.json, request, arguments.jobs, terminal
+        arguments.books, arguments.output, arguments.json, request, arguments.jobs, terminal, extras
     )
 
 

@@ -1,7 +1,6 @@
 """Products, inventories and forecasts as planners type them: read, doubted or refused."""
 
 import datetime
-import zipfile
 
 import openpyxl
 import pytest
@@ -338,14 +337,6 @@ def test_a_number_that_is_merged_across_years_is_refused(monkeypatch, tmp_path):
         ringplan.read(path)
     (addin := tmp_path / "ringplan.xlam").write_bytes(build_addin())
     assert "merged across" in Excel(monkeypatch, path, addin).click("CheckPlan")
-
-
-@pytest.mark.parametrize("verb", ["check", "import"])
-def test_a_kmz_map_is_not_called_damaged(command, tmp_path, verb):
-    with zipfile.ZipFile(path := tmp_path / "map.kmz", "w") as archive:
-        archive.writestr("doc.kml", "<kml/>")
-    target = ["-o", tmp_path / "plan.xlsx"] if verb == "import" else []
-    assert "KMZ map, which is not supported" in command(verb, path, *target).err
 
 
 def test_products_inventory_and_years_are_said_back():

@@ -6,6 +6,7 @@ from pathlib import Path
 from lxml import etree
 
 from ringplan.files.package import MAIN, Package
+from ringplan.files.side_files import kept
 from ringplan.files.source import Source, open_source
 from ringplan.model.problems import InputError, listing
 from ringplan.sheets.cells import key
@@ -66,8 +67,3 @@ def _holds_something(target: Path) -> bool:
         return target.exists() and target.stat().st_size > 0
     except OSError as error:
         raise kept(target, f"cannot be opened ({error.strerror})") from None
-
-
-def kept(target: Path, reason: str) -> InputError:
-    """Make the refusal to replace a file."""
-    return InputError(f"'{target}' {reason}, and is kept. Choose a new name, or delete it.")

@@ -9,12 +9,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ringplan.files.atomic import write_atomically
-from ringplan.files.replaceable import kept
+from ringplan.map_files import GEOJSON_MARK, KML_MARK
 from ringplan.model.problems import InputError
 
 REPORT_MARK = '<meta name="generator" content="ringplan report">'
-KML_MARK = "<!-- generator: ringplan map -->"
-GEOJSON_MARK = '"generator": "ringplan map"'
 _MARKED_BYTES = 1000  # a mark stands this near the start
 
 
@@ -75,6 +73,11 @@ def write_side_file(path: Path, kind: Kind, data: bytes) -> None:
             f"The {kind.name} could not be written: {error.strerror}. "
             f"Close '{path}' if it is open, or choose another place."
         ) from None
+
+
+def kept(target: Path, reason: str) -> InputError:
+    """Make the refusal to replace a file."""
+    return InputError(f"'{target}' {reason}, and is kept. Choose a new name, or delete it.")
 
 
 def holds_earlier(path: Path, kind: Kind) -> bool:

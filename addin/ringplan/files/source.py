@@ -8,10 +8,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ringplan.files.command_text import import_command
 from ringplan.files.formats.csv_folder import CSV_SUFFIXES, peek_csv, read_csv_files
 from ringplan.files.formats.ods import read_ods
+from ringplan.files.importers.maps.sniff import looks_like_a_map
 from ringplan.files.package import Package
 from ringplan.files.read_xlsx import read_strict_xlsx, read_xlsx
+from ringplan.files.side_files import MAP
 from ringplan.model.problems import InputError
 from ringplan.sheets.cells import Book
 from ringplan.sheets.loading import Chooser, input_sheets
@@ -48,6 +51,10 @@ def open_source(path: Path) -> Source:
     if path.is_dir():
         return Source(_read_folder(path), path.absolute())
     data = read_file(path)
+    refuse_own_map(data)
+    if looks_like_a_map(data):
+        command = import_command(path, path.with_suffix(".xlsx"))
+        raise InputError(f"This is a map, not a plan. Import it first:  {command}")
     if path.suffix.lower() in CSV_SUFFIXES:
         raise InputError(
             "One text file is not a plan. Name the folder that holds Nodes.csv, Links.csv and "
@@ -56,6 +63,22 @@ def open_source(path: Path) -> Source:
     book, reader = read_workbook(data, input_sheets)
     writable = reader is read_xlsx and path.suffix.lower() in WORKBOOK_SUFFIXES
     return Source(book, path.absolute(), data if writable else None)
+
+
+def refuse_own_map(data: bytes) -> None:
+    """Read as fibre, each of its links would be there once for every scenario and every ring."""
+    if MAP.is_ours(data):
+        raise InputError(
+            "This map shows designs that ringplan made, not the fibre itself. Work on the workbook "
+            "that it came from, or import the map of your fibre."
+        )
+
+
+def title_of(path: Path | None) -> str:
+    """The name of a workbook or a folder, for a report or a map of it."""
+    if path is None:
+        return ""
+    return path.resolve().name if path.is_dir() else path.stem
 
 
 def read_workbook(data: bytes, choose: Chooser) -> tuple[Book, Reader]:
@@ -84,11 +107,6 @@ def _reader_for(data: bytes) -> Reader:
                 "Copy the input sheets into a workbook of their own."
             )
         names = archive.namelist()
-    if any(name.lower().endswith(".kml") for name in names):
-        raise InputError(
-            "This is a KMZ map, which is not supported. List its sites and spans on the sheets "
-            "Nodes and Links of a workbook: 'ringplan new' makes one."
-        )
     if "mimetype" in names:
         return read_ods
     if "xl/workbook.bin" in names:
