@@ -7,6 +7,7 @@ from ringplan.files.formats.text import any_text
 from ringplan.files.importers.foreign import Flow, Foreign, Site, parse_xml
 from ringplan.files.importers.gnpy import gnpy_sheets, read_gnpy
 from ringplan.files.importers.graphs import read_gml, read_graphml
+from ringplan.files.importers.maps.sniff import map_format
 from ringplan.files.importers.net2plan import read_net2plan
 from ringplan.files.importers.node_link import read_node_link
 from ringplan.files.importers.sndlib import read_native, read_xml
@@ -17,7 +18,7 @@ from ringplan.model.problems import InputError
 def read_foreign(data: bytes, tolerance_m: float | None = None) -> Foreign:
     """On a map, things within ``tolerance_m`` metres of each other are at the same place."""
     try:
-        network = _read(data)
+        network = _read(data, tolerance_m)
     except InputError:
         raise
     except (KeyError, ValueError, TypeError, StopIteration, RecursionError) as error:
@@ -26,13 +27,18 @@ def read_foreign(data: bytes, tolerance_m: float | None = None) -> Foreign:
         ) from None
     if network is None:
         raise InputError(
-            "This is none of the formats that can be imported: SNDlib, a GNPy workbook, Net2Plan, "
-            "GML, GraphML, node-link JSON, or a square traffic matrix of numbers alone."
+            "This is none of the formats that can be imported: KML, KMZ, GeoJSON, the Open Fibre "
+            "Data Standard, SNDlib, a GNPy workbook, Net2Plan, GML, GraphML, node-link JSON, "
+            "or a square traffic matrix of numbers alone."
         )
     return network
 
 
-def _read(data: bytes) -> Foreign | None:
+def _read(data: bytes, tolerance_m: float | None) -> Foreign | None:
+    if kind := map_format(data):
+        from ringplan.files.importers.maps.read import read_map  # only maps need its libraries
+
+        return read_map(data, kind, tolerance_m)
     if data.startswith((b"PK", OLE_SIGNATURE)):
         return read_gnpy(read_workbook(data, gnpy_sheets)[0])
     text = any_text(data)

@@ -1,0 +1,148 @@
+"""From a map's file to a network. ``network_of`` lists the steps in order."""
+
+import json
+import math
+
+import numpy as np
+
+from ringplan.files.formats.text import any_text
+from ringplan.files.importers.foreign import Arc, Foreign, Mark, Site
+from ringplan.files.importers.maps import sentences
+from ringplan.files.importers.maps.bottlenecks import bottlenecks, merge_bottlenecks
+from ringplan.files.importers.maps.drawing import Drawing, refuse_large
+from ringplan.files.importers.maps.ducts import Duct, Overlap, duct_width_m, ducts_of, find_overlaps
+from ringplan.files.importers.maps.earth import in_space, metres_between
+from ringplan.files.importers.maps.ends import lay_lines
+from ringplan.files.importers.maps.fibre import Fibre, positions_of
+from ringplan.files.importers.maps.geojson import read_geojson
+from ringplan.files.importers.maps.kml import read_kml, read_kmz
+from ringplan.files.importers.maps.log import Event
+from ringplan.files.importers.maps.names import Names
+from ringplan.files.importers.maps.ofds import is_ofds, read_flattened, read_ofds
+from ringplan.files.importers.maps.snapping import connect, note_near_misses
+from ringplan.files.importers.maps.sniff import MapFormat
+from ringplan.files.importers.maps.tidying import fit_a_plan, tidy
+from ringplan.model.problems import InputError
+
+_USUAL_TOLERANCE_M = 100
+_TOLERANCES_ACROSS = 100  # a smaller map, of a town or a campus, gets a smaller tolerance
+_LEAST_TOLERANCE_M = 0.01  # for the noise in floating point
+_MOST_TOLERANCE_M = 100_000
+
+
+def read_map(data: bytes, kind: MapFormat, tolerance_m: float | None = None) -> Foreign:
+    if tolerance_m is not None and not 0 <= tolerance_m <= _MOST_TOLERANCE_M:
+        raise InputError(f"The tolerance must be 0 to {_MOST_TOLERANCE_M:,} metres.")
+    if kind in ("kml", "json"):
+        refuse_large(len(data))
+    readers = {"kml": read_kml, "kmz": read_kmz, "json": _read_json, "flattened": read_flattened}
+    drawing = readers[kind](data)
+    if not drawing.lines:
+        found = " ".join(sentences.of_the_file(drawing, ()))
+        raise InputError(
+            f"The map has no lines. Export the fibre and the sites in one file. {found}".strip()
+        )
+    return network_of(drawing, _usual_tolerance(drawing) if tolerance_m is None else tolerance_m)
+
+
+def _read_json(data: bytes) -> Drawing:
+    try:
+        document = json.loads(any_text(data), strict=False)
+    except json.JSONDecodeError as error:
+        raise InputError(f"The JSON is damaged or cut short: {error}. Export it again.") from None
+    is_geojson = isinstance(document, dict) and "features" in document
+    return read_ofds(document) if is_ofds(document) and not is_geojson else read_geojson(document)
+
+
+def _usual_tolerance(drawing: Drawing) -> float:
+    parts = [part for line in drawing.lines for part in line.parts]
+    if not parts:
+        return _USUAL_TOLERANCE_M
+    across_m = float(np.linalg.norm(np.ptp(in_space(np.vstack(parts)), axis=0)))
+    return min(_USUAL_TOLERANCE_M, math.ceil(across_m / _TOLERANCES_ACROSS))
+
+
+def network_of(drawing: Drawing, tolerance_m: float) -> Foreign:
+    fibre = Fibre(max(tolerance_m, _LEAST_TOLERANCE_M))
+    common_names = lay_lines(drawing, fibre)
+    connect(fibre)
+    tidy(fibre)
+    fit_a_plan(fibre)
+    if not fibre.pieces:
+        raise InputError(
+            f"No line joins two places. {sentences.ledger(fibre)} "
+            "Put a named point at each site, or give a smaller --tolerance."
+        )
+
+    width_m = duct_width_m(tolerance_m)
+    before = fibre.pieces
+    overlaps, touches = find_overlaps(before, width_m)
+    merge_bottlenecks(fibre, overlaps)
+    fit_a_plan(fibre)
+    if fibre.pieces != before:
+        overlaps, touches = find_overlaps(fibre.pieces, width_m)
+    ducts = {f"Duct {n}": duct for n, duct in enumerate(ducts_of(overlaps, width_m), 1)}
+    _note_crossings(fibre, touches, width_m)
+    note_near_misses(fibre)
+
+    names = Names(fibre)
+    fatal = bottlenecks(fibre, list(ducts.values()))
+    network = _as_foreign(drawing.format, fibre, names, ducts)
+    network.assumptions = [
+        sentences.ledger(fibre),
+        f"Lengths follow the drawn lines. The tolerance is {tolerance_m:,.10g} m: "
+        "an end that is so near to a site or a line meets it.",
+        *sentences.of_the_file(drawing, common_names),
+        *sentences.events(fibre.log, names.describe),
+        *sentences.of_ducts(
+            ducts, [name for name in ducts if ducts[name] in fatal], names.of_piece, width_m
+        ),
+        *sentences.of_groups(drawing, fibre.pieces),
+        *sentences.of_stated_lengths(drawing),
+    ]
+    return network
+
+
+def _note_crossings(fibre: Fibre, touches: list[Overlap], width_m: float) -> None:
+    """Log once each pair of pieces that touch, other than at an end of both."""
+    seen = set()
+    for piece, other, low, high in touches:
+        position = piece.position_at((low + high) / 2)
+        reach_m = high - low + max(width_m, fibre.tolerance_m)
+        common = {piece.start, piece.end} & {other.start, other.end}
+        is_at_end = any(metres_between(position, each.position) <= reach_m for each in common)
+        if not is_at_end and frozenset((piece, other)) not in seen:
+            seen.add(frozenset((piece, other)))
+            fibre.log.add(Event.CROSSING, position)
+
+
+def _as_foreign(format_name: str, fibre: Fibre, names: Names, ducts: dict[str, Duct]) -> Foreign:
+    network = Foreign(format_name, directed=False, geographic=True, is_map=True)
+    for spot in sorted(fibre.at, key=lambda spot: not spot.name):
+        name = names.of_spot[spot]
+        network.sites.append(Site(name, name, *spot.position, is_junction=not spot.name))
+
+    has_groups = any(each.is_planned for each in fibre.pieces)
+    for piece, name in sorted(names.of_piece.items(), key=lambda item: item[1]):
+        # Two links between the same sites would be taken for one, if written in opposite ways.
+        start, end = sorted((piece.start, piece.end), key=names.of_spot.__getitem__)
+        group = sentences.PLANNED if piece.is_planned else sentences.EXISTING
+        arc = Arc(
+            names.of_spot[start],
+            names.of_spot[end],
+            length=max(round(piece.metres), 1) / 1000,
+            name=name,
+            group=group if has_groups else "",
+            ducts=tuple(each for each, duct in ducts.items() if piece in duct.pieces),
+            drawn=positions_of(piece.line_from(start)) if piece.is_drawn else (),
+        )
+        network.arcs.append(arc)
+
+    network.marks = fibre.log.marks
+    for duct in ducts.values():
+        piece, _, low, high = max(duct.overlaps, key=lambda overlap: overlap.metres)
+        between = positions_of(piece.vertices_between(low, high))
+        network.marks.append(
+            Mark("duct", (piece.position_at(low), *between, piece.position_at(high)))
+        )
+    return network

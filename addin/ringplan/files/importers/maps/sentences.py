@@ -1,0 +1,183 @@
+"""Tell the planner what was done to the map."""
+
+import statistics
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+from ringplan.files.importers.maps.drawing import Drawing
+from ringplan.files.importers.maps.ducts import Duct
+from ringplan.files.importers.maps.earth import metres_along
+from ringplan.files.importers.maps.fibre import Fibre, Piece
+from ringplan.files.importers.maps.log import Entry, Event, Log
+from ringplan.files.importers.maps.properties import stage_of
+from ringplan.model.network import Position
+from ringplan.model.problems import listing
+from ringplan.sheets import schema
+
+EXISTING, PLANNED = "existing", "planned"
+
+_MOST_NAMED = 8
+_MOST_DUCTS_TOLD = 12
+_MOST_MISMATCH = 0.15  # slack and sag make real cable about a tenth longer than its line
+_UNITS_M = {"km": 1000, "metres": 1, "miles": 1609.344, "feet": 0.3048}
+_NO_ROOM = f"A plan takes {schema.NODES.most_rows} sites, so"
+
+# In the order in which they are told. {places} lists names, and {sizes} adds each one's length.
+_SENTENCES = {
+    Event.SNAPPED: "Snapped: gaps at the ends of lines ({count}). The widest was {most}.",
+    Event.SPLIT: "Split: lines on which a site, or the end of another line, lies ({count}): "
+    "{places}.",
+    Event.JOINED: "Joined: lines that meet end to end where no site is named ({count}).",
+    Event.PASSED_POINT: "Passed through: points with no name that lie on a line ({count}).",
+    Event.PASSED_SITE: f"{_NO_ROOM} links pass through sites that only lie on the way "
+    "({count}): {places}. To keep them all, import one region at a time.",
+    Event.CUT_OFF_SITE: f"{_NO_ROOM} the shortest dead ends are dropped, with their sites "
+    "({count}): {places}.",
+    Event.LONE_POINT: "Dropped: sites that are on no line ({count}): {places}. "
+    "To keep one, draw its line, or raise --tolerance.",
+    Event.RETIRED: "Dropped: decommissioned lines ({count}): {places}.",
+    Event.DUPLICATE: "Dropped: second copies of a line ({count}): {places}.",
+    Event.LOOP: "Dropped: lines that end where they start, with no site on the way ({count}). "
+    "The longest was {most}.",
+    Event.STUB: "Dropped: stubs that lead to no site ({count}). The longest was {most}.",
+    Event.NOWHERE: "Dropped: lines with no geometry, and an end with no position ({count}): "
+    "{places}. Add them on Links.",
+    Event.NEAR_MISS: "Not joined: dead ends that stop short of another line ({count}): {sizes}. "
+    "If they do meet, raise --tolerance.",
+    Event.CROSSING: "Not joined: lines that only cross ({count}): {places}. "
+    "If they are spliced there, put a point on the crossing, and import again.",
+    Event.NOT_STOPPING: "Not joined: sites that are passed by a line which names other ends "
+    "({count}): {places}.",
+    Event.FAR_FROM_ITS_END: "Lines are drawn on to the site that they name, where they stop short "
+    "of it ({count}): {sizes}. Check these.",
+    Event.SAME_ENDS: "Lines that name one site at both ends, but are drawn between two places, "
+    "are kept as drawn ({count}): {places}.",
+    Event.TWO_NAMES: "Ends that have different names at one place are one site ({count}): "
+    "{places}.",
+    Event.TWO_PLACES: "Sites in different places that have one name are numbered ({count}): "
+    "{places}.",
+    Event.BRANCHED: "Lines whose parts do not follow each other are connected as drawn, and not "
+    "by the names of their ends ({count}): {places}.",
+    Event.NOT_DRAWN: "Lines with no geometry are taken to be straight, or as long as the file "
+    "states in km ({count}): {places}. Their ducts are not known.",
+    Event.BOTTLENECK: "Shared ducts that are the only way to some sites ({count}): {sizes}. Cables "
+    "there cannot protect each other, so each stretch is one link, and a bridge. "
+    "A design may need a splice where the cables part.",
+}
+_DROPPED = {
+    Event.RETIRED: "decommissioned",
+    Event.DUPLICATE: "drawn twice",
+    Event.LOOP: "of loops",
+    Event.STUB: "of stubs",
+    Event.SECOND_CABLE: "of second cables in a bridge's duct",
+    Event.SHORT_BRANCH: "of dead ends that a plan has no room for",
+}
+
+
+def distance(metres: float) -> str:
+    return f"{metres:,.0f} m" if metres < 1000 else f"{metres / 1000:,.1f} km"
+
+
+def ledger(fibre: Fibre) -> str:
+    def km(metres: float) -> str:
+        return f"{metres / 1000:,.2f} km"
+
+    log = fibre.log
+    terms = [("less", log.metres(event), text) for event, text in _DROPPED.items()]
+    terms.append(("plus", log.added_m, "to close gaps"))
+    terms.append(("plus", log.undrawn_m, "of lines with no geometry"))
+    changes = [f"{sign} {km(metres)} {text}" for sign, metres, text in terms if metres >= 5]
+    links = km(sum(each.metres for each in fibre.pieces))
+    reasons = f": {', '.join(changes)}" if changes else ""
+    return f"The map draws {km(log.drawn_m)} of line, and the links have {links}{reasons}."
+
+
+def events(log: Log, describe: Callable[[Position], str]) -> Iterator[str]:
+    """``describe`` says where a position is, for what has no name."""
+
+    def place(entry: Entry) -> str:
+        return entry.name or (describe(entry.position) if entry.position else "one with no name")
+
+    for event, sentence in _SENTENCES.items():
+        if entries := log.entries[event]:
+            yield sentence.format(
+                count=f"{len(entries):,}",
+                most=distance(max(each.metres for each in entries)),
+                places=listing(dict.fromkeys(map(place, entries)), _MOST_NAMED),
+                sizes=listing((f"{place(e)} ({distance(e.metres)})" for e in entries), _MOST_NAMED),
+            )
+
+
+def of_ducts(
+    ducts: Mapping[str, Duct], fatal: Sequence[str], names: Mapping[Piece, str], width_m: float
+) -> Iterator[str]:
+    if not ducts:
+        return
+    yield (
+        f"Shared ducts ({len(ducts):,}): links that run together within {distance(width_m)} fail "
+        "together, and have a Duct on Links. Clear it where you know that they are apart."
+    )
+    for name, duct in list(ducts.items())[:_MOST_DUCTS_TOLD]:
+        longest_m = max(each.metres for each in duct.overlaps)
+        more = (
+            f", and two of them for {distance(longest_m)}" if longest_m > 1.2 * duct.metres else ""
+        )
+        links = listing(sorted(names[each] for each in duct.pieces))
+        yield f"{name}: {links} run together for {distance(duct.metres)}{more}."
+    if len(ducts) > _MOST_DUCTS_TOLD:
+        yield f"The other ducts are {distance(duct.metres)} long at most."
+    if fatal:
+        yield (
+            f"No design can survive a cut of {listing(fatal)}, which is the only way to some "
+            "sites. Add a link outside it, or keep only one of its links."
+        )
+
+
+def of_groups(drawing: Drawing, pieces: Sequence[Piece]) -> Iterator[str]:
+    if planned := [each for each in pieces if each.is_planned]:
+        yield (
+            f"Links that are only planned ({len(planned):,}, "
+            f"{distance(sum(each.metres for each in planned))}) have the Group '{PLANNED}', and "
+            f"the others '{EXISTING}'. A scenario uses both, unless you enter '{EXISTING}' under "
+            f"{schema.LINK_GROUPS.name} on Scenarios."
+        )
+    statuses = dict.fromkeys(line.status for line in drawing.lines)
+    if unknown := [f"'{each}'" for each in statuses if each and not stage_of(each)]:
+        yield f"Lines with these statuses are taken to exist: {listing(unknown)}. Check them."
+
+
+def of_stated_lengths(drawing: Drawing) -> Iterator[str]:
+    """Compare them with the drawn lines, in the unit that fits most of them."""
+    stated = [
+        (line, line.length, drawn_m)
+        for line in drawing.lines
+        if line.length and (drawn_m := sum(metres_along(part)[-1] for part in line.parts))
+    ]
+    if not stated:
+        return
+    usual = statistics.median(drawn_m / length for _, length, drawn_m in stated)
+    unit = min(_UNITS_M, key=lambda unit: max(usual / _UNITS_M[unit], _UNITS_M[unit] / usual))
+    unit = "km" if drawing.lengths_in_km else unit
+    odd = [
+        f"{line.name or '–'.join(end.name for end in line.ends or ()) or 'one with no name'} "
+        f"({distance(length * _UNITS_M[unit])} stated, {distance(drawn_m)} drawn)"
+        for line, length, drawn_m in stated
+        if abs(length * _UNITS_M[unit] / drawn_m - 1) > _MOST_MISMATCH
+    ]
+    opening = f"The lengths that the file states, read as {unit},"
+    if odd:
+        yield (
+            f"{opening} are more than {_MOST_MISMATCH:.0%} off for some lines ({len(odd):,}): "
+            f"{listing(odd, 5)}. Links has the drawn lengths. Correct those that you know better."
+        )
+    else:
+        yield f"{opening} agree with the drawn ones to within {_MOST_MISMATCH:.0%}."
+
+
+def of_the_file(drawing: Drawing, common_names: Sequence[str]) -> Iterator[str]:
+    yield from dict.fromkeys(drawing.remarks)
+    if drawing.skipped:
+        kinds = ", ".join(f"{kind} ({count:,})" for kind, count in drawing.skipped.items())
+        yield f"Not read: {kinds}."
+    if common_names:
+        names = listing(f"'{each}'" for each in common_names)
+        yield f"Many points are called {names}, so these count as points with no name."
