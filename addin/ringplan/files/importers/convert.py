@@ -29,6 +29,7 @@ def to_sheets(network: Foreign) -> tuple[dict[str, Grid], list[str]]:
         ],
         schema.LINKS.name: [[column.name for column in schema.LINKS.columns[:5]], *links],
         schema.DEMANDS.name: [[column.name for column in schema.DEMANDS.columns[:3]], *demands],
+        **network.sheets,
     }
     return grids, [f"Imported from {network.format}: {count}. The prices are the paper's.", *notes]
 

@@ -8,6 +8,7 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from ringplan.model.network import Position
 from ringplan.model.problems import NOWHERE, InputError, Place
+from ringplan.sheets.cells import Grid
 
 
 class Site(NamedTuple):
@@ -74,6 +75,7 @@ class Foreign:
     assumptions: list[str] = field(default_factory=list)
     is_map: bool = False
     marks: list[Mark] = field(default_factory=list)
+    sheets: dict[str, Grid] = field(default_factory=dict)  # further input sheets that it needs
 
 
 def parse_xml(data: bytes) -> Element:
