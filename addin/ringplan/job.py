@@ -11,7 +11,7 @@ from ringplan.model.problems import InputError, listing
 from ringplan.sheets import schema
 from ringplan.sheets.cells import key
 from ringplan.sheets.maps.atlas import Atlas
-from ringplan.sheets.maps.layout import Point, place_nodes
+from ringplan.sheets.maps.layout import Drawing, place_drawing
 from ringplan.sheets.parse.values import Unreadable, as_choice
 from ringplan.sheets.report.run import Run
 from ringplan.study.crew import Crew
@@ -78,11 +78,11 @@ class Job:
 
     def _draw_ahead(self, outcome: Outcome) -> None:
         if self._atlas and outcome.final:
-            self._atlas.picture(outcome.instance, outcome.final, self._places, each_ring=False)
+            self._atlas.picture(outcome.instance, outcome.final, self._drawing, each_ring=False)
 
     @cached_property
-    def _places(self) -> dict[str, Point]:
-        return place_nodes(self.plan.nodes, self.plan.links)
+    def _drawing(self) -> Drawing:
+        return place_drawing(self.plan.nodes, self.plan.links)
 
 
 def _chosen(plan: Plan, names: Sequence[str]) -> list[Scenario]:

@@ -7,13 +7,15 @@ import pytest
 from PIL import Image, ImageColor
 
 from benchmarks.networks import network, plan_of
+from mapped import A, B, linestring, mapped_square
 from ringplan.job import Job, Request
 from ringplan.sheets.maps import draw
+from ringplan.sheets.maps.atlas import Atlas
 from ringplan.sheets.maps.colours import colour
 from ringplan.sheets.maps.labels import key_to, node_labels, ring_labels
-from ringplan.sheets.maps.layout import place_labels, place_nodes
+from ringplan.sheets.maps.layout import place_drawing, place_labels
 from ringplan.sheets.maps.page import map_page
-from support import renamed, solved, square
+from support import renamed, solved, square, with_cell
 
 pytestmark = pytest.mark.usefixtures("painted_maps")
 
@@ -24,7 +26,7 @@ def pixels(png):
 
 def test_nodes_sit_at_their_coordinates():
     plan = plan_of(network("denmark"))
-    places = place_nodes(plan.nodes, plan.links)
+    places = place_drawing(plan.nodes, plan.links).places
     assert max(places, key=lambda name: places[name][1]) == "Aalborg"
     assert max(places, key=lambda name: places[name][0]) == "København"
 
@@ -33,15 +35,15 @@ def test_nodes_sit_at_their_coordinates():
 def test_nodes_without_coordinates_get_places_of_their_own(placed):
     plan = plan_of(network("denmark"))
     nodes = [*plan.nodes[:placed], *(replace(node, latitude=None) for node in plan.nodes[placed:])]
-    places = place_nodes(nodes, plan.links)
+    places = place_drawing(nodes, plan.links).places
     assert min(np.hypot(*(a - b)) for a, b in itertools.combinations(places.values(), 2)) > 0.02
 
 
 def test_no_two_names_overlap_on_nobel_eu():
     plan = plan_of(network("nobel-eu"))
-    points = {name: 980 * at for name, at in place_nodes(plan.nodes, plan.links).items()}
+    points = {name: 980 * at for name, at in place_drawing(plan.nodes, plan.links).places.items()}
     sizes = {name: (10.2 * len(name) + 6, 23) for name in points}
-    lines = [(link.start, link.end) for link in plan.links]
+    lines = [np.array([points[link.start], points[link.end]]) for link in plan.links]
     centres = place_labels(points, dict.fromkeys(points, 20), sizes, lines)
     for a, b in itertools.combinations(points, 2):
         assert (abs(centres[a] - centres[b]) >= np.add(sizes[a], sizes[b]) / 2).any(), (a, b)
@@ -50,9 +52,9 @@ def test_no_two_names_overlap_on_nobel_eu():
 def test_every_ring_shows_in_its_own_colour():
     plan = plan_of(network("denmark"))
     outcome = solved(network("denmark"), "ring", rounding="up")["ring"]
-    places = place_nodes(plan.nodes, plan.links)
+    drawing = place_drawing(plan.nodes, plan.links)
     for picture in (draw.draw_map, draw.draw_each_ring):
-        image = pixels(picture(outcome.instance, outcome.final, places)[0])
+        image = pixels(picture(outcome.instance, outcome.final, drawing)[0])
         for number in range(len(outcome.final.design.rings)):
             assert (image == ImageColor.getrgb(colour(number))).all(axis=2).sum() > 150
     assert len({colour(number) for number in range(200)}) == 200
@@ -62,17 +64,36 @@ def test_mesh_links_are_as_thick_as_their_capacity():
     outcome = solved(network("denmark"), "mesh existing", rounding="up")["mesh existing"]
     bundles, _, _ = draw._capacities(outcome.instance, outcome.final)
     sizes = outcome.final.bill.links
-    thick, thin = bundles["Aarhus", "Odense"][0], bundles["Aalborg", "Thisted"][0]
+    (thick,), (thin,) = (
+        bundles[draw.Way("Aarhus", "Odense")],
+        bundles[draw.Way("Aalborg", "Thisted")],
+    )
     assert thick.width / thin.width == pytest.approx(
         sizes["Aarhus–Odense"].capacity / sizes["Aalborg–Thisted"].capacity
     )
+
+
+@pytest.mark.parametrize("scenario", ["ring", "mesh"])
+def test_a_link_follows_its_drawn_line_and_is_drawn_again_when_that_changes(scenario):
+    atlas = Atlas()
+
+    def highest_ink(bend):
+        """How far from the left the top of the bend is, in pixels."""
+        sheets = with_cell(mapped_square(), "Links", 2, "Drawn line", linestring(A, bend, B))
+        plan, outcome = plan_of(sheets), solved(sheets, scenario, rounding="up")[scenario]
+        drawing = place_drawing(plan.nodes, plan.links)
+        image = pixels(atlas.picture(outcome.instance, outcome.final, drawing, each_ring=False)[0])
+        is_ink = (image[:, :600] == ImageColor.getrgb(colour(0))).all(axis=2)
+        return np.argwhere(is_ink)[0][1]
+
+    assert highest_ink((10.1, 56.2)) + 200 < highest_ink((10.6, 56.2))
 
 
 def test_names_are_never_taken_for_mathematics():
     sheets = renamed(square(), {"A": r"$\broken{$", "B": "東京"})
     plan, outcome = plan_of(sheets), solved(sheets)["ring"]
     png, width, height = draw.draw_map(
-        outcome.instance, outcome.final, place_nodes(plan.nodes, plan.links)
+        outcome.instance, outcome.final, place_drawing(plan.nodes, plan.links)
     )
     assert pixels(png).shape[:2] == pytest.approx((height, width), abs=1)
 

@@ -170,7 +170,7 @@ def test_the_chart_says_what_it_leaves_out(monkeypatch):
     assert len(shapes) < 4 < len(rings)
     assert sum(int(shape.caption.split()[-3]) for shape in shapes) == len(rings)
     bundles, _, _ = draw._rings(run.outcomes[0].instance, run.outcomes[0].final)
-    dotted = {each.dotted_at for each in bundles["C", "D"]}
+    dotted = {each.dotted_at for each in bundles[draw.Way("C", "D")]}
     assert dotted == {frozenset(dict(ring.equipped)) for ring in rings} != {frozenset("ABCD")}
 
 

@@ -16,7 +16,7 @@ from ringplan.excel.build import build_button_workbook
 from ringplan.job import Job, Request
 from ringplan.sheets.maps import draw, labels
 from ringplan.sheets.maps.atlas import Atlas
-from ringplan.sheets.maps.layout import place_nodes
+from ringplan.sheets.maps.layout import place_drawing
 from ringplan.sheets.starter import starter_grids
 from ringplan.study import comparisons, runner
 from support import save, square, with_cell
@@ -111,8 +111,8 @@ def test_a_map_is_drawn_again_when_what_it_shows_has_changed(change):
     for _ in range(2):
         plan = plan_of(sheets)
         (ring,) = Job(plan, Request(["ring"], "up")).finish().outcomes
-        places = place_nodes(plan.nodes, plan.links)
-        atlas.picture(ring.instance, ring.final, places, each_ring=False)
+        drawing = place_drawing(plan.nodes, plan.links)
+        atlas.picture(ring.instance, ring.final, drawing, each_ring=False)
         change(sheets)
     assert len(atlas.in_use) == 2
 

@@ -5,12 +5,12 @@ import hashlib
 import re
 import struct
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
 
 from ringplan.model.instance import Instance
 from ringplan.model.outcome import Priced
-from ringplan.sheets.maps.layout import Point
+from ringplan.sheets.maps.layout import Drawing
 
 _KEY = re.compile(rb"tEXtComment\0([0-9a-f]{32})")
 _HEADER_END = 33  # of a PNG file's signature and first chunk
@@ -24,15 +24,15 @@ class Atlas:
         self.in_use: dict[str, bytes] = {}
 
     def picture(
-        self, instance: Instance, priced: Priced, places: Mapping[str, Point], *, each_ring: bool
+        self, instance: Instance, priced: Priced, drawing: Drawing, *, each_ring: bool
     ) -> tuple[bytes, int, int]:
         """A PNG file of the network, or of each ring apart, with its width and height."""
-        key = _key(instance, priced, places, each_ring)
+        key = _key(instance, priced, drawing, each_ring)
         if key not in self._known:
             from ringplan.sheets.maps import draw  # matplotlib is slow to load
 
-            drawing = draw.draw_each_ring if each_ring else draw.draw_map
-            self._known[key] = _marked(drawing(instance, priced, places)[0], key)
+            paint = draw.draw_each_ring if each_ring else draw.draw_map
+            self._known[key] = _marked(paint(instance, priced, drawing)[0], key)
         png = self.in_use[key] = self._known[key]
         width, height = struct.unpack_from(">II", png, 16)
         return png, width, height
@@ -49,14 +49,15 @@ def _marked(png: bytes, key: str) -> bytes:
     return png[:_HEADER_END] + framed + png[_HEADER_END:]
 
 
-def _key(instance: Instance, priced: Priced, places: Mapping[str, Point], each_ring: bool) -> str:
+def _key(instance: Instance, priced: Priced, drawing: Drawing, each_ring: bool) -> str:
     """A digest of all that a drawing reads. No price is among it."""
     bill = priced.bill
     shown = (
         _drawing_code(),
         each_ring,
         instance.unit,
-        [(name, point.tolist()) for name, point in places.items()],
+        [(name, point.tolist()) for name, point in drawing.places.items()],
+        [(name, line.tobytes()) for name, line in drawing.drawn.items()],
         [(e.name, e.start, e.end, e.name in instance.spurs) for e in instance.links],
         [float(size.capacity) for size in bill.links.values()],
         [(ring, float(bill.rings[ring.name].capacity)) for ring in priced.design.rings],

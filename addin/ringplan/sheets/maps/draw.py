@@ -19,7 +19,9 @@ from ringplan.model.network import Link
 from ringplan.model.outcome import Priced
 from ringplan.sheets.maps.colours import IDLE, NEW, SPUR, USED, colour
 from ringplan.sheets.maps.labels import FONT, can_show, node_labels, text_size
-from ringplan.sheets.maps.layout import Point, place_labels
+from ringplan.sheets.maps.layout import Drawing, Point, place_labels
+from ringplan.sheets.maps.lines import line_on_map
+from ringplan.sheets.maps.polylines import along, beside, length, thinned
 from ringplan.sheets.maps.shapes import RINGS_TOLD_APART, Shape, shapes_of
 from ringplan.sheets.page import INK, PICTURE_NOTE
 from ringplan.sheets.report.wording import capacity_unit
@@ -41,22 +43,30 @@ class Stroke(NamedTuple):
     new_at: Collection[str] = ()  # those of them that an old ring gets
 
 
-Bundles = dict[tuple[str, str], list[Stroke]]  # what runs between each pair of nodes
-StrokeEnd = tuple[str, Point, Point, int, Stroke]  # its site, place, direction and lane
+class Way(NamedTuple):
+    """Straight links between the same sites share one. A link with a drawn line has its own."""
+
+    start: str
+    end: str
+    drawn_link: str = ""
+
+
+Bundles = dict[Way, list[Stroke]]  # what runs side by side
+StrokeEnd = tuple[str, Point, int, Stroke]  # its site, its points from there on, and its lane
 Legend = list[tuple[str, Stroke]]
 
 
-def draw_map(
-    instance: Instance, priced: Priced, places: Mapping[str, Point]
-) -> tuple[bytes, int, int]:
+def draw_map(instance: Instance, priced: Priced, drawing: Drawing) -> tuple[bytes, int, int]:
     """A PNG file, with its width and height."""
     bundles, title, legend = (_rings if priced.design.rings else _capacities)(instance, priced)
     if any(_is_used_spur(instance, priced, link) for link in instance.links):
         legend.append(("unprotected", Stroke(SPUR, 7)))
-    extent = np.array(list(places.values())).max(axis=0)
-    side = min(1500, 480 + 95 * math.sqrt(len(places)))
-    points = {name: _MARGIN + point * side for name, point in places.items()}
-    map_width, height = np.maximum(2 * _MARGIN + extent * side, 420).astype(int).tolist()
+    side = min(1500, 480 + 95 * math.sqrt(len(drawing.places)))
+    points = {name: _MARGIN + point * side for name, point in drawing.places.items()}
+    lines = {
+        way: _MARGIN + line * side for way, line in _lines_of_ways(instance.links, drawing).items()
+    }
+    map_width, height = np.maximum(2 * _MARGIN + drawing.extent * side, 420).astype(int).tolist()
     widths = [text_size(label, 14)[0] for label, _ in legend]
     width = map_width + (int(max(*widths, 70, text_size(title, 17)[0] - 50)) + 60 if legend else 0)
 
@@ -68,7 +78,7 @@ def draw_map(
         if nodes
     }
     faces = dict.fromkeys(equipped, INK) | dict.fromkeys(priced.bill.sites_with_additions, NEW)
-    _draw_network(axes, points, bundles, (map_width, height), faces)
+    _draw_network(axes, points, lines, bundles, (map_width, height), faces)
     _draw_gates(axes, points, priced.design.gates())
     if legend:
         _write(axes, map_width, height - 30, title, size=15, weight="bold")
@@ -80,36 +90,33 @@ def draw_map(
     return _png(axes), width, height
 
 
-def draw_each_ring(
-    instance: Instance, priced: Priced, places: Mapping[str, Point]
-) -> tuple[bytes, int, int]:
+def draw_each_ring(instance: Instance, priced: Priced, drawing: Drawing) -> tuple[bytes, int, int]:
     """Small maps of one ring each, for when there are too many to follow by colour."""
     rings = sorted(enumerate(shapes_of(priced)), key=lambda pair: -pair[1].capacity)
     shown = rings[:_MOST_SMALL_MAPS]
-    cell = np.array(list(places.values())).max(axis=0) * _SMALL_MAP
+    cell = drawing.extent * _SMALL_MAP
     widest = max(text_size(shape.caption, 15)[0] for _, shape in shown)
     cell = np.maximum(cell, (max(110, widest), 20)) + np.array([20, 40])
     columns = math.ceil(math.sqrt(1.7 * len(shown) * cell[1] / cell[0]))
     width, height = (int(cell[0] * columns), int(cell[1] * math.ceil(len(shown) / columns)) + 26)
     axes = _blank(width, height)
-    network = np.array([[places[link.start], places[link.end]] for link in instance.links])
+    network = {link.name: line_on_map(link, drawing) * _SMALL_MAP for link in instance.links}
     backgrounds, outlines, stops, faces = [], [], [], []
     for at, (_, shape) in enumerate(shown):
         ring = shape.ring
         corner = np.array([at % columns * cell[0] + 10, height - (at // columns + 1) * cell[1] + 8])
-        backgrounds += list(corner + network * _SMALL_MAP)
-        outlines.append(
-            [corner + places[node] * _SMALL_MAP for node in ring.nodes + ring.nodes[:1]]
-        )
+        backgrounds += [corner + line for line in network.values()]
+        outlines += [corner + network[link] for link in ring.links]
         _write(axes, corner[0], corner[1] + cell[1] - 32, shape.caption, size=15)
         if ring.system:
-            stops += outlines[-1][:-1]
+            stops += [corner + drawing.places[site] * _SMALL_MAP for site in ring.nodes]
             own = dict.fromkeys(shape.nodes, NEW if shape.old_nodes else INK)
             own |= dict.fromkeys(shape.old_nodes, INK)
             faces += [own.get(site, "white") for site in ring.nodes]
     axes.add_collection(LineCollection(backgrounds, colors=IDLE, linewidths=1))
-    colours = [_colour_of(*each) for each in shown]
-    axes.add_collection(LineCollection(outlines, colors=colours, linewidths=3.5, joinstyle="round"))
+    colours = [_colour_of(number, shape) for number, shape in shown for _ in shape.ring.links]
+    rounded: dict[str, Any] = {"joinstyle": "round", "capstyle": "round"}
+    axes.add_collection(LineCollection(outlines, colors=colours, linewidths=3.5, **rounded))
     if stops:
         x, y = np.array(stops).T
         areas = [30 if face == "white" else 70 for face in faces]
@@ -137,6 +144,18 @@ def _write(axes: Axes, x: float, y: float, text: str, **looks: Any) -> None:
     axes.text(x, y, text, family=FONT, parse_math=False, **looks)
 
 
+def _way_of(link: Link) -> Way:
+    return Way(min(link.ends), max(link.ends), link.name if link.drawn else "")
+
+
+def _lines_of_ways(links: Sequence[Link], drawing: Drawing) -> dict[Way, Point]:
+    lines = {}
+    for link in links:
+        way, line = _way_of(link), line_on_map(link, drawing)
+        lines[way] = line if link.start == way.start else line[::-1]
+    return lines
+
+
 def _is_used_spur(instance: Instance, priced: Priced, link: Link) -> bool:
     return link.name in instance.spurs and priced.bill.links[link.name].capacity > 0
 
@@ -156,7 +175,7 @@ def _rings(instance: Instance, priced: Priced) -> tuple[Bundles, str, Legend]:
     pairs = list(zip(shapes, strokes, strict=True))
     over: Bundles = defaultdict(list)
     for link in instance.links:
-        own = over[min(link.ends), max(link.ends)]
+        own = over[_way_of(link)]
         own += [stroke for shape, stroke in pairs if link.name in shape.ring.links]
         if _is_used_spur(instance, priced, link):
             own.append(Stroke(SPUR, 7))
@@ -184,7 +203,7 @@ def _capacities(instance: Instance, priced: Priced) -> tuple[Bundles, str, Legen
         new_colour = SPUR if link.name in instance.spurs else USED
         parts = {_OLD: old[link.name], new_colour: capacity - old[link.name]}
         drawn = (stroke(part)._replace(colour=own) for own, part in parts.items() if part)
-        bundles[min(link.ends), max(link.ends)] += drawn
+        bundles[_way_of(link)] += drawn
     samples = dict.fromkeys(max(1, round(largest / part)) for part in (1, 2, 4))
     unit = capacity_unit(instance.unit, plural=True)
     return (
@@ -198,6 +217,7 @@ def _capacities(instance: Instance, priced: Priced) -> tuple[Bundles, str, Legen
 def _draw_network(
     axes: Axes,
     points: Mapping[str, Point],
+    lines: Mapping[Way, Point],
     bundles: Bundles,
     frame: tuple[int, int],
     faces: Mapping[str, str],
@@ -205,23 +225,24 @@ def _draw_network(
     radii = dict.fromkeys(points, 6.0)
     segments, strokes, idle = [], [], []
     ends: list[StrokeEnd] = []  # those that get a dot
-    for (start, end), bundle in bundles.items():
-        line = np.array([points[start], points[end]])
-        along = line[1] - line[0]
-        across = np.array([-along[1], along[0]]) / (np.hypot(*along) or 1)
+    for way, bundle in bundles.items():
+        start, end = way.start, way.end
         edges = list(itertools.accumulate((1.15 * each.width for each in bundle), initial=0))
+        line = thinned(lines[way], edges[-1])  # lanes would cross in any tighter bend
         for lane, (low, high) in enumerate(itertools.pairwise(edges)):
-            segments.append(segment := line + across * (low + high - edges[-1]) / 2)
-            for site, (near, far) in ((start, segment), (end, segment[::-1])):
+            segments.append(segment := beside(line, (low + high - edges[-1]) / 2))
+            for site, outwards in ((start, segment), (end, segment[::-1])):
                 if site in bundle[lane].dotted_at:
-                    ends.append((site, near, far - near, lane, bundle[lane]))
+                    ends.append((site, outwards, lane, bundle[lane]))
         strokes += bundle
         idle += [] if bundle else [line]
         for node in (start, end):
             radii[node] = max(radii[node], edges[-1] / 2 + 1)
     axes.add_collection(LineCollection(idle, colors=IDLE, linewidths=1, linestyles="dashed"))
     colours, widths = ([each[part] for each in strokes] for part in range(2))
-    axes.add_collection(LineCollection(segments, colors=colours, linewidths=widths))
+    axes.add_collection(
+        LineCollection(segments, colors=colours, linewidths=widths, joinstyle="round")
+    )
     if ends:
         _draw_dots(axes, ends, radii)
     x, y = np.array(list(points.values())).T
@@ -240,7 +261,7 @@ def _draw_network(
     labels = node_labels(points)
     sizes = {name: tuple(np.add(text_size(label, size), 6)) for name, label in labels.items()}
     box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1.5}
-    drawn = [pair for pair, bundle in bundles.items() if bundle]
+    drawn = [lines[way] for way, bundle in bundles.items() if bundle]
     for name, (x, y) in place_labels(points, radii, sizes, drawn, frame).items():
         _write(axes, x, y, labels[name], size=size, ha="center", va="center", bbox=box)
 
@@ -260,9 +281,8 @@ def _draw_gates(axes: Axes, points: Mapping[str, Point], gates: Sequence[Sequenc
 def _draw_dots(axes: Axes, ends: Sequence[StrokeEnd], radii: Mapping[str, float]) -> None:
     """Dots stand just outside their sites, staggered so that neighbouring ones do not touch."""
     dots = []
-    for site, at, along, lane, _ in ends:
-        length = np.hypot(*along) or 1
-        dots.append(at + along * min(0.4, (radii[site] + 9 + 11 * (lane % 2)) / length))
+    for site, line, lane, _ in ends:
+        dots.append(along(line, min(0.4 * length(line), radii[site] + 9 + 11 * (lane % 2))))
     x, y = np.array(dots).T
     colours = [stroke.colour for *_, stroke in ends]
     axes.scatter(x, y, 130, colours, edgecolors="white", linewidths=1, zorder=3)

@@ -2,25 +2,31 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
-from numpy.typing import NDArray
 
 from ringplan.model.network import Link, Node, positions_of
+from ringplan.sheets.maps.polylines import Point, along, length
 
-Point = NDArray[np.float64]
-
-
-def place_nodes(nodes: Sequence[Node], links: Sequence[Link]) -> dict[str, Point]:
-    """At their coordinates, within a unit square. Those that have none go near their neighbours."""
-    return place_drawing(nodes, links)[0]
+__all__ = ["Drawing", "Point", "place_drawing", "place_labels"]
 
 
-def place_drawing(
-    nodes: Sequence[Node], links: Sequence[Link]
-) -> tuple[dict[str, Point], dict[str, Point]]:
+class Drawing(NamedTuple):
     """The sites, and the points of the links that have a drawn line, all within a unit square."""
+
+    places: dict[str, Point]
+    drawn: dict[str, Point]  # by link, a row for each point from its start to its end
+
+    @property
+    def extent(self) -> Point:
+        """The width and the height that it takes up."""
+        return np.vstack([*self.places.values(), *self.drawn.values()]).max(axis=0)
+
+
+def place_drawing(nodes: Sequence[Node], links: Sequence[Link]) -> Drawing:
+    """Sites go to their coordinates. Those that have none go near their neighbours."""
     known = {name: np.array(position) for name, position in positions_of(nodes).items()}
     graph = nx.Graph()
     graph.add_nodes_from(sorted(node.name for node in nodes))
@@ -41,15 +47,13 @@ def place_drawing(
     if len(placed) < len(nodes):
         spread = 0.3 / math.sqrt(len(nodes))
         return _fitted(nx.spring_layout(graph, spread, placed, fixed=list(placed), seed=0), drawn)
-    return placed, drawn
+    return Drawing(placed, drawn)
 
 
-def _fitted(
-    points: Mapping[str, Point], lines: Mapping[str, Point]
-) -> tuple[dict[str, Point], dict[str, Point]]:
+def _fitted(points: Mapping[str, Point], lines: Mapping[str, Point]) -> Drawing:
     table = np.vstack([*points.values(), *lines.values()], dtype=float)
     low, span = table.min(axis=0), np.ptp(table, axis=0).max() or 1
-    return (
+    return Drawing(
         {name: (point - low) / span for name, point in points.items()},
         {name: (line - low) / span for name, line in lines.items()},
     )
@@ -59,17 +63,16 @@ def place_labels(
     points: Mapping[str, Point],
     radii: Mapping[str, float],
     sizes: Mapping[str, tuple[float, float]],
-    lines: Sequence[tuple[str, str]],
+    lines: Sequence[Point],
     frame: tuple[float, float] | None = None,
 ) -> dict[str, Point]:
     """Each label's centre: beside its node, where it covers the least of everything else.
 
-    ``frame`` is the width and height that no label may leave.
+    Each of ``lines`` has a row for each of its points. ``frame`` is the width and height that no
+    label may leave.
     """
-    steps = np.linspace(0.05, 0.95, 19)[:, None]
-    ink = np.concatenate(
-        [np.empty((0, 2)), *(points[a] + steps * (points[b] - points[a]) for a, b in lines)]
-    )
+    steps = np.linspace(0.05, 0.95, 19)
+    ink = np.concatenate([np.empty((0, 2)), *(along(line, steps * length(line)) for line in lines)])
     boxes = [(*points[name], radius, radius) for name, radius in radii.items()]  # centre, half size
     angles = np.arange(16) * math.tau / 16
     ways = np.column_stack([np.sin(angles), np.cos(angles)])

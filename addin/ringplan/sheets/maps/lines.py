@@ -1,11 +1,11 @@
 """Each link's line on a map: its drawn line, or else straight between its sites."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
-from ringplan.model.network import Link, Node, Position
-from ringplan.sheets.maps.layout import Point, place_drawing
+from ringplan.model.network import Link, Position
+from ringplan.sheets.maps.layout import Drawing, Point
 
 
 def line_on_earth(link: Link, positions: Mapping[str, Position]) -> tuple[Position, ...]:
@@ -15,10 +15,8 @@ def line_on_earth(link: Link, positions: Mapping[str, Position]) -> tuple[Positi
     return link.drawn or (positions[link.start], positions[link.end])
 
 
-def place_lines(nodes: Sequence[Node], links: Sequence[Link]) -> dict[str, Point]:
-    """By link, a row for each point from its start to its end, in the square of ``place_nodes``."""
-    places, drawn = place_drawing(nodes, links)
-    return {
-        link.name: drawn.get(link.name, np.array([places[link.start], places[link.end]]))
-        for link in links
-    }
+def line_on_map(link: Link, drawing: Drawing) -> Point:
+    """A row for each point, from the link's start to its end."""
+    if link.name in drawing.drawn:
+        return drawing.drawn[link.name]
+    return np.array([drawing.places[link.start], drawing.places[link.end]])

@@ -4,7 +4,7 @@ from functools import partial
 
 from ringplan.model.outcome import Priced
 from ringplan.sheets.maps.labels import key_to, node_labels
-from ringplan.sheets.maps.layout import place_nodes
+from ringplan.sheets.maps.layout import place_drawing
 from ringplan.sheets.maps.shapes import RINGS_TOLD_APART, key_to_shapes, shapes_of
 from ringplan.sheets.page import HEADING, REMARK, Block, Page, Style
 from ringplan.sheets.report.money import Money
@@ -24,11 +24,11 @@ _GATES = (
 def map_page(run: Run) -> Page:
     # To print, LibreOffice shrinks many columns to fit the paper, but cuts off a single wide one.
     page = Page("Map", widths=[20] * 11)
-    places = place_nodes(run.plan.nodes, run.plan.links)
-    node_key = key_to(node_labels(places))
+    drawing = place_drawing(run.plan.nodes, run.plan.links)
+    node_key = key_to(node_labels(drawing.places))
     for outcome in run.outcomes:
         if outcome.final:
-            picture = partial(run.atlas.picture, outcome.instance, outcome.final, places)
+            picture = partial(run.atlas.picture, outcome.instance, outcome.final, drawing)
             is_first = not page.row_count
             if not is_first:
                 page.breaks.append(page.row_count)
