@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from ringplan.model.base import Base
 from ringplan.model.bill import Bill
 from ringplan.model.systems import Placement
 
@@ -19,14 +20,14 @@ class SiteEquipment:
     systems: list[str] = field(default_factory=list)  # the names of those with a node here
 
 
-def equipment_by_site(bill: Bill) -> dict[str, SiteEquipment]:
+def equipment_by_site(bill: Bill, base: Base) -> dict[str, SiteEquipment]:
     """A site with no equipment gets an empty entry when it is asked for."""
     sites: dict[str, SiteEquipment] = defaultdict(SiteEquipment)
     for site, bought in bill.sites.items():
         for equipment, quantity in bought.items():
             if quantity:
                 sites[site].new[equipment.name] += quantity
-    for placed in bill.systems:
+    for placed in (*bill.systems, *(each.standing() for each in base.left_out)):
         for at, site in enumerate(placed.sites):
             if placed.nodes[at]:
                 sites[site].systems.append(placed.name)

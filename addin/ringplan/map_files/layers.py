@@ -160,7 +160,8 @@ class _Design:
         return [(run[0][0], *(point for line in run for point in line[1:])) for run in stretches]
 
     def sites(self) -> Iterator[Feature]:
-        equipment, costs = equipment_by_site(self._final.bill), self._costs_by("site")
+        equipment = equipment_by_site(self._final.bill, self._instance.base)
+        costs = self._costs_by("site")
         for site in filter(self._positions.__contains__, self._instance.nodes):
             own = equipment[site]
             properties: Properties = {
