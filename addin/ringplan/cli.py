@@ -94,15 +94,31 @@ def _parser() -> argparse.ArgumentParser:
     new.add_argument("book", type=Path, metavar="BOOK")
     new.add_argument("--example", choices=EXAMPLES, help="fill it with this network")
 
-    convert = commands.add_parser("import", help="make a workbook of another tool's network file")
-    convert.set_defaults(run="import_file")
+    convert = commands.add_parser("import", help="make a workbook of a map or a network file")
+    convert.set_defaults(run="import_network")
     convert.add_argument(
         "file",
         type=Path,
         metavar="FILE",
-        help="SNDlib, GNPy, Net2Plan, GML, GraphML or node-link JSON",
+        help="KML, KMZ, GeoJSON, OFDS, SNDlib, GNPy, Net2Plan, GML, GraphML or node-link JSON",
     )
     convert.add_argument("-o", "--output", type=Path, metavar="BOOK", required=True)
+    convert.add_argument(
+        "--tolerance", type=float, metavar="METRES", help="on a map, close gaps up to this wide"
+    )
+    convert.add_argument(
+        "--hub",
+        action="append",
+        default=[],
+        metavar="SITE",
+        help="add a demand from every site to this one; repeatable",
+    )
+    convert.add_argument(
+        "--hub-volume", type=int, metavar="N", help="the traffic units in each; by default 1"
+    )
+    convert.add_argument(
+        "--traffic-unit", metavar="UNIT", help="count traffic in this, such as Gbit/s, not in VC-4s"
+    )
 
     setup = commands.add_parser(
         "setup", help="install the Excel add-in, on Windows or macOS, and compile the search"

@@ -6,7 +6,8 @@ from pathlib import Path
 from ringplan.batch import Exit, check_books, solve_books
 from ringplan.examples import load_example
 from ringplan.extras import Extras
-from ringplan.files.new import Maker, create, imported_workbook, new_workbook
+from ringplan.files.command_text import import_command, option
+from ringplan.files.new import Maker, create, new_workbook
 from ringplan.files.template import make_workbook
 from ringplan.job import Request
 from ringplan.model.problems import InputError
@@ -47,14 +48,33 @@ def new(arguments: argparse.Namespace, terminal: Terminal) -> Exit:
     return Exit.DONE
 
 
-def import_file(arguments: argparse.Namespace, terminal: Terminal) -> Exit:
+def import_network(arguments: argparse.Namespace, terminal: Terminal) -> Exit:
+    from ringplan.files.import_file import import_file
+    from ringplan.files.importers.choices import Choices, traffic_unit_of
+
     terminal.say(str(arguments.file))
-    data, assumptions = imported_workbook(arguments.file, _maker(arguments.output))
-    create(arguments.output, data)
-    for assumption in assumptions:
-        terminal.say(f"  {assumption}")
-    terminal.say(f"  Created {arguments.output}. 'ringplan check' lists what it still needs.")
+    unit = traffic_unit_of(arguments.traffic_unit)
+    choices = Choices(arguments.tolerance, arguments.hub, arguments.hub_volume, unit)
+    imported = import_file(arguments.file, _maker(arguments.output), choices)
+    create(arguments.output, imported.workbook)
+    for note in imported.notes:
+        terminal.say(f"  {note}")
+    terminal.say(f"  Created {arguments.output}. Read its Start sheet first. It still needs:")
+    for need in imported.needs:
+        terminal.say(f"  - {need}")
+    if imported.hubs_to_offer:
+        terminal.say(f"  To start with a hub:  {_with_hub(arguments, imported.hubs_to_offer[0])}")
     return Exit.DONE
+
+
+def _with_hub(arguments: argparse.Namespace, hub: str) -> str:
+    """The same import, into a new workbook."""
+    options = option("--hub", hub)
+    if arguments.tolerance is not None:
+        options += option("--tolerance", f"{arguments.tolerance:g}")
+    if arguments.traffic_unit:
+        options += option("--traffic-unit", arguments.traffic_unit)
+    return import_command(arguments.file, arguments.output, options)
 
 
 def _maker(book: Path) -> Maker:

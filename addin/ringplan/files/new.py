@@ -5,9 +5,6 @@ from pathlib import Path
 
 from ringplan.examples import load_example
 from ringplan.files.atomic import write_atomically
-from ringplan.files.importers.convert import to_sheets
-from ringplan.files.importers.detect import read_foreign
-from ringplan.files.source import read_file, refuse_own_map
 from ringplan.files.template import make_workbook
 from ringplan.model.problems import InputError
 from ringplan.sheets.cells import Grid
@@ -19,13 +16,6 @@ Maker = Callable[[Mapping[str, Grid], Remarks], bytes]
 def new_workbook(example: str | None = None, make: Maker = make_workbook) -> bytes:
     grids, about = load_example(example) if example else ({}, "")
     return make(starter_grids(grids), [about] if about else [])
-
-
-def imported_workbook(file: Path, make: Maker = make_workbook) -> tuple[bytes, list[str]]:
-    """A filled template, and what was assumed on the way."""
-    refuse_own_map(data := read_file(file))
-    grids, assumptions = to_sheets(read_foreign(data))
-    return make(starter_grids(grids), assumptions), assumptions
 
 
 def create(path: Path, data: bytes) -> None:

@@ -1,0 +1,54 @@
+"""A foreign network once it has a workbook's names, lengths and volumes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from ringplan.files.importers.hubs import HubDemands, demands_to
+from ringplan.files.importers.reach import PLANNED, Reach
+from ringplan.model.network import Demand, Link, Position
+from ringplan.model.traffic import TrafficUnit
+
+
+@dataclass(frozen=True)
+class Imported:
+    """A link that the file gives no cost has the cost 0. ``notes`` say what was assumed."""
+
+    sites: Sequence[str]
+    junctions: frozenset[str]  # the sites that only a meeting or an end of lines made
+    positions: Mapping[str, Position]
+    links: Sequence[Link]
+    demands: Sequence[Demand]  # the file's own
+    unit: TrafficUnit
+    hubs: Sequence[str]
+    hub_volume: int
+    notes: Sequence[str]
+
+    @cached_property
+    def planned(self) -> list[Link]:
+        return [link for link in self.links if PLANNED in link.groups]
+
+    @property
+    def has_both_fibres(self) -> bool:
+        """Whether some links are planned, and some are not."""
+        return 0 < len(self.planned) < len(self.links)
+
+    @cached_property
+    def whole(self) -> Reach:
+        return Reach(self.sites, self.links)
+
+    @cached_property
+    def built(self) -> Reach:
+        """Over the links that the first scenarios use: the existing ones, if there are any."""
+        if not self.has_both_fibres:
+            return self.whole
+        return Reach(self.sites, [link for link in self.links if PLANNED not in link.groups])
+
+    @property
+    def named_sites(self) -> Sequence[str]:
+        """Those that may have traffic. On a map of lines alone, that is all of them."""
+        return [site for site in self.sites if site not in self.junctions] or self.sites
+
+    @cached_property
+    def hub_demands(self) -> HubDemands:
+        return demands_to(self.hubs, self.named_sites, self.built, self.whole)
