@@ -1,0 +1,206 @@
+// Drawing the map. It is laid out in pixels at every zoom, so lines and names keep their size.
+
+const WIDEST_LANE = 5; // pixels
+const NARROWEST_LANE = 1.6; // below this, the rings on a link are drawn as one band
+const LINK_GAP = 7; // between parallel links
+const SHORTEST_WITH_HANDLE = 70;
+const ROLES_FIRST = ["failed", "end", "gate", "added", "node", "passed", "on-way"];
+
+/** Where everything is on the screen, for one design and one position of the camera. */
+class Layout {
+  constructor(design, camera) {
+    this.design = design;
+    this.sites = camera.project(network.sites.map((site) => site.at));
+    this.links = [...network.links.keys()].filter((link) => design.links[link]);
+    const corridors = network.corridors.map((line) => thinned(camera.project(line)));
+    const lengths = corridors.map(lengthOf).sort((one, other) => one - other);
+    const mostRings = Math.max(1, ...design.ringsOnLink.map((rings) => rings.length));
+    this.widest = clamp(lengths[lengths.length >> 1] / 6, 6, Math.max(22, 2 * mostRings));
+    this.lane = Math.min(WIDEST_LANE, this.widest / mostRings);
+    this.hasLanes = this.lane >= NARROWEST_LANE;
+    this.placeLinks(corridors);
+  }
+
+  lineWidth({ weight }) {
+    return Math.max(2, weight * Math.min(this.widest, 12));
+  }
+
+  widthOf(link) {
+    const lines = this.design.links[link].lines.reduce((sum, l) => sum + this.lineWidth(l), 0);
+    return Math.max(1.5, lines + this.design.ringsOnLink[link].length * this.lane);
+  }
+
+  /** Side by side where they share a corridor. A site grows to cover the links that end there. */
+  placeLinks(corridors) {
+    this.lines = new Map();
+    this.radii = this.sites.map(() => clamp(this.widest / 2, 4, 6.5));
+    this.exits = this.sites.map(() => []);
+    const sharing = corridors.map(() => []);
+    for (const link of this.links) sharing[network.links[link].corridor].push(link);
+    sharing.forEach((links, at) => {
+      const total = links.reduce((sum, link) => sum + this.widthOf(link) + LINK_GAP, -LINK_GAP);
+      let edge = -total / 2;
+      for (const link of links) {
+        const width = this.widthOf(link);
+        this.placeLink(link, beside(corridors[at], edge + width / 2), total);
+        edge += width + LINK_GAP;
+      }
+    });
+  }
+
+  placeLink(link, line, corridorWidth) {
+    this.lines.set(link, line);
+    network.links[link].ends.forEach((site) => {
+      const outwards = this.from(site, link, line);
+      const [[x1, y1], [x2, y2]] = [outwards[0], along(outwards, 30)];
+      this.exits[site].push(Math.atan2(y2 - y1, x2 - x1));
+      this.radii[site] = Math.max(this.radii[site], corridorWidth / 2 + 1.5);
+    });
+  }
+
+  /** A line of the link, turned to start at the site. */
+  from(site, link, line) {
+    const { ends, isReversed } = network.links[link];
+    return (ends[0] === site) === isReversed ? [...line].reverse() : line;
+  }
+
+  ringLine(at) {
+    const ring = this.design.rings[at];
+    return ring.links.flatMap((link, stop) => {
+      const rings = this.design.ringsOnLink[link];
+      const offset = (rings.indexOf(at) - (rings.length - 1) / 2) * this.lane;
+      return this.from(ring.sites[stop], link, beside(this.lines.get(link), offset));
+    });
+  }
+
+  middleOf(link) {
+    const line = this.lines.get(link);
+    return along(line, lengthOf(line) / 2);
+  }
+}
+
+/** What can be clicked has a `data-` attribute of its kind. */
+function drawMap({ design, scene, camera, greysOld }) {
+  const layout = new Layout(design, camera);
+  const dots = visibleDots(layout, scene, camera);
+  const map = byId("map");
+  map.setAttribute("viewBox", `0 0 ${camera.width} ${camera.height}`);
+  map.classList.toggle("zoomed", camera.zoom > 1);
+  map.classList.toggle("greys-old", greysOld);
+  setChildren(map, [
+    svg(
+      "g",
+      { class: scene.isPlain ? "network" : "network faded" },
+      layout.links.map((link) => linkShape(layout, link)),
+      layout.hasLanes && design.rings.map((_, at) => ringShape(layout, at)),
+    ),
+    scene.arcs.map((demand) => arcShape(layout, demand)),
+    overlays(layout, scene),
+    layout.links.map((link) => handleShape(layout, scene, link)),
+    [...dots].reverse().map((dot) => siteShape(design, scene, dot)),
+    [...scene.links.failed].map((link) => cross(layout.middleOf(link))),
+    placeLabels(dots, camera).map((label) => labelShape(scene, label)),
+  ]);
+}
+
+const tooltip = (text) => svg("title", {}, text);
+
+function linkShape(layout, link) {
+  const { lines, isSpur } = layout.design.links[link];
+  const line = layout.lines.get(link);
+  const [d, width] = [pathOf([line]), layout.widthOf(link)];
+  const rings = layout.design.ringsOnLink[link].map((at) => layout.design.rings[at]);
+  const shapes = [svg("path", { class: "reach", d, "stroke-width": width + LINK_GAP })];
+  if (!rings.length && !lines.length) shapes.push(svg("path", { class: "idle", d }));
+  if (rings.length && !layout.hasLanes) {
+    const age = rings.every((ring) => ring.isOld) ? "old" : "";
+    shapes.push(svg("path", { class: `line ${age}`, d, "stroke-width": width }));
+  }
+  let edge = -width / 2;
+  for (const each of lines) {
+    const own = layout.lineWidth(each);
+    const classes = `line ${each.isOld ? "old" : ""} ${isSpur ? "spur" : ""}`;
+    const path = pathOf([beside(line, edge + own / 2)]);
+    shapes.push(svg("path", { class: classes, d: path, "stroke-width": own }));
+    edge += own;
+  }
+  return svg("g", { "data-link": link }, tooltip(`Link ${network.links[link].name}`), shapes);
+}
+
+function ringShape(layout, at) {
+  const ring = layout.design.rings[at];
+  const attributes = {
+    class: `lane colour-${ring.colour} ${ring.isOld ? "old" : ""}`,
+    d: `${pathOf([layout.ringLine(at)])}Z`,
+    "stroke-width": layout.lane * 0.84,
+    "data-ring": at,
+  };
+  return svg("path", attributes, tooltip(`Ring ${ring.name}, ${ring.fill} full`));
+}
+
+/** Bowed, to stand clear of a link between the same sites, and further for each further demand. */
+function arcShape(layout, at) {
+  const { demands } = layout.design;
+  const { ends, name, volume } = demands[at];
+  const [[x1, y1], [x2, y2]] = [...ends].sort().map((site) => layout.sites[site]);
+  const isAlike = (other) => other.ends.every((site) => ends.includes(site));
+  const bow = 0.14 + 0.1 * demands.slice(0, at).filter(isAlike).length;
+  const control = [(x1 + x2) / 2 + (y1 - y2) * bow, (y1 + y2) / 2 + (x2 - x1) * bow];
+  const d = `M${x1} ${y1}Q${control.join(" ")} ${x2} ${y2}`;
+  return svg(
+    "g",
+    { "data-demand": at },
+    tooltip(`Demand ${name}, ${volume}`),
+    svg("path", { class: "reach", d, "stroke-width": 9 }),
+    svg("path", { class: "arc", d }),
+  );
+}
+
+function overlays(layout, scene) {
+  return Object.entries(scene.links).map(([style, links]) => {
+    const colour = style === "ring" && scene.ring ? `colour-${scene.ring.colour}` : "";
+    const d = pathOf([...links].map((link) => layout.lines.get(link)));
+    const thin = layout.widest < 12 ? "thin" : "";
+    return links.size > 0 && svg("path", { class: `overlay ${style} ${colour} ${thin}`, d });
+  });
+}
+
+/** Rings cover their links, so those get a handle to click. */
+function handleShape(layout, scene, link) {
+  const isCovered = layout.hasLanes && layout.design.ringsOnLink[link].length > 0;
+  if (!isCovered || !scene.isPlain) return null;
+  const line = layout.lines.get(link);
+  if (lengthOf(line) < SHORTEST_WITH_HANDLE) return null;
+  const [x, y] = layout.middleOf(link);
+  const attributes = { class: "handle", x: x - 4, y: y - 4, width: 8, height: 8, "data-link": link };
+  return svg("rect", attributes, tooltip(`Link ${network.links[link].name}`));
+}
+
+/** Those with a role in the scene come first, and then those with the most links. */
+function visibleDots(layout, scene, camera) {
+  const rank = (site) =>
+    scene.sites.has(site) ? ROLES_FIRST.indexOf(scene.sites.get(site)) : ROLES_FIRST.length;
+  return layout.sites
+    .map((at, site) => ({ site, at, radius: layout.radii[site], exits: layout.exits[site] }))
+    .filter((dot) => camera.sees(dot.at))
+    .sort((a, b) => rank(a.site) - rank(b.site) || b.exits.length - a.exits.length);
+}
+
+function siteShape(design, scene, { site, at, radius }) {
+  const { isEquipped, hasAdditions } = design.sites[site];
+  let role = scene.sites.get(site) ?? (scene.arcs.length ? "on-way" : "aside");
+  if (scene.isPlain) role = hasAdditions ? "grows" : isEquipped ? "equipped" : "empty";
+  const title = tooltip(network.sites[site].name);
+  const dot = svg("circle", { class: `site ${role}`, cx: at[0], cy: at[1], r: radius });
+  return svg("g", { "data-site": site }, title, dot, role === "failed" && cross(at));
+}
+
+function cross([x, y]) {
+  const d = `M${x - 7} ${y - 7}l14 14m0 -14l-14 14`;
+  return [svg("path", { class: "cross-halo", d }), svg("path", { class: "cross", d })];
+}
+
+function labelShape(scene, { site, at: [x, y], text }) {
+  const isAside = scene.sites.size > 0 && !scene.sites.has(site);
+  return svg("text", { class: isAside ? "label aside" : "label", x, y, "data-site": site }, text);
+}
