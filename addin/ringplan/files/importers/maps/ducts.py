@@ -28,6 +28,7 @@ _NARROWEST_M, _WIDEST_M = 25, 100  # the same road, as two people would draw it
 _WIDTHS = (2, 1, 1 / 2, 1 / 4, 1 / 8, 1 / 16)  # that are tried, as multiples of the width
 LEAST_SHARED = 2  # widths
 _LONGEST_WEDGE = 50  # widths: lines that are near for longer run together, whatever their angle
+_NEARLY_ALL = 0.95
 _MOST_OVERLAPS = 20_000
 
 
@@ -78,10 +79,8 @@ def find_overlaps(pieces: Sequence[Piece], width_m: float) -> tuple[list[Overlap
             for encounter, (low, high) in zip(within, runs, strict=True)
         ]
     )
-    shared_m = 2 * near_m[1:] - near_m[:-1]
-    # Lines may also keep between half the width and the whole of it.
-    shared_m[0] = np.maximum(shared_m[0], -shared_m[1])
-    shared_m[0] = np.where(near_m[1] > _LONGEST_WEDGE * width_m, near_m[1], shared_m[0])
+    owners, others = np.divmod(codes[(encounters // section_m).astype(int)], len(pieces))
+    shared_m = _shared(near_m, np.array([each.metres for each in pieces])[owners], width_m)
     most_m = shared_m.max(axis=0, initial=0)
     is_shared = most_m >= LEAST_SHARED * width_m
     is_touching = ~is_shared & (near_m[-1] > 0)
@@ -90,19 +89,32 @@ def find_overlaps(pieces: Sequence[Piece], width_m: float) -> tuple[list[Overlap
 
     def overlap(encounter: int, level: int) -> Overlap:
         first, after = np.searchsorted(within[level], (encounter, encounter + 1))
-        number = int(encounters[encounter] // section_m)
-        offset = number * section_m + SAME_PLACE_M
-        one, other = divmod(int(codes[number]), len(pieces))
-        low, high = runs[level][0][first], runs[level][1][after - 1]
-        return Overlap(pieces[one], pieces[other], float(low - offset), float(high - offset))
+        offset = encounters[encounter] // section_m * section_m + SAME_PLACE_M
+        low, high = runs[level][0][first] - offset, runs[level][1][after - 1] - offset
+        return Overlap(
+            pieces[owners[encounter]], pieces[others[encounter]], float(low), float(high)
+        )
 
     together = []
     for each in np.flatnonzero(is_shared):
         # The least width that shows nearly all of it shows best where the lines part.
-        level = 1 + np.flatnonzero(shared_m[:, each] >= 0.95 * most_m[each])[-1]
+        level = 1 + np.flatnonzero(shared_m[:, each] >= _NEARLY_ALL * most_m[each])[-1]
         together.append(overlap(int(each), int(level)))
     touching = np.flatnonzero(is_touching)[:_MOST_OVERLAPS]
     return together, [overlap(int(each), len(runs) - 1) for each in touching]
+
+
+def _shared(near_m: Floats, own_m: Floats, width_m: float) -> Floats:
+    """From the lengths within each width, give those that are shared, at all but the greatest."""
+    _, whole, half, quarter, *_ = near_m
+    shared_m = 2 * near_m[1:] - near_m[:-1]
+    # Lines may also keep between half the width and the whole of it.
+    shared_m[0] = np.maximum(shared_m[0], whole - 2 * half)
+    shared_m[0] = np.where(whole > _LONGEST_WEDGE * width_m, whole, shared_m[0])
+    # A long stretch may be made of links that are each too short to count.
+    is_all_beside = (own_m >= width_m) & (quarter >= _NEARLY_ALL * own_m)
+    shared_m[2, is_all_beside] = np.maximum(quarter[is_all_beside], LEAST_SHARED * width_m)
+    return shared_m
 
 
 def _runs(

@@ -5,6 +5,7 @@ from enum import Enum, auto
 from typing import Literal, NamedTuple
 
 from ringplan.files.importers.foreign import Mark
+from ringplan.files.importers.maps.earth import SAME_PLACE_M
 from ringplan.model.network import Position
 
 
@@ -23,6 +24,7 @@ class Event(Enum):
     CUT_OFF_SITE = auto()
     # How lines are connected.
     SNAPPED = auto()
+    REACHED = auto()
     SPLIT = auto()
     JOINED = auto()
     BOTTLENECK = auto()
@@ -59,6 +61,7 @@ _MARKS: dict[Event, Literal["snapped", "joined", "dropped", "crossing", "duct"]]
     Event.LONE_POINT: "dropped",
     Event.CUT_OFF_SITE: "dropped",
     Event.SNAPPED: "snapped",
+    Event.REACHED: "snapped",
     Event.FAR_FROM_ITS_END: "snapped",
     Event.PASSED_SITE: "joined",
     Event.SPLIT: "joined",
@@ -80,7 +83,8 @@ class Log:
     def add(self, event: Event, *positions: Position, name: str = "", metres: float = 0) -> None:
         middle = positions[len(positions) // 2] if positions else None
         self.entries[event].append(Entry(name, middle, metres))
-        if event in _MARKS and positions:
+        is_nothing = event in DROPPED_LINES and metres < SAME_PLACE_M
+        if event in _MARKS and positions and not is_nothing:
             self.marks.append(Mark(_MARKS[event], positions))
 
     def metres(self, event: Event) -> float:

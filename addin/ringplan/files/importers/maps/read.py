@@ -9,6 +9,7 @@ from ringplan.files.formats.text import any_text
 from ringplan.files.importers.foreign import Arc, Foreign, Mark, Site
 from ringplan.files.importers.maps import sentences
 from ringplan.files.importers.maps.bottlenecks import bottlenecks, merge_bottlenecks
+from ringplan.files.importers.maps.dead_ends import note_near_misses, reach_other_parts
 from ringplan.files.importers.maps.drawing import Drawing, refuse_large
 from ringplan.files.importers.maps.ducts import Duct, Overlap, duct_width_m, ducts_of, find_overlaps
 from ringplan.files.importers.maps.earth import in_space, metres_between
@@ -19,7 +20,8 @@ from ringplan.files.importers.maps.kml import read_kml, read_kmz
 from ringplan.files.importers.maps.log import Event
 from ringplan.files.importers.maps.names import Names
 from ringplan.files.importers.maps.ofds import is_ofds, read_flattened, read_ofds
-from ringplan.files.importers.maps.snapping import connect, note_near_misses
+from ringplan.files.importers.maps.ring_sizes import allow_for_long_rings
+from ringplan.files.importers.maps.snapping import connect
 from ringplan.files.importers.maps.sniff import MapFormat
 from ringplan.files.importers.maps.tidying import fit_a_plan, tidy
 from ringplan.model.problems import InputError
@@ -42,7 +44,7 @@ def read_map(data: bytes, kind: MapFormat, tolerance_m: float | None = None) -> 
         raise InputError(
             f"The map has no lines. Export the fibre and the sites in one file. {found}".strip()
         )
-    return network_of(drawing, _usual_tolerance(drawing) if tolerance_m is None else tolerance_m)
+    return network_of(drawing, tolerance_m)
 
 
 def _read_json(data: bytes) -> Drawing:
@@ -62,10 +64,14 @@ def _usual_tolerance(drawing: Drawing) -> float:
     return min(_USUAL_TOLERANCE_M, math.ceil(across_m / _TOLERANCES_ACROSS))
 
 
-def network_of(drawing: Drawing, tolerance_m: float) -> Foreign:
+def network_of(drawing: Drawing, given_tolerance_m: float | None) -> Foreign:
+    tolerance_m = _usual_tolerance(drawing) if given_tolerance_m is None else given_tolerance_m
     fibre = Fibre(max(tolerance_m, _LEAST_TOLERANCE_M))
     common_names = lay_lines(drawing, fibre)
     connect(fibre)
+    if given_tolerance_m is None:
+        tidy(fibre)
+        reach_other_parts(fibre)
     tidy(fibre)
     fit_a_plan(fibre)
     if not fibre.pieces:
@@ -100,6 +106,7 @@ def network_of(drawing: Drawing, tolerance_m: float) -> Foreign:
         *sentences.of_groups(drawing, fibre.pieces),
         *sentences.of_stated_lengths(drawing),
     ]
+    allow_for_long_rings(network)
     return network
 
 

@@ -24,6 +24,8 @@ _NO_ROOM = f"A plan takes {schema.NODES.most_rows} sites, so"
 # In the order in which they are told. {places} lists names, and {sizes} adds each one's length.
 _SENTENCES = {
     Event.SNAPPED: "Snapped: gaps at the ends of lines ({count}). The widest was {most}.",
+    Event.REACHED: "Snapped: wider gaps between parts that nothing else connects ({count}): "
+    "{sizes}. Check these. With --tolerance, no gap beyond it is closed.",
     Event.SPLIT: "Split: lines on which a site, or the end of another line, lies ({count}): "
     "{places}.",
     Event.JOINED: "Joined: lines that meet end to end where no site is named ({count}).",
@@ -99,6 +101,8 @@ def events(log: Log, describe: Callable[[Position], str]) -> Iterator[str]:
 
     for event, sentence in _SENTENCES.items():
         if entries := log.entries[event]:
+            if event is not Event.NEAR_MISS:  # of those, the narrowest matter most
+                entries = sorted(entries, key=lambda entry: -entry.metres)
             yield sentence.format(
                 count=f"{len(entries):,}",
                 most=distance(max(each.metres for each in entries)),

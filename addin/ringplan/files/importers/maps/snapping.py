@@ -19,7 +19,6 @@ from ringplan.files.importers.maps.tidying import drop_duplicates, drop_loops
 # These are in tolerances.
 _CLOSE_BY = 3  # a second connection within this would only make a tiny false ring
 _SHORT_PIECE = 5
-_NEAR_MISS = 20
 
 _MOST_SPLITS = 30_000
 
@@ -177,20 +176,3 @@ class _Splitter:
             self._close[spot].add(end)
             self._close[end].add(spot)
         self._fibre.log.add(Event.SPLIT, spot.position, name=spot.name)
-
-
-def note_near_misses(fibre: Fibre) -> None:
-    """Log the dead ends that a somewhat larger tolerance would have connected."""
-    reach_m = _NEAR_MISS * fibre.tolerance_m
-    tips = [spot for spot, pieces in fibre.at.items() if len(pieces) == 1]
-    gaps: dict[Spot, float] = {}
-    chords = Chords(fibre.pieces, reach_m / 10)
-    for contact in chords.contacts([each.position for each in tips], reach_m):
-        tip = tips[contact.position]
-        (own,) = fibre.at[tip]
-        is_neighbour = own.other_end(tip) in (contact.piece.start, contact.piece.end)
-        is_other_part = not is_neighbour and contact.gap_m < own.metres / 2
-        if is_other_part and contact.gap_m > fibre.tolerance_m:
-            gaps.setdefault(tip, contact.gap_m)
-    for tip, gap in gaps.items():
-        fibre.log.add(Event.NEAR_MISS, tip.position, name=tip.name, metres=gap)

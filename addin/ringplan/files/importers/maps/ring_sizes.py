@@ -1,0 +1,98 @@
+"""See that the ring scenario of a new workbook suits the rings that the map has.
+
+The built-in equipment has a node at every site of a ring, and 16 at most. Real fibre rings often
+pass more sites than that, and then only a product on the Systems sheet gives a ring design.
+"""
+
+import math
+
+import networkx as nx
+from networkx.utils import UnionFind
+
+from ringplan.files.importers.foreign import Arc, Foreign
+from ringplan.model.network import MAX_RING_NODES, MIN_RING_NODES
+from ringplan.model.prices import Prices
+from ringplan.model.problems import listing
+from ringplan.model.systems import MAX_SYSTEM_NODES, Kind
+from ringplan.sheets import schema
+from ringplan.sheets.cells import Grid, Value
+
+_PRODUCT = "Long ring"
+_REACH_KM = 80  # of common long-haul optics
+
+
+def allow_for_long_rings(network: Foreign) -> None:
+    needed = _needed_rings(network.arcs)
+    possible = [size for size in needed.values() if size <= MAX_SYSTEM_NODES]
+    if (largest := max(possible, default=0)) > MAX_RING_NODES:
+        network.sheets |= _long_ring_sheets()
+        network.assumptions.append(
+            f"A ring here must pass {largest} sites, and the built-in equipment allows "
+            f"{MAX_RING_NODES}. So the scenario 'ring' uses the product '{_PRODUCT}' on Systems. "
+            f"It is a stand-in: a whole ring at the default prices, with a reach of {_REACH_KM} km "
+            f"and up to {MAX_SYSTEM_NODES} nodes. Enter your own products before you compare it "
+            "with 'mesh'."
+        )
+    if too_long := [name for name, size in needed.items() if MAX_SYSTEM_NODES < size < math.inf]:
+        network.assumptions.append(
+            f"A ring over these links would pass more than {MAX_SYSTEM_NODES} sites, so a ring "
+            f"design cannot use them: {listing(too_long)}. Join the links at sites with no traffic."
+        )
+    if ringless := [name for name, size in needed.items() if size == math.inf]:
+        network.assumptions.append(
+            f"These links are no bridges, but lie on no ring of {MIN_RING_NODES} sites or more "
+            f"that avoids their ducts, so a ring design cannot use them: {listing(ringless)}. "
+            "Where two links join the same sites, add a site on one of them."
+        )
+
+
+def _needed_rings(arcs: list[Arc]) -> dict[str, float]:
+    """Give links that connect all the sites by the smallest rings, each with its ring's size."""
+    graph = nx.MultiGraph()
+    for arc in arcs:
+        graph.add_edge(arc.start, arc.end, arc.name, ducts=frozenset(arc.ducts))
+    bridges = set(map(frozenset, nx.bridges(graph)))
+    others = [arc for arc in arcs if frozenset((arc.start, arc.end)) not in bridges]
+    sizes = {arc.name: _smallest_ring(graph, arc) for arc in others}
+    parts = UnionFind()
+    needed = {}
+    for arc in sorted(others, key=lambda arc: sizes[arc.name]):
+        if parts[arc.start] != parts[arc.end]:
+            parts.union(arc.start, arc.end)
+            needed[arc.name] = sizes[arc.name]
+    return needed
+
+
+def _smallest_ring(graph: nx.MultiGraph, arc: Arc) -> float:
+    def may_follow(start: str, end: str, name: str) -> bool:
+        is_parallel = {start, end} == {arc.start, arc.end}
+        return not is_parallel and graph[start][end][name]["ducts"].isdisjoint(arc.ducts)
+
+    try:
+        return len(nx.shortest_path(nx.subgraph_view(graph, filter_edge=may_follow), *arc[:2]))
+    except nx.NetworkXNoPath:
+        return math.inf
+
+
+def _long_ring_sheets() -> dict[str, Grid]:
+    """The product is the built-in ring with a full core, which makes an STM-16."""
+    core, line_card, card = Prices().ring_equipment
+    product: dict[schema.Column, Value] = {
+        schema.SYSTEM: _PRODUCT,
+        schema.SYSTEM_KIND: Kind.SHARED_RING.value,
+        schema.CAPACITY: line_card.per_core * line_card.ports // 2,
+        schema.NODE_PRICE: round(core.price + line_card.per_core * line_card.price, 2),
+        schema.CARD_PRICE: card.price,
+        schema.CARD_PORTS: card.ports,
+        schema.MAX_NODES: MAX_SYSTEM_NODES,
+        schema.REACH: _REACH_KM,
+    }
+    columns = schema.SCENARIO, schema.ARCHITECTURE, schema.SCENARIO_SYSTEMS, schema.RING_SIZE
+    return {
+        schema.SYSTEMS.name: [[each.name for each in product], list(product.values())],
+        schema.SCENARIOS.name: [
+            [each.name for each in columns],
+            ["ring", "ring", _PRODUCT, MAX_SYSTEM_NODES],
+            ["mesh", "mesh"],
+        ],
+    }
