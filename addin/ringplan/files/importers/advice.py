@@ -5,7 +5,10 @@ from collections.abc import Iterator, Sequence
 from ringplan.files.command_text import option, shell_words
 from ringplan.files.importers.imported import Imported
 from ringplan.files.importers.input_sheets import WITH_PLANNED
+from ringplan.files.importers.products import STAND_IN, STAND_IN_REACH_KM
+from ringplan.model.network import MAX_RING_NODES
 from ringplan.model.problems import listing
+from ringplan.model.systems import MAX_SYSTEM_NODES
 from ringplan.model.traffic import VC4
 from ringplan.sheets import schema
 from ringplan.sheets.report.wording import counted
@@ -63,6 +66,20 @@ def needs(network: Imported) -> Iterator[str]:
             f"{network.unit.plural}. Systems has three rows with no figures. Fill in their "
             "capacities and prices, and enter Fibre per km on Prices in the same money."
         )
+    if network.has_long_rings:
+        yield _long_rings(network)
+
+
+def _long_rings(network: Imported) -> str:
+    text = f"A product for long rings: a ring here must pass {network.ring_sites} sites"
+    if network.unit != VC4:
+        return f"{text}. Give your ring that many Max nodes, or a Reach (km) to pass sites by."
+    return (
+        f"{text}, and the built-in equipment allows {MAX_RING_NODES}. So the ring scenarios use "
+        f"'{STAND_IN}' on Systems. It is made up: a whole ring at the default prices, with a reach "
+        f"of {STAND_IN_REACH_KM} km and up to {MAX_SYSTEM_NODES} nodes. Enter your own products "
+        "before you compare rings with a mesh."
+    )
 
 
 def _demands_needed(network: Imported) -> str:
@@ -109,9 +126,8 @@ def _sites_to(hub: str, pairs: Sequence[tuple[str, str]]) -> list[str]:
 def planned_notes(network: Imported) -> Iterator[str]:
     if network.has_both_fibres:
         yield (
-            f"Only planned: {counted(len(network.planned), 'link')}. The scenarios named "
-            "'existing' leave planned fibre out. Those 'with planned' may use it, at the same "
-            "price per km, with nothing for building it."
+            "The scenarios named 'existing' leave the planned fibre out. Those 'with planned' may "
+            "use it, at the same price per km, with nothing for building it."
         )
     elif network.planned:
         yield "All the links are only planned. Every scenario uses them."

@@ -38,6 +38,7 @@ def convert(network: Foreign, choices: Choices) -> Imported:
         choices.traffic_unit,
         hubs_named(choices.hubs, sites),
         choices.hub_volume or 1,
+        network.ring_sites,
         notes,
     )
 

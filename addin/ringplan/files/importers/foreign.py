@@ -8,7 +8,6 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from ringplan.model.network import Position
 from ringplan.model.problems import NOWHERE, InputError, Place
-from ringplan.sheets.cells import Grid
 
 
 class Site(NamedTuple):
@@ -75,7 +74,7 @@ class Foreign:
     assumptions: list[str] = field(default_factory=list)
     is_map: bool = False
     marks: list[Mark] = field(default_factory=list)
-    sheets: dict[str, Grid] = field(default_factory=dict)  # further input sheets that it needs
+    ring_sites: int = 0  # a ring design needs a ring that passes so many sites, if that is known
 
 
 def parse_xml(data: bytes) -> Element:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from ringplan.files.importers.hubs import HubDemands, demands_to
 from ringplan.files.importers.reach import PLANNED, Reach
-from ringplan.model.network import Demand, Link, Position
+from ringplan.model.network import MAX_RING_NODES, Demand, Link, Position
 from ringplan.model.traffic import TrafficUnit
 
 
@@ -22,6 +22,7 @@ class Imported:
     unit: TrafficUnit
     hubs: Sequence[str]
     hub_volume: int
+    ring_sites: int  # that some ring must pass
     notes: Sequence[str]
 
     @cached_property
@@ -32,6 +33,11 @@ class Imported:
     def has_both_fibres(self) -> bool:
         """Whether some links are planned, and some are not."""
         return 0 < len(self.planned) < len(self.links)
+
+    @property
+    def has_long_rings(self) -> bool:
+        """Whether they are too long for the built-in equipment."""
+        return self.ring_sites > MAX_RING_NODES
 
     @cached_property
     def whole(self) -> Reach:

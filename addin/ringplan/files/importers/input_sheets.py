@@ -4,20 +4,15 @@ from collections.abc import Sequence
 
 from ringplan.files.importers.imported import Imported
 from ringplan.files.importers.line_text import line_text
+from ringplan.files.importers.products import products_for
 from ringplan.files.importers.reach import PLANNED
 from ringplan.model.network import Link
-from ringplan.model.systems import Kind
-from ringplan.model.traffic import VC4
+from ringplan.model.systems import MAX_SYSTEM_NODES
 from ringplan.sheets import schema
 from ringplan.sheets.cells import Grid, Value
 from ringplan.sheets.starter import starter_grids
 
 WITH_PLANNED = "With planned"  # the column of volumes for the scenarios that use planned fibre
-# By architecture. Their capacities and prices are left blank, so that none is taken for real.
-_PRODUCTS = {
-    "ring": {"my ring": Kind.SHARED_RING},
-    "mesh": {"my line": Kind.LINE, "my switch": Kind.SWITCH},
-}
 
 
 def input_sheets(network: Imported) -> dict[str, Grid]:
@@ -28,10 +23,10 @@ def input_sheets(network: Imported) -> dict[str, Grid]:
         schema.DEMANDS.name: _demands(network),
         schema.SCENARIOS.name: _scenarios(network),
     }
-    if network.unit != VC4:
-        products = ([name, str(kind)] for own in _PRODUCTS.values() for name, kind in own.items())
-        required = (column for column in schema.SYSTEMS.columns if column.required)
-        filled[schema.SYSTEMS.name] = [_names(*required), *products]
+    if products := [each for own in products_for(network).values() for each in own]:
+        columns = schema.SYSTEMS.columns
+        rows = ([product.get(column) for column in columns] for product in products)
+        filled[schema.SYSTEMS.name] = [_names(*columns), *rows]
     grids = starter_grids(filled)
     grids[schema.SETTINGS.name] = [
         [name, network.unit.name if name == schema.TRAFFIC_UNIT.name else value, *rest]
@@ -95,7 +90,7 @@ def _scenarios(network: Imported) -> Grid:
         choices.append((" with planned", groups, volumes))
     headings = _names(
         *(schema.SCENARIO, schema.ARCHITECTURE),
-        *(schema.LINK_GROUPS, schema.FORECAST, schema.SCENARIO_SYSTEMS),
+        *(schema.LINK_GROUPS, schema.FORECAST, schema.SCENARIO_SYSTEMS, schema.RING_SIZE),
     )
     rows: list[list[Value]] = [
         [
@@ -103,9 +98,10 @@ def _scenarios(network: Imported) -> Grid:
             architecture,
             ", ".join(usable) or None,
             volumes,
-            ", ".join(products) if network.unit != VC4 else None,
+            ", ".join(str(product[schema.SYSTEM]) for product in products) or None,
+            MAX_SYSTEM_NODES if architecture == "ring" and network.has_long_rings else None,
         ]
         for ending, usable, volumes in choices
-        for architecture, products in _PRODUCTS.items()
+        for architecture, products in products_for(network).items()
     ]
     return [headings, *rows]

@@ -10,29 +10,15 @@ import networkx as nx
 from networkx.utils import UnionFind
 
 from ringplan.files.importers.foreign import Arc, Foreign
-from ringplan.model.network import MAX_RING_NODES, MIN_RING_NODES
-from ringplan.model.prices import Prices
+from ringplan.model.network import MIN_RING_NODES
 from ringplan.model.problems import listing
-from ringplan.model.systems import MAX_SYSTEM_NODES, Kind
-from ringplan.sheets import schema
-from ringplan.sheets.cells import Grid, Value
-
-_PRODUCT = "Long ring"
-_REACH_KM = 80  # of common long-haul optics
+from ringplan.model.systems import MAX_SYSTEM_NODES
 
 
 def allow_for_long_rings(network: Foreign) -> None:
     needed = _needed_rings(network.arcs)
     possible = [size for size in needed.values() if size <= MAX_SYSTEM_NODES]
-    if (largest := max(possible, default=0)) > MAX_RING_NODES:
-        network.sheets |= _long_ring_sheets()
-        network.assumptions.append(
-            f"A ring here must pass {largest} sites, and the built-in equipment allows "
-            f"{MAX_RING_NODES}. So the scenario 'ring' uses the product '{_PRODUCT}' on Systems. "
-            f"It is a stand-in: a whole ring at the default prices, with a reach of {_REACH_KM} km "
-            f"and up to {MAX_SYSTEM_NODES} nodes. Enter your own products before you compare it "
-            "with 'mesh'."
-        )
+    network.ring_sites = max(possible, default=0)
     if too_long := [name for name, size in needed.items() if MAX_SYSTEM_NODES < size < math.inf]:
         network.assumptions.append(
             f"A ring over these links would pass more than {MAX_SYSTEM_NODES} sites, so a ring "
@@ -72,27 +58,3 @@ def _smallest_ring(graph: nx.MultiGraph, arc: Arc) -> float:
         return len(nx.shortest_path(nx.subgraph_view(graph, filter_edge=may_follow), *arc[:2]))
     except nx.NetworkXNoPath:
         return math.inf
-
-
-def _long_ring_sheets() -> dict[str, Grid]:
-    """The product is the built-in ring with a full core, which makes an STM-16."""
-    core, line_card, card = Prices().ring_equipment
-    product: dict[schema.Column, Value] = {
-        schema.SYSTEM: _PRODUCT,
-        schema.SYSTEM_KIND: Kind.SHARED_RING.value,
-        schema.CAPACITY: line_card.per_core * line_card.ports // 2,
-        schema.NODE_PRICE: round(core.price + line_card.per_core * line_card.price, 2),
-        schema.CARD_PRICE: card.price,
-        schema.CARD_PORTS: card.ports,
-        schema.MAX_NODES: MAX_SYSTEM_NODES,
-        schema.REACH: _REACH_KM,
-    }
-    columns = schema.SCENARIO, schema.ARCHITECTURE, schema.SCENARIO_SYSTEMS, schema.RING_SIZE
-    return {
-        schema.SYSTEMS.name: [[each.name for each in product], list(product.values())],
-        schema.SCENARIOS.name: [
-            [each.name for each in columns],
-            ["ring", "ring", _PRODUCT, MAX_SYSTEM_NODES],
-            ["mesh", "mesh"],
-        ],
-    }

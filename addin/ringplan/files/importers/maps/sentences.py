@@ -141,8 +141,7 @@ def of_groups(drawing: Drawing, pieces: Sequence[Piece]) -> Iterator[str]:
         yield (
             f"Links that are only planned ({len(planned):,}, "
             f"{distance(sum(each.metres for each in planned))}) have the Group '{PLANNED}', and "
-            f"the others '{EXISTING}'. A scenario uses both, unless you enter '{EXISTING}' under "
-            f"{schema.LINK_GROUPS.name} on Scenarios."
+            f"the others '{EXISTING}'."
         )
     statuses = dict.fromkeys(line.status for line in drawing.lines)
     if unknown := [f"'{each}'" for each in statuses if each and not stage_of(each)]:
