@@ -73,7 +73,7 @@ def find_overlaps(pieces: Sequence[Piece], width_m: float) -> tuple[list[Overlap
     # An encounter is a run at the greatest width. Those at the other widths lie within it.
     encounters = runs[0][0]
     within = [np.searchsorted(encounters, (low + high) / 2, "right") - 1 for low, high in runs]
-    near_m = np.array(
+    near_m: Floats = np.array(
         [
             np.bincount(encounter, high - low, len(encounters))
             for encounter, (low, high) in zip(within, runs, strict=True)
