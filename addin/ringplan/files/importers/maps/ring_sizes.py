@@ -18,7 +18,7 @@ from ringplan.model.systems import MAX_SYSTEM_NODES
 def allow_for_long_rings(network: Foreign) -> None:
     needed = _needed_rings(network.arcs)
     possible = [size for size in needed.values() if size <= MAX_SYSTEM_NODES]
-    network.ring_sites = max(possible, default=0)
+    network.ring_sites = int(max(possible, default=0))
     if too_long := [name for name, size in needed.items() if MAX_SYSTEM_NODES < size < math.inf]:
         network.assumptions.append(
             f"A ring over these links would pass more than {MAX_SYSTEM_NODES} sites, so a ring "
