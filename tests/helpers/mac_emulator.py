@@ -26,6 +26,7 @@ _PARAMETERS = {name: dict(parameters) for name, _, parameters in _DICTIONARY["co
 _TERMS = {entry[0] for kind in ("properties", "elements") for entry in _DICTIONARY[kind]}
 _BUTTONS = {
     "Solve": "solve",
+    "MakeReport": "report",
     "SolveSelected": "solve_selected",
     "CheckPlan": "check",
     "ClearResults": "clear",

@@ -39,6 +39,7 @@ _ENGINE_EDITS = {
 }
 _START_BUTTONS = {
     "Solve": "Solve",
+    "MakeReport": "Report",
     "CheckPlan": "Check",
     "StopSolving": "Stop",
     "ClearResults": "Clear results",

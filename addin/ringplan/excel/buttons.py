@@ -8,7 +8,7 @@ import textwrap
 import time
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ringplan.crash_log import explain_crash
 from ringplan.excel.engine import load_xlwings
@@ -16,6 +16,7 @@ from ringplan.excel.folders import plans_folder
 from ringplan.excel.last_maps import keep_maps, last_maps
 from ringplan.excel.native import native
 from ringplan.excel.read_live import read_live, with_present_sheets
+from ringplan.excel.report_file import show_report
 from ringplan.excel.stopping import only_run, request_stop, watching_for_stop
 from ringplan.excel.write_live import LiveWriter, excel_state, state_format
 from ringplan.files.new import create, new_workbook
@@ -36,6 +37,13 @@ from ringplan.workers import crew_of
 _SECONDS_BETWEEN_UPDATES = 0.5
 _MOST_SELECTED_ROWS = 1000
 _MOST_WARNINGS, _LONGEST_LINE = 3, 200  # a message box does not scroll
+
+
+class _Result(NamedTuple):
+    """What to tell the planner. ``run`` is there only if the result sheets now show it."""
+
+    message: str | None
+    run: Run | None = None
 
 
 def run_button(button: str) -> None:
@@ -68,12 +76,12 @@ def _run(button: str, workbook: Any) -> str | None:
         return explain_crash(error)
 
 
-def _solve(workbook: Any, *, selected: bool = False) -> str | None:
+def _solve(workbook: Any, *, selected: bool = False) -> _Result:
     book = _read(workbook)
     try:
         plan = parse_plan(book)
     except InputError as error:
-        return _show_problems(workbook, book, error.problems)
+        return _Result(_show_problems(workbook, book, error.problems))
     name, path = workbook.name, native().path(workbook)
     request = Request(_selection(workbook, book, plan) if selected else ())
     with contextlib.suppress(Exception):  # stopping still works, less tidily
@@ -82,16 +90,25 @@ def _solve(workbook: Any, *, selected: bool = False) -> str | None:
         run = Job(plan, request, crew, last_maps()).finish(_StatusBar(workbook.app))
         stopped = stop_requested()
     if stopped and not any(outcome.final for outcome in run.outcomes):
-        return "Stopped before any design was found. The workbook is unchanged."
+        return _Result("Stopped before any design was found. The workbook is unchanged.")
+    delivered = _deliver(run, book, workbook, name, path)
     messages = [
-        _deliver(run, book, workbook, name, path),
+        delivered.message,
         "Stopped early. The best designs so far are kept." if stopped else None,
         "Some scenarios have no design: see Problems." if run.errors else None,
     ]
-    return " ".join(filter(None, messages))
+    return _Result(" ".join(filter(None, messages)), delivered.run)
 
 
-def _deliver(run: Run, book: Book, workbook: Any, name: str, path: str) -> str | None:
+def _report(workbook: Any) -> str | None:
+    """Solving first keeps the report in step with both the inputs and the result sheets."""
+    name, path = workbook.name, native().path(workbook)
+    message, run = _solve(workbook)
+    of_report = show_report(run, name, path) if run else "No report was made."
+    return "\n\n".join(filter(None, (message, of_report)))
+
+
+def _deliver(run: Run, book: Book, workbook: Any, name: str, path: str) -> _Result:
     """On a Mac, the planner may have changed the sheets meanwhile, or closed the workbook."""
     failure = None
     try:
@@ -106,10 +123,13 @@ def _deliver(run: Run, book: Book, workbook: Any, name: str, path: str) -> str |
     pages, _ = result_pages(run, book)
     keep_maps(run.atlas)
     if failure:
-        return f"{failure}\n\nThe results are in {_rescue(pages, name)}"
+        return _Result(f"{failure}\n\nThe results are in {_rescue(pages, name)}")
     with contextlib.suppress(Exception):  # the workbook is protected, which writing will report
         state_format(workbook, book, run.plan.account.format_needed)
-    return _write(workbook, book, pages, rescue=True)
+    try:
+        return _Result(_write(workbook, book, pages), run)
+    except InputError as error:
+        return _Result(f"{error}\n\nThe results are in {_rescue(pages)}")
 
 
 def _check(workbook: Any) -> str | None:
@@ -146,8 +166,9 @@ def _new(workbook: Any) -> None:
 
 
 _ACTIONS: dict[str, Callable[[Any], str | None]] = {
-    "solve": _solve,
-    "solve_selected": lambda workbook: _solve(workbook, selected=True),
+    "solve": lambda workbook: _solve(workbook).message,
+    "solve_selected": lambda workbook: _solve(workbook, selected=True).message,
+    "report": _report,
     "check": _check,
     "clear": _clear,
     "new": _new,
@@ -187,25 +208,28 @@ def _selection(workbook: Any, book: Book, plan: Plan) -> list[str]:
 def _show_problems(workbook: Any, book: Book, problems: Sequence[Problem]) -> str | None:
     page = problem_page([(None, problem) for problem in problems], book)
     errors = [problem for problem in problems if problem.severity == "error"]
-    failure = _write(workbook, book, [page])
+    try:
+        failure = _write(workbook, book, [page])
+    except InputError as error:
+        failure = str(error)
     if not errors:
         return failure
     count = f"{len(errors)} problems. The first" if len(errors) > 1 else "a problem"
     return f"The plan has {count}:\n\n{errors[0]}\n\n{failure or f'See the sheet {page.name}.'}"
 
 
-def _write(workbook: Any, book: Book, pages: Sequence[Page], *, rescue: bool = False) -> str | None:
+def _write(workbook: Any, book: Book, pages: Sequence[Page]) -> str | None:
+    """Returns notices about the planner's own tables. ``InputError`` says why it failed."""
     try:
         return " ".join(LiveWriter(workbook, book.sheet_names).write(pages)) or None
-    except InputError as error:
-        message = str(error)
+    except InputError:
+        raise
     except Exception as error:
-        message = (
+        raise InputError(
             "Excel would not let ringplan write its sheets. If they or the workbook are protected, "
             "remove the protection and try again. If the workbook was closed, solve it again. "
             f"Otherwise: {explain_crash(error)}"
-        )
-    return f"{message}\n\nThe results are in {_rescue(pages)}" if rescue else message
+        ) from None
 
 
 def _rescue(pages: Sequence[Page], workbook_name: str = "") -> Path:

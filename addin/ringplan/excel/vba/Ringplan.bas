@@ -10,6 +10,10 @@ Public Sub SolveSelected()
     Press "solve_selected"
 End Sub
 
+Public Sub MakeReport()
+    Press "report"
+End Sub
+
 Public Sub StopSolving()
     Press "stop"
 End Sub
@@ -32,6 +36,7 @@ Public Sub ShowHelp()
     MsgBox "Fill in Nodes, Links and Demands, and press Solve. The results start on Summary." _
         & vbNewLine & vbNewLine _
         & "Solve selected takes the rows that are selected on Scenarios or Summary. " _
+        & "Report solves, and opens a page that you can print or send. " _
         & "Check lists problems without solving." & vbNewLine & vbNewLine _
         & "To stop early with the best design so far, hold Esc (Windows) or press Stop (Mac)." _
         & vbNewLine & vbNewLine _

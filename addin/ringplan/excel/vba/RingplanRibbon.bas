@@ -7,6 +7,7 @@ Public Sub RingplanClick(control As IRibbonControl)
         Case "CheckPlan": CheckPlan
         Case "Solve": Solve
         Case "SolveSelected": SolveSelected
+        Case "MakeReport": MakeReport
         Case "StopSolving": StopSolving
         Case "ClearResults": ClearResults
         Case "ShowHelp": ShowHelp

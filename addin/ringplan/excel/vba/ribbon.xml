@@ -25,6 +25,11 @@
                   size="large" onAction="RingplanClick"
                   supertip="Empty the result sheets. Inputs and your own sheets stay."/>
         </group>
+        <group id="ringplanShareGroup" label="Share">
+          <button id="ringplanMakeReport" tag="MakeReport" label="Report" imageMso="WebPagePreview"
+                  size="large" onAction="RingplanClick"
+                  supertip="Solve, and open a page with the comparison, a map and the order list."/>
+        </group>
         <group id="ringplanHelpGroup" label="Help">
           <button id="ringplanShowHelp" tag="ShowHelp" label="Help" imageMso="Help"
                   size="large" onAction="RingplanClick"
