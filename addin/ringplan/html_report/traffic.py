@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from ringplan.html_report.figures import is_some, number
 from ringplan.html_report.network import Data, Numbers
@@ -14,6 +15,8 @@ from ringplan.model.outcome import Outcome
 from ringplan.sheets.report.circuits import losses
 from ringplan.sheets.report.money import Money
 from ringplan.sheets.report.wording import counted
+
+Pair = tuple[Route, Route | None]  # with its protection path, where 1+1 gives it one of its own
 
 
 class Traffic:
@@ -43,7 +46,8 @@ class Traffic:
     def _demands(self) -> Iterator[Data]:
         outcome, unit = self._outcome, self._instance.unit
         routes: dict[DemandKey, list[Data]] = defaultdict(list)
-        for route, standby in outcome.pairs or ((r, None) for r in self._final.design.routes):
+        pairs = outcome.pairs or ((route, None) for route in self._final.design.routes)
+        for route, standby in _merged(pairs):
             routes[route.key].append(self._route(route, standby))
         at_risk = losses(outcome)
         for at, demand in enumerate(self._instance.demands):
@@ -142,6 +146,17 @@ class Traffic:
         broken = sorted({self._way(route.nodes[0], route.links) for route in hit})
         volumes = number(_volume(hit)), number(_volume(lost))
         return [self._demand[hit[0].key], *volumes, broken, detours]
+
+
+def _merged(pairs: Iterable[Pair]) -> Iterator[Pair]:
+    """Routes that differ only in their volumes and slots are shown as one."""
+    volumes: dict[Pair, float] = defaultdict(int)
+    for route, standby in pairs:
+        legs = tuple(replace(leg, slots=None) for leg in route.legs)
+        way = replace(route, volume=0, legs=legs)
+        volumes[way, standby and replace(standby, volume=0)] += route.volume
+    for (route, standby), volume in volumes.items():
+        yield replace(route, volume=volume), standby
 
 
 def _by_demand(routes: Iterable[Route]) -> dict[DemandKey, list[Route]]:

@@ -187,7 +187,7 @@ class Details {
         figure("Restored", failure.restored),
         figure("Lost", failure.lost, losesTraffic(failure)),
       ),
-      isSite && facts([["Ends here, and is lost too", failure.ends]]),
+      isSite && html("p", {}, `The traffic that ends here is lost as well: ${failure.ends}.`),
       this.unplanned(failure),
       failure.hits.length > 0 && shortTable(["Demand", "Hit", "Lost"], failure.hits, hitRow),
       isSite && this.site(failure.site),

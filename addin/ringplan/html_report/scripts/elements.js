@@ -43,5 +43,5 @@ function counted(count, noun) {
 }
 
 function swatch(ring) {
-  return html("span", { class: `swatch colour-${ring.colour}` });
+  return html("span", { class: `swatch colour-${ring.colour} ${ring.isOld ? "old" : ""}` });
 }

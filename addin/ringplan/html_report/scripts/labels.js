@@ -21,10 +21,11 @@ function measuredLabels() {
 
 /**
  * `dots` are the visible sites, the most important first. Each has its `site`, its place `at`, its
- * `radius`, and the angles of its `exits`. A label keeps as far from those as it can.
+ * `radius`, and the angles of its `exits`. A label keeps as far from those as it can, and clear
+ * of the `boxes`, which each have a centre `at` and `half` their size.
  */
-function placeLabels(dots, camera) {
-  const taken = dots.map(({ at, radius }) => ({ at, half: [radius, radius] }));
+function placeLabels(dots, boxes, camera) {
+  const taken = [...boxes, ...dots.map(({ at, radius }) => ({ at, half: [radius, radius] }))];
   const placed = [];
   for (const dot of dots) {
     const half = [labels[dot.site].width / 2 + 2, LABEL_HEIGHT / 2];

@@ -14,7 +14,6 @@ function drawLegend({ design, scene, greysOld }) {
     const sample = svg("svg", { viewBox: "0 0 28 16", "aria-hidden": "true" }, shape);
     return html("li", {}, sample, text);
   });
-  byId("legend").classList.toggle("greys-old", greysOld);
   setChildren(byId("legend"), items);
 }
 
@@ -30,8 +29,9 @@ function networkKeys(design, greysOld) {
   const has = (selector) => byId("map").querySelector(selector);
   const lanes = [lineKey("lane colour-0", 5.5), lineKey("lane colour-1", 10.5)];
   const handle = svg("rect", { class: "handle", x: 10, y: 4, width: 8, height: 8 });
-  const fresh = greysOld ? "New" : "In use";
-  const band = design.rings.length ? "Rings: zoom in to tell them apart" : `${fresh}, wider with capacity`;
+  const band = design.rings.length
+    ? "Rings, wider with their number. Zoom in to see each"
+    : `${greysOld ? "New capacity" : "Capacity"} (${design.capacityUnit})`;
   return [
     has(".lane") && [lanes, greysOld ? "New rings" : "Rings"],
     has(".line:not(.spur)") && [lineKey("line"), band],

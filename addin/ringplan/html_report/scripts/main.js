@@ -42,6 +42,7 @@ function showChoice({ brings = false } = {}) {
   const { design, choice } = state;
   state.scene = sceneOf(design, choice, finder.listedDemands);
   state.greysOld = design.hasOld && byId("new-only").checked;
+  byId("designs").classList.toggle("greys-old", state.greysOld);
   const places = camera.project(placesOfChoice());
   if (brings && places.length && !places.some((place) => camera.sees(place))) fitChoice();
   finder.mark(choice);

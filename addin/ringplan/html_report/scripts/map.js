@@ -3,7 +3,7 @@
 const WIDEST_LANE = 5; // pixels
 const NARROWEST_LANE = 1.6; // below this, the rings on a link are drawn as one band
 const LINK_GAP = 7; // between parallel links
-const SHORTEST_WITH_HANDLE = 70;
+const SHORTEST_MARKED = 70; // of links that have room for a handle or a figure
 const ROLES_FIRST = ["failed", "end", "gate", "added", "node", "passed", "on-way"];
 
 /** Where everything is on the screen, for one design and one position of the camera. */
@@ -80,13 +80,13 @@ class Layout {
 }
 
 /** What can be clicked has a `data-` attribute of its kind. */
-function drawMap({ design, scene, camera, greysOld }) {
+function drawMap({ design, scene, camera }) {
   const layout = new Layout(design, camera);
   const dots = visibleDots(layout, scene, camera);
+  const figures = scene.isPlain ? capacityFigures(layout) : [];
   const map = byId("map");
   map.setAttribute("viewBox", `0 0 ${camera.width} ${camera.height}`);
   map.classList.toggle("zoomed", camera.zoom > 1);
-  map.classList.toggle("greys-old", greysOld);
   setChildren(map, [
     svg(
       "g",
@@ -98,8 +98,10 @@ function drawMap({ design, scene, camera, greysOld }) {
     overlays(layout, scene),
     layout.links.map((link) => handleShape(layout, scene, link)),
     [...dots].reverse().map((dot) => siteShape(design, scene, dot)),
+    figures.map(figureShape),
+    placeLabels(dots, figures, camera).map((label) => labelShape(scene, label)),
     [...scene.links.failed].map((link) => cross(layout.middleOf(link))),
-    placeLabels(dots, camera).map((label) => labelShape(scene, label)),
+    dots.filter(({ site }) => scene.sites.get(site) === "failed").map(({ at }) => cross(at)),
   ]);
 }
 
@@ -156,11 +158,17 @@ function arcShape(layout, at) {
   );
 }
 
+/** Protection steps aside where its link has working traffic too. */
 function overlays(layout, scene) {
   return Object.entries(scene.links).map(([style, links]) => {
     const colour = style === "ring" && scene.ring ? `colour-${scene.ring.colour}` : "";
-    const d = pathOf([...links].map((link) => layout.lines.get(link)));
     const thin = layout.widest < 12 ? "thin" : "";
+    const lineOf = (link) => {
+      const isShared = ["working", "continued", "lost"].some((each) => scene.links[each].has(link));
+      const offset = style === "protection" && isShared ? (thin ? 4.5 : 7) : 0;
+      return beside(layout.lines.get(link), offset);
+    };
+    const d = pathOf([...links].map(lineOf));
     return links.size > 0 && svg("path", { class: `overlay ${style} ${colour} ${thin}`, d });
   });
 }
@@ -170,18 +178,37 @@ function handleShape(layout, scene, link) {
   const isCovered = layout.hasLanes && layout.design.ringsOnLink[link].length > 0;
   if (!isCovered || !scene.isPlain) return null;
   const line = layout.lines.get(link);
-  if (lengthOf(line) < SHORTEST_WITH_HANDLE) return null;
+  if (lengthOf(line) < SHORTEST_MARKED) return null;
   const [x, y] = layout.middleOf(link);
   const attributes = { class: "handle", x: x - 4, y: y - 4, width: 8, height: 8, "data-link": link };
   return svg("rect", attributes, tooltip(`Link ${network.links[link].name}`));
+}
+
+/** On lines that are long enough, and clear of each other. In a step, the sum of old and new. */
+function capacityFigures(layout) {
+  const figures = [];
+  for (const link of layout.links) {
+    const { lines, capacity } = layout.design.links[link];
+    if (!lines.length || lengthOf(layout.lines.get(link)) < SHORTEST_MARKED) continue;
+    const half = [3.3 * capacity.length + 4, 7.5];
+    const figure = { link, text: capacity, at: layout.middleOf(link), half };
+    if (!figures.some((other) => overlap(figure, other))) figures.push(figure);
+  }
+  return figures;
+}
+
+function figureShape({ link, text, at: [x, y], half: [across, down] }) {
+  const box = { x: x - across, y: y - down, width: 2 * across, height: 2 * down, rx: 4 };
+  return svg("g", { class: "capacity", "data-link": link }, svg("rect", box), svg("text", { x, y }, text));
 }
 
 /** Those with a role in the scene come first, and then those with the most links. */
 function visibleDots(layout, scene, camera) {
   const rank = (site) =>
     scene.sites.has(site) ? ROLES_FIRST.indexOf(scene.sites.get(site)) : ROLES_FIRST.length;
+  const radiusOf = (site) => Math.max(layout.radii[site], scene.sites.get(site) === "failed" ? 10 : 0);
   return layout.sites
-    .map((at, site) => ({ site, at, radius: layout.radii[site], exits: layout.exits[site] }))
+    .map((at, site) => ({ site, at, radius: radiusOf(site), exits: layout.exits[site] }))
     .filter((dot) => camera.sees(dot.at))
     .sort((a, b) => rank(a.site) - rank(b.site) || b.exits.length - a.exits.length);
 }
@@ -192,12 +219,12 @@ function siteShape(design, scene, { site, at, radius }) {
   if (scene.isPlain) role = hasAdditions ? "grows" : isEquipped ? "equipped" : "empty";
   const title = tooltip(network.sites[site].name);
   const dot = svg("circle", { class: `site ${role}`, cx: at[0], cy: at[1], r: radius });
-  return svg("g", { "data-site": site }, title, dot, role === "failed" && cross(at));
+  return svg("g", { "data-site": site }, title, dot);
 }
 
 function cross([x, y]) {
-  const d = `M${x - 7} ${y - 7}l14 14m0 -14l-14 14`;
-  return [svg("path", { class: "cross-halo", d }), svg("path", { class: "cross", d })];
+  const d = `M${x - 3.5} ${y - 3.5}l7 7m0 -7l-7 7`;
+  return svg("g", { class: "cross" }, svg("circle", { cx: x, cy: y, r: 9 }), svg("path", { d }));
 }
 
 function labelShape(scene, { site, at: [x, y], text }) {
