@@ -120,8 +120,9 @@ def _input_sheet(canvas: Canvas, sheet: Sheet, grid: Grid, node_list: str) -> No
 
 
 def _folded(columns: Sequence[Column], grid: Grid) -> set[int]:
-    """The places of the groups of optional columns in which nothing is entered."""
+    """The places of the groups of optional columns in which there is nothing to read."""
     filled = {at for row in grid[1:] for at, value in enumerate(row) if value is not None}
+    filled -= {at for at, each in enumerate(columns) if each == schema.DRAWN_LINE}
     groups = ({at for at, each in enumerate(columns) if each in group} for group in schema.FOLDED)
     return {at for group in groups if filled.isdisjoint(group) for at in group}
 
