@@ -13,7 +13,7 @@ def test_read_solve_write(book):
     study = ringplan.read(book)
     results = ringplan.solve(study, rounding="up")
     assert study.scenarios == ["ring", "mesh"]
-    assert "paper's values" in study.notices[0]
+    assert "default values" in study.notices[0]
     assert list(results.summary["Total"]) == pytest.approx([24.96, 78.88])
     assert list(results.summary["LP total"]) == pytest.approx([24.96, 51.16])
     assert list(results.tables["Ring list"]["Capacity (STM-1)"]) == [16]

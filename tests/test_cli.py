@@ -85,7 +85,7 @@ def test_check_writes_nothing(command, book):
     before = book.read_bytes()
     ran = command("check", book)
     assert (ran.status, book.read_bytes()) == (0, before)
-    assert "Ready to solve: 4 nodes, 4 links, 1 demand, 16 VC-4s" in ran.err
+    assert "Ready to solve: 4 sites, 4 links, 1 demand, 16 VC-4s" in ran.err
 
 
 def test_an_unexpected_error_goes_to_a_log(command, book, monkeypatch):

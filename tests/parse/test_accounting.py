@@ -51,7 +51,7 @@ def test_links_listed_in_both_directions_are_one_span_each(name):
     grid[0][-1], grid[2][2] = "Link ID", 150
     plan = read(Links=grid)
     assert [link.length for link in plan.links] == [150, 70, 90, 85, 100]
-    assert "10 rows are 5 spans" in findings(plan, "warning")
+    assert "10 rows are 5 links" in findings(plan, "warning")
 
 
 @pytest.mark.parametrize("heading", ["Duct", "Group"])
@@ -255,7 +255,7 @@ def test_the_account_can_be_held_against_the_planners_totals():
         "Links: 4 rows of From, To, Distance as Length (km). Not read: Owner.",
         "Demands: 3 rows of From, To, Volume (VC-4).",
         "Sheets left alone: Budget.",
-        "4 nodes and 4 spans, 1,609.3 km in all. Link costs run from 0.32187 (Aarhus–Odense) to "
+        "4 sites and 4 links, 1,609.3 km in all. Link costs run from 0.32187 (Aarhus–Odense) to "
         "1.2875 (Herning–Aarhus).",
         "3 demands, 28 VC-4s in all. The largest is 16 (Aarhus–Odense).",
         "Links, Distance: 4 cells in miles (the title in A1), at 1.609344 km each.",
@@ -302,7 +302,7 @@ def test_warnings_stand_out_and_mixed_prices_make_no_headline(command, tmp_path)
         assert ran.status == 0
         assert ran.err.splitlines()[-1].startswith("  warning: Prices: Prices on two scales")
     assert "3 demands, 28 VC-4s in all" in checked.err
-    assert "cheap" not in solved.err + text_of(book, "Summary").partition("Whole equipment")[0]
+    assert "cheap" not in solved.err + text_of(book, "Summary").partition("Statistics")[0]
     summary = openpyxl.load_workbook(book)["Summary"]
     assert (summary["A6"].value[:8], summary["A8"].value) == ("WARNING:", "Scenario")
     assert "3 demands, 28 VC-4s in all" in text_of(book, "Summary")

@@ -344,7 +344,7 @@ def test_products_inventory_and_years_are_said_back():
     assert meaning(plan) == CLEAN
     assert {
         "2028: 12 demands, 174 Gbit/s in all. The largest is 55 (Midtown–Datapark).",
-        "100G ring: carries 50 Gbit/s on each span; €32,000 a node; €1,500 for a card of "
+        "100G ring: carries 50 Gbit/s on each link; €32,000 a node; €1,500 for a card of "
         "10 Gbit/s, at most 10; pays each link's Cost once. It has at most 16 nodes, a reach of "
         "120 km and slot interchange.",
         "10G line: carries 10 Gbit/s; €1,500 an end; pays each link's Cost once.",

@@ -245,7 +245,7 @@ def test_a_workbook_that_is_all_in_thousands_has_its_results_in_them():
         read(Links=links("Cost", 5), Prices=prices), "warning"
     )
     assert "Links!C2 has no unit" in refusal(Links=links("Cost", 5000), Prices=prices)
-    assert "the paper's prices" in refusal(Links=links("Cost ('000)", 0.0003))
+    assert "the default prices" in refusal(Links=links("Cost ('000)", 0.0003))
 
 
 def test_only_the_fibre_is_priced_by_length():

@@ -26,7 +26,7 @@ def lay(
         return [notice(f"In '{scenario.name}', ring '{ring.name}' {t}.", ring.place) for t in texts]
 
     if len(ring.nodes) > scenario.max_ring_nodes:
-        return [], told(f"is left out: it has more than {scenario.max_ring_nodes} nodes")
+        return [], told(f"is left out: it has more than {scenario.max_ring_nodes} sites")
     choices = []
     for start, end in round_the_ring(ring.nodes):
         parallel = [link for link in links if link.ends == {start, end}]

@@ -39,7 +39,7 @@ def off_the_rings(instance: Instance) -> tuple[list[Demand], str]:
         limits += f" and at most {scenario.max_ring_length:.10g} km"
     if any(link.ducts for link in instance.links):
         limits += ", each in no duct twice,"
-    most = "" if scenario.systems else " (16 nodes at most)"
+    most = "" if scenario.systems else " (16 sites at most)"
     mend = f"{scenario.how_to_add_a_link}, or allow larger rings{most}."
     return apart, f"no chain of rings of {limits} joins its ends. {mend}"
 

@@ -89,7 +89,7 @@ class Rules:
             return f"{takes}, which is more than Max fill leaves. Raise it to {least}%."
         most = instance.unit.amount(max(min(span, node) for _, span, node in rooms))
         return (
-            f"{takes}, and none of the scenario's systems has room for more than {most} on a span "
+            f"{takes}, and none of the scenario's systems has room for more than {most} on a link "
             "and on a node's cards. List a larger system, or more cards."
         )
 

@@ -82,7 +82,7 @@ def check_scale(
         return []
     other = f"{money.unstated_at} has no unit"
     if not money.unstated_at:
-        other = "the equipment has the paper's prices"
+        other = "the equipment has the default prices"
     text = f"This is in {money.unit}, but {other}."
     equipment = (item for item in schema.ITEMS if not _is_fibre(item))
     ratios = [ratio for item in equipment if prices and (ratio := _ratio(prices, item))]
@@ -132,14 +132,14 @@ def paper_price_findings(
         beside = f"links that cost about {link_level * _PAPER_LINK_COST:,.0f}"
     if papers and beside:
         text = (
-            f"Prices on two scales are added up, so the totals cannot be compared. The paper's "
+            f"Prices on two scales are added up, so the totals cannot be compared. The default "
             f"values ({_priced(prices, papers)}) stand beside {beside}. Enter your own prices for "
             "those items."
         )
         findings.append(warning(text, Place(schema.PRICES.name)))
     if needed := [item for item in left_out if item in used]:
         text = (
-            f"Not priced in the workbook, so the paper's values count: {_priced(prices, needed)}."
+            f"Not priced in the workbook, so the default values count: {_priced(prices, needed)}."
         )
         findings.insert(0, notice(text))
     return findings

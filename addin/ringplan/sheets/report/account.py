@@ -29,7 +29,7 @@ def account_lines(plan: Plan) -> list[str]:
         lines.append(f"Empty: {listing(each.name for each in empty)}.")
     if account.left_alone:
         lines.append(f"Sheets left alone: {listing(account.left_alone, 12)}.")
-    line = f"{counted(len(plan.nodes), 'node')} and {counted(len(plan.links), 'span')}"
+    line = f"{counted(len(plan.nodes), 'site')} and {counted(len(plan.links), 'link')}"
     if (unmeasured := facts["spans_without_length"]) < len(plan.links):
         line += f", {_number(facts['total_km'])} km in all"
         line += f" without the {unmeasured:,} of unknown length" * bool(unmeasured)
@@ -146,7 +146,7 @@ def _product_line(system: System, plan: Plan) -> str:
     """Say what a row of Systems means, with its blanks filled in."""
     amount = plan.traffic_unit.amount
     carries, node = {
-        Kind.SHARED_RING: ("carries {} on each span", "a node"),
+        Kind.SHARED_RING: ("carries {} on each link", "a node"),
         Kind.DEDICATED_RING: ("carries {} in all", "a node"),
         Kind.LINE: ("carries {}", "an end"),
         Kind.SWITCH: ("switches {}", "a switch"),

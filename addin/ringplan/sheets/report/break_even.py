@@ -9,7 +9,7 @@ from ringplan.sheets.report.headlines import verdict_sentence
 from ringplan.sheets.report.table import PERCENT, TEXT, Table, add_table, money_format
 
 _LEGEND = (
-    "A factor multiplies all mesh node prices. The estimate is the paper's: (ring total − mesh "
+    "A factor multiplies all mesh node prices. The estimate is (ring total − mesh "
     "link cost) / mesh node cost, for the designs on Summary. The LP factor is where the two LP "
     "optima meet, and is blank unless that is proved. Up to the design factor, a mesh "
     "design was found that costs no more than the rings."

@@ -28,9 +28,9 @@ _FILLS = tuple(
     )
 )
 _LEGEND = (
-    "A column is a span, from one site to the next. ● is an add/drop node. ○ is a site that the "
+    "A column is a link, from one site to the next. ● is an add/drop node. ○ is a site that the "
     "fibre only passes.",
-    "A cell names the demand that has that slot on that span, and a blank cell is free. "
+    "A cell names the demand that has that slot on that link, and a blank cell is free. "
     "A colour is one way through the ring. (p) is a dedicated ring's protection.",
 )
 
@@ -124,7 +124,7 @@ def _charts(outcome: Outcome, final: Priced, room: int) -> Iterator[_Chart]:
                 title += f". Protection takes {_slot_label(spare)}."
             body = _slot_rows(placed, own, joined=is_crowded or system.slots > _MOST_SINGLE_SLOTS)
         if system.usable_slots < system.slots:
-            title = f"{title.removesuffix('.')}. Max fill allows {system.usable_slots:,} on a span."
+            title = f"{title.removesuffix('.')}. Max fill allows {system.usable_slots:,} on a link."
         chart = _Chart(title, _span_rows(placed, parallel), body, _joins(placed, own))
         if chart.height <= room:
             room -= chart.height

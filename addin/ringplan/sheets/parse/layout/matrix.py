@@ -47,7 +47,7 @@ def read_matrix(
         title = column.title(table.reading.traffic)
         text = (
             f"There are neither the columns From, To and {title}, nor a matrix with the "
-            "nodes' names along its top and down its left side. Add the headings."
+            "sites' names along its top and down its left side. Add the headings."
         )
         table.problems.append(Problem(text, Place(table.name, "A1")))
         return []
@@ -132,7 +132,7 @@ class _Layout:
             table.remarks += remarks_in(table, number, "title", Force.STATEMENT)
             row = table.grid[number]
             if any(map(self._is_worded_node, row)) and any(map(self._is_amount, row[left + 1 :])):
-                text = "This row looks like data, but no row of nodes is above it. Add one."
+                text = "This row looks like data, but no row of sites is above it. Add one."
                 table.problems.append(Problem(text, table.place_of(number, left)))
         ends = [*tops[1:], len(table.grid)]
         return [self._block(top, end, left) for top, end in zip(tops, ends, strict=True)]

@@ -41,14 +41,14 @@ def merge_mirrored(listed: list[Listed]) -> list[Listed]:
             row.error(
                 schema.FROM,
                 f"Links are listed in both directions here, but this row differs much from row "
-                f"{first_row.number + 1}. For one span, delete either. For two, {_TO_KEEP_BOTH}.",
+                f"{first_row.number + 1}. For one link, delete either. For two, {_TO_KEEP_BOTH}.",
             )
     if merged:
         rows = listing((f"{one.number + 1} and {other.number + 1}" for one, other in merged), 4)
         merged[0][1].warn(
             schema.FROM,
-            f"Rows that list a link once in each direction count as one span, at the larger length "
-            f"and cost: {rows}. So {len(listed):,} rows are {len(spans):,} spans. If they are "
+            f"Rows that list a link once in each direction count as one link, at the larger length "
+            f"and cost: {rows}. So {len(listed):,} rows are {len(spans):,} links. If they are "
             f"separate fibres, {_TO_KEEP_BOTH}.",
         )
     _remark_on_parallels(list(spans.values()))
@@ -140,14 +140,14 @@ def _remark_on_parallels(spans: list[Listed]) -> None:
             row.warn(
                 schema.FROM,
                 f"'{name}' mirrors the link in {opposite.place.cell}, and counts as a second fibre "
-                f"that can protect it. If it is the same span, delete the row. If not, "
+                f"that can protect it. If it is the same link, delete the row. If not, "
                 f"{_TO_KEEP_BOTH}.",
             )
         elif others and row.sound:
             is_copy = any(each == link for each in unmarked)
             (row.warn if is_copy else row.notice)(
                 schema.FROM,
-                f"'{name}' joins the same nodes as the link in {others[0].place.cell}, and counts "
+                f"'{name}' joins the same sites as the link in {others[0].place.cell}, and counts "
                 "as a second link. If it is a duplicate, delete the row.",
             )
         others.append(link)

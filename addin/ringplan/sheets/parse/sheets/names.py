@@ -100,7 +100,7 @@ class NodeNames:
             if name is None and row.table.reading.is_faulty(schema.NODES, schema.NODE):
                 row.lacks(column, self._unknown(as_text(value)), schema.NODES, schema.NODE)
             elif name is None:
-                row.error(column, self._unknown(as_text(value)), "unknown node")
+                row.error(column, self._unknown(as_text(value)), "unknown site")
             return name
 
         return row.read(column, look_up)

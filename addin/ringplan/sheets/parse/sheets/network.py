@@ -54,7 +54,7 @@ def nodes_of_links(table: Table, names: NodeNames) -> list[Node]:
                 uses[name].append(row.place(column))
         if len(uses) > schema.NODES.most_rows:
             text = (
-                f"ringplan takes at most {schema.NODES.most_rows} nodes. Plan the network in parts."
+                f"ringplan takes at most {schema.NODES.most_rows} sites. Plan the network in parts."
             )
             raise InputError([Problem(text, row.place(column))])
     if uses:
@@ -64,7 +64,7 @@ def nodes_of_links(table: Table, names: NodeNames) -> list[Node]:
         table.problems.append(notice(text, Place(table.name)))
     for name, (place, *others) in uses.items():
         if not others and (alike := nearest(name, uses.keys() - {name}, 0.8)):
-            text = f"'{name}' is on this link only, and is a node of its own. Is '{alike}' meant?"
+            text = f"'{name}' is on this link only, and is a site of its own. Is '{alike}' meant?"
             table.problems.append(warning(text, place))
     return [Node(name) for name in uses]
 
@@ -85,17 +85,17 @@ def read_rings(
         listed += _further_nodes(row, names, is_whole=len(listed) > 1)
         if not listed or None in listed:
             if text and not listed:
-                row.error(column, "The ring has no nodes. List them, separated by commas.")
+                row.error(column, "The ring has no sites. List them, separated by commas.")
             continue
         nodes = tuple(filter(None, listed))
         if len(nodes) > 1 and nodes[0] == nodes[-1]:
             nodes = nodes[:-1]  # the ring was written closed
         if twice := sorted({node for node in nodes if nodes.count(node) > 1}):
-            row.error(column, f"The ring visits {listing(twice)} twice. List each node once.")
+            row.error(column, f"The ring visits {listing(twice)} twice. List each site once.")
         elif not MIN_RING_NODES <= len(nodes) <= most_nodes:
             row.error(
                 column,
-                f"The ring has {len(nodes)} nodes. "
+                f"The ring has {len(nodes)} sites. "
                 f"List {MIN_RING_NODES} to {most_nodes}, separated by commas."
                 + _LONGER
                 * (most_nodes < len(nodes) <= MAX_SYSTEM_NODES),
@@ -105,7 +105,7 @@ def read_rings(
                 if {start, end} not in joined:
                     text = (
                         f"The ring goes from {start} to {end}, but no link joins them. "
-                        "Add the link, or check the order of the nodes."
+                        "Add the link, or check the order of the sites."
                     )
                     row.lacks(column, text, schema.LINKS, schema.FROM, schema.TO)
         rings.append(ManualRing(name or "", nodes, row.place(column)))

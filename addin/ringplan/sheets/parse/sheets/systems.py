@@ -156,7 +156,7 @@ def system_names(
 def why_systems_are_needed(unit: str) -> str:
     """Begin the error for a scenario with no systems, in a workbook that counts no VC-4s."""
     return (
-        f"The Traffic unit is {unit}, but the paper's equipment carries only VC-4s, so every "
+        f"The Traffic unit is {unit}, but the built-in equipment carries only VC-4s, so every "
         "scenario needs systems from the Systems sheet."
     )
 
