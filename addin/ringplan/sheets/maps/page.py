@@ -11,13 +11,13 @@ from ringplan.sheets.report.money import Money
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.wording import capacity_unit
 
-_WIDEST, _TALLEST = 1500, 860  # pixels on the sheet
+_WIDEST, _TALLEST = 1500, 740  # pixels: with its remarks, a map fills one printed page
 _LONGEST_REPEATED_KEY = 12
 _OLD_LINES = "Grey is old capacity, and blue is new. A green site gets new equipment."
 _OLD_RINGS = "Old rings are pale. A star is a new node on one, and a green site gets new equipment."
 _GATES = (
     "A dotted bow between two yellow diamonds joins the two sites where traffic changes rings. "
-    "Routes and Time slots name them."
+    "Routes names them."
 )
 
 
@@ -33,11 +33,9 @@ def map_page(run: Run) -> Page:
             if not is_first:
                 page.breaks.append(page.row_count)
             page.add_line(outcome.name, HEADING)
-            cost = "The additions cost" if outcome.instance.scenario.builds_on else "Total"
-            page.add_line(
-                f"{cost} {Money.of(run.plan).text(outcome.final.total)}. Dashed links carry nothing.",
-                REMARK,
-            )
+            verb = "The additions cost" if outcome.instance.scenario.builds_on else "It costs"
+            cost = Money.of(run.plan).text(outcome.final.total)
+            page.add_line(f"{verb} {cost}. Dashed links carry nothing.", REMARK)
             count = len(shapes_of(outcome.final))
             for remark in _how_to_read(outcome.final, has_dots=count <= RINGS_TOLD_APART):
                 page.add_line(remark, REMARK)
@@ -45,7 +43,7 @@ def map_page(run: Run) -> Page:
             if is_first or len(node_key) <= _LONGEST_REPEATED_KEY:
                 _add_key(page, node_key)
             else:
-                page.add_line("The key to the numbered nodes is under the first map.", REMARK)
+                page.add_line("The key to the numbered sites is under the first map.", REMARK)
             if count > RINGS_TOLD_APART:
                 page.breaks.append(page.row_count)
                 unit = capacity_unit(outcome.instance.unit, plural=True)
