@@ -24,6 +24,7 @@ def test_both_adapters_offer_the_same():
 def test_every_applescript_term_is_in_excels_dictionary():
     entries = (*mac_dict.properties, *mac_dict.commands, *mac_dict.classes, *mac_dict.elements)
     known = {entry[0] for entry in entries} | {"get", "set"}
+    known |= {name for name, _ in mac_dict.enums}
     in_excel = r"\.api(\[1\])?\.|^terms\."
     parameters = {entry[0]: dict(entry[2]) for entry in mac_dict.commands}
     terms = set()

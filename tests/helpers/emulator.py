@@ -158,6 +158,8 @@ class Dispatch:
             canvas = self.canvases[self.target]
             vars(canvas)["Parent"] = self
             return canvas if name == "Shapes" else lambda: canvas
+        if name == "Outline":
+            return StandIn()
         if name == "Top":
             return _top(self.target)
         if name == "PivotTables":
@@ -181,7 +183,8 @@ class Dispatch:
 
     def __setattr__(self, name, value):
         self.calls[name] += 1
-        self.target.vba_set(name, _to_vba(value))
+        if name != "OutlineLevel":  # pyopenvba has no outlines, but it does hide rows
+            self.target.vba_set(name, _to_vba(value))
 
     def __call__(self, *index):
         try:

@@ -51,6 +51,7 @@ _COM_NAMES = {
     "interior_object": "Interior",
     "left_position": "Left",
     "named_items": "Names",
+    "outline_object": "Outline",
     "range_object": "Range",
     "references": "RefersTo",
     "show_autofilter": "ShowAutoFilter",
@@ -68,6 +69,7 @@ _CONSTANTS = {
     "visible": {"sheet_visible": -1, "sheet_hidden": 0},
     "horizontal_alignment": {"horizontal_align_right": -4152, "horizontal_align_center": -4108},
     "vertical_alignment": {"vertical_alignment_top": -4160, "vertical_alignment_center": -4108},
+    "summary_row": {"summary_above": 0},
     "chart_type": {"column_stacked": 52, "line_markers": 65},
 }
 

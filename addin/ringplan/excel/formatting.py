@@ -38,6 +38,11 @@ class Formatter:
         for style, areas in formats(page):
             for cells in self._ranges(sheet, areas):
                 self._apply(cells, style)
+        if page.folds:
+            native().put_fold_buttons_above(sheet)
+        for rows in page.folds:
+            cells = sheet.range(range_address(rows[0], 0, rows[-1], 0))
+            native().set_folded(cells, is_folded=True)
 
     def _ranges(self, sheet: Any, areas: Sequence[Area]) -> Iterator[Any]:
         """Ranges that together are the areas, each with as many as an address can hold."""

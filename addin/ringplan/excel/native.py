@@ -61,6 +61,15 @@ class Windows:
     def merge_each_row(self, cells: Any) -> None:
         cells.api.Merge(True)
 
+    def set_folded(self, cells: Any, *, is_folded: bool) -> None:
+        """Fold their rows away, or bring them back for good."""
+        rows = cells.api.EntireRow
+        rows.OutlineLevel = 2 if is_folded else 1
+        rows.Hidden = is_folded
+
+    def put_fold_buttons_above(self, sheet: Any) -> None:
+        sheet.api.Outline.SummaryRow = 0
+
     def set_number_format(self, cells: Any, number_format: str) -> None:
         cells.api.NumberFormat = number_format
 
@@ -190,6 +199,15 @@ class Mac:
 
     def merge_each_row(self, cells: Any) -> None:
         cells.api.merge(across=True)
+
+    def set_folded(self, cells: Any, *, is_folded: bool) -> None:
+        rows = cells.api.entire_row
+        rows.outline_level.set(2 if is_folded else 1)
+        rows.hidden.set(is_folded)
+
+    def put_fold_buttons_above(self, sheet: Any) -> None:
+        terms = importlib.import_module("appscript").k
+        sheet.api.outline_object.summary_row.set(terms.summary_above)
 
     def set_number_format(self, cells: Any, number_format: str) -> None:
         cells.api.number_format.set(number_format)

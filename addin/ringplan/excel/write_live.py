@@ -74,6 +74,8 @@ class LiveWriter:
         ]
         with excel_state(app, screen_updating=False, calculation="manual", enable_events=False):
             sheets = [present.get(page.name) or self._new_sheet(page) for page in pages]
+            with self._cosmetic(pages[0]):  # only Summary has folds, and it is always first
+                native().set_folded(sheets[0].used_range, is_folded=False)
             notices = make_room(sheets[0], layouts[0])
             warning = sheets[0].range(layouts[0].top_cell.address)
             with self._cosmetic(pages[0]):

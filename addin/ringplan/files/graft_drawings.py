@@ -7,7 +7,7 @@ from copy import deepcopy
 from lxml import etree
 
 from ringplan.files.package import MAIN, RELATION, RELATION_ID, Element, Package, insert_in_order
-from ringplan.sheets.page import CHART_TITLES, PICTURE_NOTE, SHAPE_PREFIX
+from ringplan.sheets.page import CHART_TITLES, FORMER_CHART_TITLE, PICTURE_NOTE, SHAPE_PREFIX
 
 _DRAWING = "{http://schemas.openxmlformats.org/drawingml/2006/spreadsheetDrawing}"
 _CONTENT = {
@@ -79,7 +79,7 @@ def _is_own(anchor: Element, marked: set[str]) -> bool:
 
 
 def _is_marked(package: Package, part: str) -> bool:
-    marks = (PICTURE_NOTE, *CHART_TITLES.values())
+    marks = (PICTURE_NOTE, FORMER_CHART_TITLE, *CHART_TITLES.values())
     return any(mark.encode() in package.parts.get(part, b"") for mark in marks)
 
 

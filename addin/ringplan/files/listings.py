@@ -79,6 +79,11 @@ class Listing:
         page.blocks = [replace(block, top=moved(block.top)) for block in page.blocks]
         page.heights = {moved(row): height for row, height in page.heights.items()}
         page.breaks = list(map(moved, page.breaks))
+        page.accents = {
+            style: [each._replace(top=moved(each.top), bottom=moved(each.bottom)) for each in areas]
+            for style, areas in page.accents.items()
+        }
+        page.folds = [range(moved(rows.start), moved(rows.stop)) for rows in page.folds]
         for number, placed in enumerate(page.shapes):
             if isinstance(shape := placed.shape, Chart) and shape.header > end:
                 rows = range(shape.rows.start + push, shape.rows.stop + push)

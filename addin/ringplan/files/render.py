@@ -61,8 +61,7 @@ class Canvas:
         sheet = self.workbook.add_worksheet(page.name)
         for column, width in enumerate(page.widths):
             sheet.set_column(column, column, width)
-        for row, height in page.heights.items():
-            sheet.set_row(row, height)
+        _set_rows(sheet, page)
         accents = {
             (row, column): style
             for style, areas in page.accents.items()
@@ -94,7 +93,9 @@ class Canvas:
             sheet.hide_gridlines(2)
         if page.hidden:
             sheet.hide()
-        prepare_printing(sheet, sum(page.widths))
+        prepare_printing(sheet, sum(page.widths[: page.text_columns]))
+        if page.text_columns:
+            sheet.print_area(0, 0, page.row_count - 1, page.text_columns - 1)
         sheet.set_h_pagebreaks(page.breaks)
         return sheet
 
@@ -118,7 +119,7 @@ class Canvas:
             )
         drawn.set_title({"name": chart.title, "name_font": {"size": 12, "color": INK}})
         grid = {"visible": True, "line": {"color": "#D9D9D9"}}
-        drawn.set_y_axis({"major_gridlines": grid, "num_format": "General"})
+        drawn.set_y_axis({"major_gridlines": grid, "num_format": "[>=1000]#,##0;General"})
         drawn.set_size({"width": placed.width, "height": placed.height})
         return drawn
 
@@ -139,6 +140,17 @@ class Canvas:
             )
             sheet.write_url(row, column, target, cell_format)
             sheet.write_string(row, column, content.text, cell_format)
+
+
+def _set_rows(sheet: Any, page: Page) -> None:
+    outline: dict[int, dict[str, int]] = {}
+    for rows in page.folds:
+        outline[rows.start - 1] = {"collapsed": True}
+        outline |= {row: {"level": 1, "hidden": True} for row in rows}
+    for row in page.heights.keys() | outline.keys():
+        sheet.set_row(row, page.heights.get(row), None, outline.get(row))
+    if page.folds:
+        sheet.outline_settings(symbols_below=False)
 
 
 def _insert_picture(sheet: Any, picture: Picture, placed: Placed) -> None:

@@ -1,7 +1,8 @@
 """A result sheet as plain data, for the batch and the live side to draw alike."""
 
+import contextlib
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
@@ -17,10 +18,12 @@ LINK = "#0563C1"
 SHAPE_PREFIX = "ringplan "
 PICTURE_NOTE = "Map drawn by ringplan"
 CHART_TITLES = {
-    "stacked": "Cost of each scenario, split into links and kinds of equipment",
-    "steps": "Spend in each step, split into links and kinds of equipment",
+    "stacked": "Cost of each whole network, split into fibre, nodes and cards",
+    "steps": "What each step adds, split into fibre, nodes and cards",
     "line": "Mesh and ring totals against the mesh price factor",
 }
+# Workbooks that earlier releases solved have charts with these words in their titles.
+FORMER_CHART_TITLE = ", split into links and kinds of equipment"
 _ROW_PIXELS = 20
 
 
@@ -124,7 +127,8 @@ def wrapped_height(text: str, width: float) -> float:
 class Page:
     """``filtered`` pages hold one table, from A1, with filter buttons and a frozen header.
 
-    ``accents`` give areas within plainly styled blocks a style of their own.
+    ``accents`` give areas within plainly styled blocks a style of their own. Paragraphs and the
+    printed page span the first ``text_columns``, or else all columns.
     """
 
     name: str
@@ -137,6 +141,8 @@ class Page:
     hidden: bool = False
     accents: dict[Style, list[Area]] = field(default_factory=dict)
     blank_row: int = -1  # under the last table
+    folds: list[range] = field(default_factory=list)  # rows that are hidden until + is pressed
+    text_columns: int | None = None
 
     @property
     def row_count(self) -> int:
@@ -147,6 +153,14 @@ class Page:
     def next_row(self, gap: int = 0) -> int:
         """Never right under a table: if the planner made it an Excel table, it would grow."""
         return max(self.row_count + gap, self.blank_row + 1)
+
+    @contextlib.contextmanager
+    def folded(self, title: str) -> Iterator[None]:
+        """Fold away what is added meanwhile, under a line with this title."""
+        self.add_line(f"{title} (press + in the margin)", Style(bold=True, colour=MUTED))
+        first = self.row_count
+        yield
+        self.folds.append(range(first, self.next_row()))
 
     def add_chart(self, chart: Chart, *, height: int, width: float = 640) -> None:
         """``height`` is in rows."""
@@ -165,9 +179,11 @@ class Page:
             self.heights[top] = style.size * 1.5
         self.blocks.append(Block(top, [[content]], [style]))
 
-    def add_paragraph(self, text: str, style: Style, *, top: int | None = None) -> None:
+    def add_paragraph(self, text: str, style: Style) -> None:
         """Text that wraps across the page."""
-        top = self.next_row() if top is None else top
+        top, widths = self.next_row(), self.widths[: self.text_columns]
         scale = style.size / Style().size
-        self.heights[top] = scale * wrapped_height(text, sum(self.widths) / scale)
-        self.blocks.append(Block(top, [[text]], [replace(style, wrap=True)], span=len(self.widths)))
+        self.heights[top] = scale * wrapped_height(text, sum(widths) / scale)
+        self.blocks.append(
+            Block(top, [[text or None]], [replace(style, wrap=True)], span=len(widths))
+        )

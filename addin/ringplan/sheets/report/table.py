@@ -10,6 +10,7 @@ from ringplan.sheets.page import HEADER, Block, Content, Jump, Page, Style, wrap
 TEXT = None
 PERCENT = "0.0%"
 WIDEST = 70
+_MARGIN = 2  # characters
 _QUOTED = re.compile('"(.*?)"')  # a currency, in a number format
 
 
@@ -40,28 +41,39 @@ def table_page(table: Table) -> Page:
     return page
 
 
-def add_table(page: Page, table: Table, widest: int = WIDEST) -> None:
-    """Put the table under what is there, and widen the columns to fit it, up to ``widest``."""
+def add_table(
+    page: Page, table: Table, widest: int = WIDEST, *, keeps_text_widths: bool = False
+) -> None:
+    """Put the table under what is there, and widen the columns to fit it, up to ``widest``.
+
+    With ``keeps_text_widths``, text wraps in a column that is already there.
+    """
     styles, headers = [], []
     for column, (heading, number_format) in enumerate(table.formats.items()):
         longest = max((_width(row[column], number_format) for row in table.rows), default=0)
         # A heading may wrap, except beside a filter button, which takes room of its own.
         label = len(heading) + 3 if page.filtered else max(map(len, heading.split()))
-        width = max(min(longest, widest), label, 6) + 2
-        page.widths[column : column + 1] = [max([width, *page.widths[column : column + 1]])]
+        width = max(min(longest, widest), label, 6) + _MARGIN
+        if column == len(page.widths):
+            page.widths.append(width)
+        elif number_format is not TEXT or not keeps_text_widths:
+            page.widths[column] = max(page.widths[column], width)
         align = "left" if number_format is TEXT else "right"
-        styles.append(Style(number_format or "General", align=align, wrap=longest > widest))
+        wraps = longest > page.widths[column] - _MARGIN
+        styles.append(Style(number_format or "General", align=align, wrap=wraps))
         headers.append(replace(HEADER, align=align))
     top = page.next_row()
     page.blank_row = top + 1 + max(len(table.rows), 1)  # Excel has no table without a row
     if not page.filtered:
         page.heights[top] = 32
     page.blocks.append(Block(top, [list(table.formats)], headers))
-    wrapping = [column for column, style in enumerate(styles) if style.wrap]
+    room = {at: page.widths[at] - _MARGIN for at, style in enumerate(styles) if style.wrap}
     for number, row in enumerate(table.rows, top + 1):
-        longest_text = max((str(row[column]) for column in wrapping), key=len, default="")
-        if len(longest_text) > widest:
-            page.heights[number] = wrapped_height(longest_text, widest)
+        heights = [
+            wrapped_height(str(row[at]), room[at]) for at in room if len(str(row[at])) > room[at]
+        ]
+        if heights:
+            page.heights[number] = max(heights)
     if table.rows:
         page.blocks.append(Block(top + 1, table.rows, styles))
 
