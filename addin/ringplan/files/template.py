@@ -36,12 +36,18 @@ def make_workbook(
     # A fixed date makes the same input give the same file.
     canvas.workbook.set_properties({"created": datetime.datetime(2000, 1, 1)})
     canvas.workbook.define_name(FORMAT_NAME, f"={FORMAT_VERSION}")
-    canvas.draw(start_page(remarks))
+    idle = [each for each in schema.OPTIONAL_SHEETS if not grids.get(each.name, ())[1:]]
+    hidden = [each for each in idle if each is not schema.SYSTEMS]
+    canvas.draw(start_page(remarks, hidden))
     node_column = column_letters(list(grids[schema.NODES.name][0]).index(schema.NODE.name))
     node_list = f"={schema.NODES.name}!${node_column}$2:${node_column}${_CHECKED_ROWS}"
     for sheet in schema.INPUT_SHEETS:
         grid = grids.get(sheet.name) or [[column.name for column in sheet.columns]]
-        _input_sheet(canvas, sheet, grid, node_list)
+        worksheet = _input_sheet(canvas, sheet, grid, node_list)
+        if sheet in idle:
+            worksheet.set_tab_color(_IDLE_TAB)
+        if sheet in hidden:
+            worksheet.hide()
     if finish:
         finish(canvas.workbook)
     return canvas.finish()
@@ -73,10 +79,8 @@ def copy_of(book: Book) -> bytes:
     return canvas.finish()
 
 
-def _input_sheet(canvas: Canvas, sheet: Sheet, grid: Grid, node_list: str) -> None:
+def _input_sheet(canvas: Canvas, sheet: Sheet, grid: Grid, node_list: str) -> Any:
     worksheet = canvas.workbook.add_worksheet(sheet.name)
-    if sheet.is_for_systems and not grid[1:]:
-        worksheet.set_tab_color(_IDLE_TAB)
     other = schema.VOLUME if sheet is schema.DEMANDS else Column("", Text(), "", width=66)
     columns = [replace(sheet.column_headed(name) or other, name=str(name)) for name in grid[0]]
     folded = _folded(columns, grid)
@@ -117,6 +121,7 @@ def _input_sheet(canvas: Canvas, sheet: Sheet, grid: Grid, node_list: str) -> No
     worksheet.freeze_panes(1, 0)
     worksheet.repeat_rows(0)
     prepare_printing(worksheet, sum(c.width for at, c in enumerate(columns) if at not in folded))
+    return worksheet
 
 
 def _folded(columns: Sequence[Column], grid: Grid) -> set[int]:

@@ -28,6 +28,11 @@ class Rounding(StrEnum):
     NONE = "none"
 
 
+class ResultSheets(StrEnum):
+    MAIN = "main"
+    ALL = "all"
+
+
 @dataclass(frozen=True)
 class Scenario:
     """One design to make. Empty ``groups`` allow every link."""
@@ -43,7 +48,7 @@ class Scenario:
     max_ring_length: float | None = None
     max_rings: int | None = None
     place: Place = field(default=NOWHERE, compare=False)
-    systems: tuple[System, ...] = ()  # with none, it has the paper's equipment
+    systems: tuple[System, ...] = ()  # with none, it has the built-in equipment
     survives_sites: bool = False
     demands: str = ""  # the heading of its volumes, unless they are the plan's usual ones
     builds_on: str = ""  # ``INSTALLED``, or the name of another scenario
@@ -120,6 +125,7 @@ class Settings:
     effort: int = 1  # rounds of the search
     seed: int = 0  # of its random choices
     discount_rate: float = 0.0  # a year
+    result_sheets: ResultSheets | None = None  # None if it is not stated, which gives them all
 
 
 @dataclass(frozen=True)
@@ -135,7 +141,7 @@ class Plan:
     history: Mapping[str, Previous] = field(default_factory=dict, compare=False)  # by scenario
     traffic_unit: TrafficUnit = VC4
     account: Account = field(default_factory=Account, compare=False)
-    # The paper's prices stand beside prices on another scale, so the totals do not compare.
+    # The default prices stand beside prices on another scale, so the totals do not compare.
     mixes_price_scales: bool = field(default=False, compare=False)
     systems: tuple[System, ...] = ()  # every row of the Systems sheet
     # By heading, the columns of volumes that scenarios name. One may stand in as ``demands``.
@@ -200,7 +206,7 @@ class Plan:
 
     def describe(self) -> str:
         counts = {
-            "node": len(self.nodes),
+            "site": len(self.nodes),
             "link": len(self.links),
             "demand": len(self.demands),
         }

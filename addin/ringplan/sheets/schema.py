@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ringplan.model.network import MAX_RING_NODES, MIN_RING_NODES
-from ringplan.model.plan import ArchitectureName, Rounding, Settings
+from ringplan.model.plan import ArchitectureName, ResultSheets, Rounding, Settings
 from ringplan.model.service import FibreCuts
 from ringplan.model.systems import MAX_SYSTEM_NODES
 from ringplan.model.systems import Kind as SystemKind
@@ -115,11 +115,6 @@ class Sheet:
     since: int = 1
     named_in: Column | None = None
 
-    @property
-    def is_for_systems(self) -> bool:
-        """The paper's study has no use for it."""
-        return self.named_in is not None
-
     def column_headed(self, heading: object) -> Column | None:
         """Find the column that has this name, with whatever unit in brackets."""
         name = str(heading).partition(" (")[0]
@@ -210,6 +205,14 @@ DISCOUNT_RATE = Column(
     blank="0",
     since=3,
 )
+# It changes no design, so a workbook of any format may state it.
+RESULT_SHEETS = Column(
+    "Result sheets",
+    Choice(tuple(ResultSheets)),
+    "main gives the seven sheets that most plans need. all adds the rest, such as failures, delays "
+    "and time slots. A sheet that is already there is always kept up to date.",
+    blank=ResultSheets.ALL,
+)
 SETTING_ROWS = (
     ROUNDING,
     TIME_LIMIT,
@@ -220,6 +223,7 @@ SETTING_ROWS = (
     EFFORT,
     SEED,
     DISCOUNT_RATE,
+    RESULT_SHEETS,
 )
 
 NODE = Column(
@@ -257,7 +261,7 @@ NODES = Sheet(
     required=True,
     most_rows=300,
     synonyms=("Node", "Sites"),
-    without="the nodes are the ends of the links",
+    without="the sites are the ends of the links",
 )
 
 FROM = Column(
@@ -361,7 +365,7 @@ DRAWN_LINE = Column(
 )
 LINKS = Sheet(
     "Links",
-    "The spans that may carry fibre. Two links may join the same nodes.",
+    "Where fibre may run. Two links may join the same sites.",
     (FROM, TO, LENGTH, COST, LINK, GROUP, DUCT, MAX_CAPACITY, DRAWN_LINE),
     required=True,
     synonyms=("Link", "Spans", "Edges"),
@@ -447,7 +451,7 @@ PORTS = Column("Ports", _SLOTS, "STM-1 ports on a card.", blank="the default", w
 PER_CORE = Column("Per core", _SLOTS, "How many fit in one core.", blank="the default", width=12)
 PRICES = Sheet(
     "Prices",
-    "Equipment prices and slot counts.",
+    "The built-in equipment, for scenarios that name no Systems.",
     (ITEM, PRICE, PORTS, PER_CORE),
     synonyms=("Price",),
 )
@@ -458,7 +462,7 @@ RING = Column(
 RING_NODES = Column(
     "Nodes",
     Text(),
-    f"{MIN_RING_NODES} to {MAX_RING_NODES} nodes in order, separated by commas. Systems "
+    f"{MIN_RING_NODES} to {MAX_RING_NODES} sites in order, separated by commas. Systems "
     f"may allow up to {MAX_SYSTEM_NODES}.",
     required=True,
     width=70,
@@ -722,8 +726,8 @@ BUILDS_ON = Column(
 MAX_FILL = Column(
     "Max fill",
     Number(positive=True, most=100, quantity="factor"),
-    "The share that may be used of each span's working capacity, or of a link's lines in the worst "
-    "failure: 80%, 0.8 or 80. It needs Systems.",
+    "The share that may be used of a ring's working capacity on each link, or of a link's "
+    "lines in the worst failure: 80%, 0.8 or 80. It needs Systems.",
     blank="100%",
     width=12,
     synonyms=("Maximum fill",),
@@ -758,7 +762,7 @@ YEAR = Column(
 )
 SCENARIOS = Sheet(
     "Scenarios",
-    "One design for each row. Costs are compared with the first.",
+    "The designs that you want to compare, one to a row.",
     (
         SCENARIO,
         ARCHITECTURE,
@@ -932,12 +936,21 @@ SETTING = Column(
     "Setting", Choice(tuple(row.name for row in SETTING_ROWS)), "What is set.", None, True, 26
 )
 VALUE = Column("Value", Anything(), "Its value.", blank="the default", required=True, width=20)
-SETTINGS = Sheet("Settings", "How to solve.", (SETTING, VALUE), synonyms=("Setting",))
+SETTINGS = Sheet(
+    "Settings",
+    "How to solve, and which result sheets to make.",
+    (SETTING, VALUE),
+    synonyms=("Setting",),
+)
 
 INPUT_SHEETS = (
     *(NODES, LINKS, DEMANDS, PRICES, RINGS, SCENARIOS, SETTINGS),
     *(SYSTEMS, CARDS, INSTALLED, IN_SERVICE),
 )
+# A first study has no use for these. A new workbook hides them while they are empty, but for
+# Systems, which is the way to an order.
+OPTIONAL_SHEETS = (SYSTEMS, CARDS, INSTALLED, IN_SERVICE, RINGS)
+HOW_TO_UNHIDE = "If that sheet is hidden, right-click any tab and choose Unhide."
 # A new workbook folds these away until they are used.
 FOLDED = (
     (RING_SIZE, RING_LENGTH, RING_COUNT),

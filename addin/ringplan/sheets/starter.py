@@ -1,9 +1,9 @@
 """What a new workbook holds: the start page, and input sheets with every column."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from ringplan.model.plan import Settings
+from ringplan.model.plan import ResultSheets, Settings
 from ringplan.model.prices import Prices
 from ringplan.model.problems import Place
 from ringplan.sheets import schema
@@ -15,6 +15,7 @@ _STEPS = (
     "2. Check Prices, and list the designs that you want on Scenarios.",
     "3. Press Solve, or close the workbook and run:  ringplan solve <workbook>",
     "4. Read Summary. Edit a price or a demand, and solve again.",
+    "5. For one file to send, press Report, or add:  --report report.html",
 )
 _MORE = (
     "Scenarios has further columns, for limits on rings, products to order, the loss of a site, "
@@ -35,10 +36,10 @@ class Section:
 Remarks = Sequence[str | Section]
 
 
-def start_page(remarks: Remarks = ()) -> Page:
+def start_page(remarks: Remarks = (), hidden: Collection[schema.Sheet] = ()) -> Page:
     sentences = [each for each in remarks if isinstance(each, str)]
     sections = [each for each in remarks if isinstance(each, Section)]
-    page = Page("Start", widths=[16, 62, 12])
+    page = Page("Start", widths=[14, 70, 10])
     page.add_line("ringplan", TITLE)
     page.add_paragraph("A low-cost ring or mesh network that survives any link failure.", REMARK)
     contents = _add_contents(page, sections)
@@ -46,11 +47,16 @@ def start_page(remarks: Remarks = ()) -> Page:
     for step in _STEPS:
         page.add_paragraph(step, Style())
     page.add_line("Input sheets", HEADING, gap=1)
-    _list_sheets(page, [each for each in schema.INPUT_SHEETS if not each.is_for_systems])
+    _list_sheets(page, [each for each in schema.INPUT_SHEETS if each not in schema.OPTIONAL_SHEETS])
     page.add_paragraph("Solving adds result sheets. Your own sheets are left as they are.", REMARK)
     page.add_line("When you want more", HEADING, gap=1)
     page.add_paragraph(_MORE, Style())
-    _list_sheets(page, [each for each in schema.INPUT_SHEETS if each.is_for_systems])
+    _list_sheets(page, [each for each in schema.OPTIONAL_SHEETS if each not in hidden])
+    if hidden:
+        text = "These sheets are hidden. To use one, right-click any tab and choose Unhide."
+        page.add_paragraph(text, Style())
+        rows = [[sheet.name, sheet.purpose] for sheet in hidden]
+        page.blocks.append(Block(page.row_count, rows, [REMARK, REMARK]))
     if sentences:
         page.add_line("About this network", HEADING, gap=1)
         for remark in sentences:
@@ -104,6 +110,7 @@ def starter_grids(filled: Mapping[str, Grid]) -> dict[str, Grid]:
             [schema.EFFORT.name, Settings().effort],
             [schema.SEED.name, Settings().seed],
             [schema.DISCOUNT_RATE.name, Settings().discount_rate],
+            [schema.RESULT_SHEETS.name, str(ResultSheets.MAIN)],
         ],
     }
     grids: dict[str, Grid] = {}

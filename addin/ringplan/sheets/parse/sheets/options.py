@@ -117,7 +117,9 @@ def _scenario(
             _check_drop_and_continue(row, prerouted=prerouted)
         if manual and not has_rings and row.value(schema.BUILDS_ON) is None:
             text = "There are no manual rings. List them on the Rings sheet, or choose 'auto'."
-            row.lacks(schema.RING_CHOICE, text, schema.RINGS, schema.RING)
+            row.lacks(
+                schema.RING_CHOICE, f"{text} {schema.HOW_TO_UNHIDE}", schema.RINGS, schema.RING
+            )
         if mesh_factor not in (None, 1):
             row.notice(schema.MESH_FACTOR, "Mesh price factor has no effect on rings.")
         mesh_factor = None

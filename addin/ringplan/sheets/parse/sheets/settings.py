@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ringplan.model.plan import Rounding, Settings
+from ringplan.model.plan import ResultSheets, Rounding, Settings
 from ringplan.model.problems import Place
 from ringplan.model.traffic import VC4, TrafficUnit
 from ringplan.sheets import schema
@@ -34,6 +34,8 @@ def read_settings(table: Table | None) -> Settings:
             settings = replace(settings, discount_rate=_discount_rate(cell))
         elif setting is schema.ROUNDING and (choice := cell.choice(setting)):
             settings = replace(settings, rounding=Rounding(choice))
+        elif setting is schema.RESULT_SHEETS and (choice := cell.choice(setting)):
+            settings = replace(settings, result_sheets=ResultSheets(choice))
         elif setting is schema.UNPROTECTABLE and (choice := cell.choice(setting)):
             settings = replace(settings, carry_unprotected=choice == "carry unprotected")
         elif setting in _FIBRE_CUTS and (figure := cell.amount(setting)) is not None:

@@ -77,7 +77,8 @@ def _base_of(
         elif not has_installed:
             text = (
                 "Nothing is installed. List the equipment on a sheet 'Installed', with Name, "
-                "System, Site and Cards. To build from nothing, clear this cell."
+                f"System, Site and Cards. {schema.HOW_TO_UNHIDE} To build from nothing, clear this "
+                "cell."
             )
             row.lacks(BUILDS_ON, text, schema.INSTALLED, schema.INSTALLED_NAME)
         return INSTALLED
