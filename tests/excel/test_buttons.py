@@ -21,6 +21,7 @@ from support import SYSTEM_HEADINGS, THOROUGH, records, renamed, save, square, s
 pytestmark = pytest.mark.usefixtures("home")
 
 TABLES = ("Ring list", "Link capacities", "Node equipment", "Routes", "Demand costs", "Restoration")
+ALL_SHEETS = [["Setting", "Value"], ["Result sheets", "all"]]
 AUTOMATIC, MANUAL = -4105, -4135
 
 
@@ -88,7 +89,8 @@ def state(excel):
     return app.ScreenUpdating, app.Calculation, app.EnableEvents, app.StatusBar
 
 
-def test_solve_edit_a_price_and_solve_again(excel):
+def test_solve_edit_a_price_and_solve_again(with_buttons):
+    excel = with_buttons(square(Settings=ALL_SHEETS))
     assert excel.press("Solve") == ""
     assert totals(excel)["ring"] == pytest.approx(24.96)
     assert excel.com.ActiveSheet.Name == "Summary"
@@ -145,7 +147,7 @@ def test_circuits_in_service_are_kept_and_watched(with_buttons, only):
 
 def test_the_ribbon_works_on_a_plain_workbook(monkeypatch, book, addin):
     excel = Excel(monkeypatch, book, addin)
-    assert excel.click("CheckPlan").startswith("Ready to solve: 4 nodes")
+    assert excel.click("CheckPlan").startswith("Ready to solve: 4 sites")
     assert excel.click("Solve") == ""
     assert totals(excel) == pytest.approx({"ring": 24.96, "mesh": 78.88})
     excel.cell("Links!D2").Value = 0.2
@@ -390,14 +392,16 @@ def test_a_scenario_without_a_design_is_pointed_out(with_buttons, only):
 def test_charts_state_their_series_though_the_first_scenario_has_no_design(with_buttons, only):
     only("Summary", "Break-even")
     rows = [["Scenario", "Architecture"], ["tiny", "ring"], ["ring", "ring"], ["mesh", "mesh"]]
-    excel = with_buttons(with_cell(square(Scenarios=rows), "Scenarios", 2, "Max ring nodes", 3))
+    excel = with_buttons(
+        with_cell(square(Scenarios=rows, Settings=ALL_SHEETS), "Scenarios", 2, "Max ring nodes", 3)
+    )
     assert "no design" in excel.press("Solve")
     assert totals(excel)["tiny"] is None
-    top = excel.cell(total_cell(excel)).Row
+    top = [row[0] for row in excel.values("Summary")].index("Whole network") + 2
     assert excel.series("Summary") == [
         [
             (name, f"${column}${top}:${column}${top + 2}", f"$A${top}:$A${top + 2}")
-            for name, column in zip(("Link", "Transit", "I/O", "Core"), "EFGH", strict=True)
+            for name, column in zip(("Fibre", "Nodes", "Cards"), "EFG", strict=True)
         ]
     ]
     [lines] = excel.series("Break-even")

@@ -33,7 +33,7 @@ def excel(request, tmp_path, monkeypatch, home):
             ["ring", "ring"],
             ["mesh", "mesh"],
         ],
-        Settings=[["Setting", "Value"], ["Rounding", "up"]],
+        Settings=[["Setting", "Value"], ["Rounding", "up"], ["Result sheets", "all"]],
     )
     path = tmp_path / "plan.xlsm"
     path.write_bytes(build_button_workbook(starter_grids(sheets)))
@@ -71,7 +71,16 @@ def cells_of(sheet):
 
 
 def contents(sheet):
-    return {cell.coordinate: cell.value for cell in cells_of(sheet) if cell.value not in (None, "")}
+    return {
+        cell.coordinate: shown(cell) for cell in cells_of(sheet) if cell.value not in (None, "")
+    }
+
+
+def shown(cell):
+    """A link is a formula on the live side."""
+    if cell.hyperlink:
+        return f'=HYPERLINK("#{cell.hyperlink.location}","{cell.value}")'
+    return cell.value
 
 
 def fills(sheet):
@@ -94,7 +103,7 @@ def assert_same_looks(live, batch, page):
         if not (page.filtered and batch[cell].row == 1):
             assert bool(live[cell].alignment.wrap_text) == bool(batch[cell].alignment.wrap_text)
     for number, row in live.row_dimensions.items():
-        assert not row.hidden
+        assert bool(row.hidden) == any(number - 1 in rows for rows in page.folds), number
         assert (row.height or 15) == pytest.approx(page.heights.get(number - 1, 15), abs=0.75)
     widths = {
         column: 0 if each.hidden else each.width

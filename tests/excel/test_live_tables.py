@@ -209,7 +209,8 @@ def test_tables_on_summary_follow_their_rows(solved):
     )
     assert solve_only_the_rings(excel) == ""
     assert (total.Value, lp_total.Value) == pytest.approx((24.96, 24.96))
-    assert (area(main), area(lp)) == (f"A{top}:T{top + 2}", f"A{lp_top - 1}:M{lp_top}")
+    top, lp_top = (row_of(excel, "Summary", "Scenario", nth) for nth in (0, 1))
+    assert (area(main), area(lp)) == (f"A{top}:T{top + 2}", f"A{lp_top}:M{lp_top + 1}")
     assert excel.cell(f"Summary!A{top + 2}").Value == "Total"
     assert prices.Range.Row == row_of(excel, "Summary", "Prices used") + 1
 

@@ -94,7 +94,7 @@ def test_a_sheet_that_is_added_meanwhile_is_the_planners(excel, solve_while):
 
     assert solve_while(add_a_summary) == ""
     assert excel.values("Summary") == [["mine"]]
-    assert excel.cell("Summary (ringplan)!A1").Value == "Network design summary"
+    assert excel.cell("Summary (ringplan)!A1").Value == "The cheapest design is 'ring', at 24.96."
 
 
 def test_an_input_sheet_that_is_renamed_meanwhile_sends_the_results_to_a_file(excel, solve_while):
@@ -105,7 +105,7 @@ def test_an_input_sheet_that_is_renamed_meanwhile_sends_the_results_to_a_file(ex
 
 
 def test_the_other_buttons(excel, solve_while):
-    assert excel.press("CheckPlan").startswith("Ready to solve: 4 nodes")
+    assert excel.press("CheckPlan").startswith("Ready to solve: 4 sites")
     solve_while(lambda: None)
     assert excel.press("ClearResults") == ""
     assert excel.cell("Summary!A1").Value == "No results. Press Solve."

@@ -6,20 +6,22 @@ import re
 
 import pytest
 
-from ringplan.sheets.page import Page
+from ringplan.sheets.page import HEADER, Page
 from ringplan.sheets.report.as_json import run_as_json
-from ringplan.sheets.report.summary import summary_page
+from ringplan.sheets.report.certainty import what_is_known
+from ringplan.sheets.report.comparison import overview_of
+from ringplan.sheets.report.headlines import headlines
+from ringplan.sheets.report.summary_page import summary_page
 from ringplan.sheets.report.watch import Watch
 
 NUMBER = r"€?([\d,.]+(?:e-\d+)?)"
 DIFFERENCE = rf"(no more|the same|{NUMBER}(?: \({NUMBER}%\))? (more|less))"
-_FINDINGS_ROW = 4
 _CHECKS = {}
 
 
 def check_summary(run):
     sheet = _Summary(run)
-    for sentence in sheet.findings:
+    for sentence in dict.fromkeys([*sheet.findings, sheet.title, *sheet.known]):
         found = [
             (m, check) for form, check in _CHECKS.items() if (m := re.fullmatch(form, sentence))
         ]
@@ -28,6 +30,7 @@ def check_summary(run):
         check(sheet, *match.groups())
     _check_that_nothing_is_left_unsaid(sheet)
     _check_the_rows(sheet)
+    _check_the_first_screen(sheet)
     _check_the_steps_together(sheet)
     _check_the_notes(sheet, run)
     _check_the_alarm(sheet, run)
@@ -35,17 +38,25 @@ def check_summary(run):
 
 class _Summary:
     def __init__(self, run):
-        blocks = summary_page(run, run.notices, Watch(Page("inputs"), 1)).blocks
+        watch = Watch(Page("inputs"), 1)
+        blocks = summary_page(run, run.notices, watch, {}, keeps_old_cells=False).blocks
         self.lines = [str(block.rows[0][0]) for block in blocks if len(block.rows[0]) == 1]
-        (findings,) = (block.rows[0][0] for block in blocks if block.top == _FINDINGS_ROW)
-        self.findings = findings.splitlines()
+        sentences = [sentence for line in self.lines for sentence in line.splitlines()]
+        self.findings = list(headlines(run))
+        assert all(sentences.count(each) == 1 for each in self.findings)
+        self.title = sentences[0]
+        self.known = what_is_known(run, overview_of(run).chosen)
+        assert set(self.known) <= set(sentences)
         tables = {}
         for head, body in itertools.pairwise(blocks):
-            if head.rows[0][0] in ("Scenario", "Step", "Steps together") and len(head.rows[0]) > 1:
+            if head.styles[0].fill == HEADER.fill:
                 rows = {row[0]: dict(zip(head.rows[0], row, strict=True)) for row in body.rows}
-                tables.setdefault(head.rows[0][0], rows)
-        self.rows, self.steps = tables["Scenario"], tables.get("Step", {})
-        self.together = tables.get("Steps together", {})
+                tables.setdefault(tuple(head.rows[0][:2]), rows)
+        self.rows = tables["Scenario", "Architecture"]
+        self.steps = tables.get(("Step", "Builds on"), {})
+        self.together = tables.get(("Steps together", "Spend"), {})
+        self.networks = tables.get(("Whole network", "Total"), {})
+        self.additions = tables.get(("Step", "Adds"), {})
         self.totals = {n: row["Total"] for n, row in self.rows.items() if row["Total"] is not None}
         self.run = run
         self.cheapest = None  # the design that the last sentence named
@@ -260,6 +271,118 @@ def _unprotected_by_choice(sheet, count, names):
     assert len(lost) > 4 or sorted(names.split(", ")) == sorted(lost.values())
 
 
+@_checks(r"The prices are on two scales, so the costs cannot be compared")
+def _title_without_a_cost(sheet):
+    assert sheet.run.plan.mixes_price_scales
+
+
+@_checks(rf"(The step )?'(.+)' (is the cheapest design, at|costs|adds) {NUMBER}")
+def _title(sheet, is_step, name, verb, total):
+    assert _shows(total, sheet.totals[name])
+    assert bool(is_step) == bool(sheet.option(name, "on "))
+    assert name == sheet.cheapest or "cheapest" not in verb
+
+
+_SUBJECT = r"(?:design for '(.+)'|plan for the steps '(.+)' to '(.+)' together)"
+
+
+def _cost_and_bound(sheet, name, first, last):
+    if name:
+        return sheet.totals[name], sheet.rows[name]["Bound"]
+    row = sheet.together[f"{first} to {last}"]
+    return row["Present value"], row["Bound on present value"]
+
+
+@_checks(
+    rf"No {_SUBJECT} can (?:cost|have a present value of) less than {NUMBER}, so at most "
+    rf"{NUMBER} \({NUMBER}%\) could still be saved\."
+)
+def _least_cost(sheet, name, first, last, least, saving, share):
+    cost, bound = _cost_and_bound(sheet, name, first, last)
+    least = float(least.replace(",", ""))
+    assert bound * (1 - 1e-3) <= least <= bound * (1 + 1e-11)
+    assert _shows(saving, cost - least)
+    assert float(share) == pytest.approx(100 * (1 - least / cost), abs=0.051)
+
+
+@_checks(rf"It is proved that no {_SUBJECT} can .* less than this one\.")
+@_checks(rf"No {_SUBJECT} can .* less, since nothing is paid\.")
+def _none_is_cheaper(sheet, *subject):
+    cost, bound = _cost_and_bound(sheet, *subject)
+    assert bound >= cost * (1 - 2e-7)
+
+
+@_checks(rf"Nothing is proved about a cheaper {_SUBJECT}\.")
+def _no_bound(sheet, *subject):
+    assert not _cost_and_bound(sheet, *subject)[1]
+
+
+@_checks(r"For (.+), a design that beats '(.+)' was not found, but is not ruled out\.")
+def _open_rivals(sheet, names, best):
+    for name in re.findall(r"'(.+?)'", names):
+        assert sheet.rows[name]["Bound"] < sheet.totals[best] < sheet.totals[name]
+
+
+@_checks(r"It is proved that no design for (.+) can beat '(.+)'\.")
+def _beaten_rivals(sheet, names, best):
+    for name in re.findall(r"'(.+?)'", names):
+        assert sheet.rows[name]["Bound"] >= sheet.totals[best]
+
+
+@_checks(r"The proof leaves up to (\d+)% open for .*")
+def _widest_range(sheet, percent):
+    gaps = [row["Gap"] for row in (*sheet.rows.values(), *sheet.together.values())]
+    shares = [gap / (1 + gap) for gap in gaps if gap]
+    assert int(percent) == 100 or int(percent) == pytest.approx(100 * max(shares), abs=0.51)
+
+
+@_checks(r"The search was stopped or hurried for (.+), so a longer Time limit .*")
+def _hurried(sheet, names):
+    hurried = [each.name for each in sheet.run.outcomes if each.cut_short]
+    assert set(re.findall(r"'(.+?)'", names)) <= set(hurried)
+
+
+@_checks(r"These are quick designs\. .*|Effort on Settings is (\d+)\. .*")
+def _more_effort(sheet, effort):
+    settings = sheet.run.plan.settings
+    assert settings.rounding == ("optimised" if effort else "up")
+    assert not effort or int(effort) == settings.effort
+
+
+def _check_the_first_screen(sheet):
+    """Its two lists agree with the statistics, and no addition stands among the whole networks."""
+    assert sheet.networks.keys() | sheet.additions.keys() == sheet.rows.keys()
+    assert sheet.additions.keys() == sheet.steps.keys()
+    assert not any(sheet.option(name, "on ") or sheet.looks_ahead(name) for name in sheet.networks)
+    for name, row in (*sheet.networks.items(), *sheet.additions.items()):
+        total, statistics = row.get("Total", row.get("Adds")), sheet.rows[name]
+        assert total == statistics["Total"]
+        if total is None:
+            continue
+        assert row["Fibre"] + row["Nodes"] + row["Cards"] == pytest.approx(total)
+        assert row["Fibre"] == statistics["Link"]
+        if statistics["Bound"] is None:
+            assert row["Could save at most"] is None
+        else:
+            saving = total - statistics["Bound"]
+            assert row["Could save at most"] == pytest.approx(saving, abs=2e-7 * total)
+        if "Adds" in row:
+            assert row["With the steps before"] == pytest.approx(sheet.spend(name))
+        else:
+            _check_the_standing(sheet, name, row["Against the cheapest"] or "")
+
+
+def _check_the_standing(sheet, name, standing):
+    marked = [
+        other
+        for other in sheet.from_nothing_like(name)
+        if (sheet.networks[other]["Against the cheapest"] or "").startswith("cheapest")
+    ]
+    if match := re.match(DIFFERENCE, standing):
+        _check_difference(sheet.totals[name], sheet.totals[marked[0]], *match.groups())
+        assert sheet.differences(name, marked[0]) <= {"other price or demand factors"}
+
+
 def _exposed(run):
     """For each design, the demands that it lists on Unprotected."""
     for outcome, scenario in zip(run.outcomes, run_as_json(run)["scenarios"], strict=True):
@@ -336,8 +459,6 @@ def _check_the_notes(sheet, run):
             assert match[1] not in sheet.totals
         if match := re.match(r"'(.+)' has the design that was found for '(.+)', which", line):
             assert len({sheet.rows[name]["Architecture"] for name in match.groups()}) == 1
-        if match := re.fullmatch(r"Stopped or hurried by the time limit, .*: (.+)\.", line):
-            assert match[1].split(", ") == [each.name for each in run.outcomes if each.cut_short]
         if match := re.fullmatch(r"Not solved this time: (.+)\.", line):
             assert sheet.rows.keys().isdisjoint(match[1].split(", "))
 

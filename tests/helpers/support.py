@@ -105,6 +105,14 @@ def save(path, sheets):
     return path
 
 
+def ask_for_all_sheets(path):
+    """In a new workbook, which asks for the main ones."""
+    workbook = openpyxl.load_workbook(path)
+    (row,) = (row for row in workbook["Settings"].rows if row[0].value == "Result sheets")
+    row[1].value = "all"
+    workbook.save(path)
+
+
 @functools.lru_cache(maxsize=4)
 def _loaded(data):
     """Tests read one workbook many times, and change nothing in it."""

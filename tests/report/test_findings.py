@@ -2,7 +2,8 @@
 
 import pytest
 
-from ringplan.sheets.report import summary
+import summary_claims
+from ringplan.sheets.report import summary_page
 from ringplan.sheets.report.headlines import headlines
 from small_plans import LINE, RING, SQUARE, SWITCH, run_of, scenario, small_plan
 from summary_claims import check_summary
@@ -24,7 +25,7 @@ def rings_in_two_steps():
 
 def test_a_first_step_is_built_from_nothing_too(rings_in_two_steps):
     first, *_ = headlines(rings_in_two_steps)
-    assert first == "The cheapest design from nothing is 'rings', at 48.00."
+    assert first == "The cheapest design from nothing is 'rings', at 48."
     check_summary(rings_in_two_steps)
 
 
@@ -39,7 +40,7 @@ def test_a_first_step_with_no_rival_does_not_silence_the_others():
         scenario("mesh", "mesh", "Line, Switch", Demand_factor=2),
     )
     first, *_ = headlines(run := run_of(sheets))
-    assert first.startswith("The cheapest design from nothing is 'rings', at 52.00, leaving aside")
+    assert first.startswith("The cheapest design from nothing is 'rings', at 52, leaving aside")
     check_summary(run)
 
 
@@ -54,7 +55,8 @@ def test_a_first_step_with_no_rival_does_not_silence_the_others():
 )
 def test_the_check_refuses_a_false_finding(monkeypatch, rings_in_two_steps, sentence):
     true_ones = list(headlines(rings_in_two_steps))
-    monkeypatch.setattr(summary, "headlines", lambda run: [*true_ones, sentence])
+    for module in (summary_page, summary_claims):
+        monkeypatch.setattr(module, "headlines", lambda run: [*true_ones, sentence])
     with pytest.raises(AssertionError):
         check_summary(rings_in_two_steps)
 

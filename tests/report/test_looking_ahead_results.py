@@ -45,9 +45,9 @@ def test_summary_says_what_looking_ahead_saves_and_asks():
     run = run_of(plan(*AHEAD))
     # Step by step, a small ring for 33 is followed by a large one for 48 / 1.21.
     assert list(headlines(run)) == [
-        "The steps 'now', 'later' cost 48.00 in all. At 10% a year, their present value is 48.00.",
+        "The steps 'now', 'later' cost 48 in all. At 10% a year, their present value is 48.",
         "Looking ahead from 'now' to 'later' saves 24.67 (33.9%) in present value against buying "
-        "step by step. It asks 15.00 (45.5%) more in the first year.",
+        "step by step. It asks 15 (45.5%) more in the first year.",
     ]
     assert "Bought: 'now' in year 2027, 'later' in year 2029." in account_lines(run.plan)
     check_summary(run)

@@ -226,7 +226,7 @@ def test_the_charts_show_the_right_cells(command, book):
         }
 
     grouping, series = plotted("Summary")
-    assert (grouping, list(series)) == ("stacked", ["Link", "Transit", "I/O", "Core"])
-    assert series["Core"] == pytest.approx([4, 4 * 9.24])
+    assert (grouping, list(series)) == ("stacked", ["Fibre", "Nodes", "Cards"])
+    assert series["Nodes"] == pytest.approx([4, 4 * 9.24])
     assert plotted("Break-even")[1]["Ring total"] == pytest.approx([24.96] * 5)
     assert "would match 'ring' at about 26%" in text_of(book, "Break-even")

@@ -7,13 +7,14 @@ import openpyxl
 import pytest
 
 from ringplan.cli import main
-from support import records, renamed, save, square, summary, text_of, with_cell
+from support import ask_for_all_sheets, records, renamed, save, square, summary, text_of, with_cell
 
 
 @pytest.fixture(scope="module")
 def denmark(tmp_path_factory):
     path = str(tmp_path_factory.mktemp("results") / "denmark.xlsx")
     assert main(["new", path, "--example", "denmark"]) == 0
+    ask_for_all_sheets(path)
     assert main(["solve", path, "--rounding", "up"]) == 0
     return path
 

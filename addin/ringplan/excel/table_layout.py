@@ -12,7 +12,12 @@ from ringplan.sheets.report import occasional
 
 _OWN_COLUMN_WIDTH = 12
 # How the lists on Summary and Break-even begin.
-_OPENINGS = {("scenario", "architecture"), ("scenario", "mesh")}
+_OPENINGS = {
+    ("scenario", "architecture"),
+    ("scenario", "mesh"),
+    ("whole network", "total"),
+    ("step", "adds"),
+}
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,8 @@ from ringplan.files.sheet_cells import FORMULA, OldSheet, copy_of_cell
 from ringplan.sheets.page import Page
 
 # What tells a list that can vanish from its page from a table of the planner's own cells.
-_FIRST_HEADING, _FEWEST_HEADINGS = "Scenario", 6
+_FIRST_HEADINGS = ("Scenario", "Whole network", "Step", "Steps together")
+_FEWEST_HEADINGS = 6
 
 
 def keep_planners_work(package: Package, pages: Iterable[Page]) -> tuple[list[Page], list[Kept]]:
@@ -104,7 +105,7 @@ def _vanished(
         if table.header == row and _has_formula(kept.old.cell(table.data.top, at))
     }
     count = next(at for at in range(len(header) + 1) if at not in header)
-    if page.filtered or header.get(0) != _FIRST_HEADING or count < _FEWEST_HEADINGS:
+    if page.filtered or header.get(0) not in _FIRST_HEADINGS or count < _FEWEST_HEADINGS:
         return None
     results = add_empty_listing(page, [header[at] for at in range(count) if at not in own])
     text = "This solve has no such results, so the list that your table or pivot reads is empty."

@@ -27,7 +27,7 @@ def most_to_save(outcome: Outcome) -> float | None:
 
 def what_is_known(run: Run, chosen: Outcome | None) -> list[str]:
     """About the chosen design, its rivals, steps that were designed together, and more effort."""
-    if chosen is None:
+    if chosen is None or run.plan.mixes_price_scales:
         return []
     money = Money.of(run.plan)
     together = [o for o in run.outcomes if o.foresight and o.foresight.steps[0] == o.name]

@@ -17,10 +17,12 @@ from ringplan.sheets.report.prices import card_cells, system_cells, systems_by_c
 from ringplan.sheets.report.routes import circuits_in_words
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.table import PERCENT, TEXT, Table
+from ringplan.sheets.report.wording import counted
 from ringplan.sheets.starter import price_grid
 
 Rows = Iterator[list[Content]]
 
+_MOST_NAMED_EDITS = 3
 _TRAFFIC_UNIT = ("Settings", "Traffic unit", "")
 _CUT_RATE, _REPAIR_TIME = (("Settings", s.name, "") for s in (schema.CUT_RATE, schema.REPAIR_TIME))
 _EFFORT = ("Settings", schema.EFFORT.name, "")
@@ -164,6 +166,27 @@ def changes_table(run: Run) -> Table:
         rows += [[outcome.name, *row] for row in _results(outcome, before)]
     numbers = {"Before": "General", "After": "General", "Change": "General", "Change %": PERCENT}
     return Table("Changes", {"Scenario": TEXT, "What": TEXT, "Item": TEXT, **numbers}, rows)
+
+
+def edits_in_words(run: Run) -> str | None:
+    """Name the first few inputs that differ from the last solve's."""
+    edits = [row for row in changes_table(run).rows if str(row[1]).startswith("Input ")]
+    texts = dict.fromkeys(
+        f"{item} was {str(what).removeprefix('Input ')}"
+        if old is None or new is None
+        else f"{item} went from {_shown(old)} to {_shown(new)}"
+        for _, what, item, old, new, *_ in edits
+    )
+    if not texts:
+        return None
+    named = list(texts)[:_MOST_NAMED_EDITS]
+    if more := len(texts) - len(named):
+        named.append(counted(more, "more edit"))
+    return f"Since the last solve: {'; '.join(named)}."
+
+
+def _shown(value: Content) -> str:
+    return f"{value:,.10g}" if isinstance(value, int | float) else f"'{value}'"
 
 
 def _edits(before: Inputs, now: Inputs) -> Rows:

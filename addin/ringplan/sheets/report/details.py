@@ -18,7 +18,7 @@ from ringplan.sheets.report.circuits import (
     route_cells,
 )
 from ringplan.sheets.report.ordering import material_rows, system_rows
-from ringplan.sheets.report.orders import orders_table, unused_table
+from ringplan.sheets.report.orders import orders_table, steps_among, unused_table
 from ringplan.sheets.report.routes import ROUTE_FORMATS, idle_route_columns, route_rows
 from ringplan.sheets.report.service import service_table
 from ringplan.sheets.report.table import PERCENT, TEXT, Table, money_format
@@ -26,7 +26,7 @@ from ringplan.sheets.report.wording import capacity_unit, times, volume_unit
 
 Rows = Iterator[list[Content]]
 
-# A run with only the paper's equipment has none of these columns, and no rows on these sheets.
+# A run with only the built-in equipment has none of these columns, and no rows on these sheets.
 _SYSTEM_COLUMNS = {
     "Ring list": ("System", "Add/drop nodes", "Passed sites"),
     "Link capacities": ("Systems",),
@@ -35,8 +35,11 @@ _SYSTEM_COLUMNS = {
 _SYSTEM_SHEETS = ("System list", "Bill of materials")
 
 
-def detail_tables(outcomes: Sequence[Outcome]) -> list[Table]:
-    """Make every table, with the rows of all the scenarios that have a design."""
+def detail_tables(outcomes: Sequence[Outcome], *, orders_for_all: bool = False) -> list[Table]:
+    """Make every table, with the rows of all the scenarios that have a design.
+
+    Orders has only the steps, unless ``orders_for_all`` is set.
+    """
     solved = [(outcome, outcome.final) for outcome in outcomes if outcome.final]
     money = money_format(max((final.total for _, final in solved), default=0))
     count = "#,##0" if all(final.bill.whole for _, final in solved) else "#,##0.00"
@@ -141,7 +144,8 @@ def detail_tables(outcomes: Sequence[Outcome]) -> list[Table]:
         table = table.only([each for each in table.formats if each not in idle])
         tables.append(as_needed(table, outcomes))
     tables.insert(list(layouts).index("Unprotected"), service_table(outcomes))
-    return [orders_table(outcomes, count, money), unused_table(outcomes), *tables]
+    ordering = outcomes if orders_for_all else steps_among(outcomes)
+    return [orders_table(ordering, count, money), unused_table(outcomes), *tables]
 
 
 def _rings(outcome: Outcome, final: Priced) -> Rows:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 
 _WITH_SYSTEMS = frozenset({"system", "systems", "add/drop nodes", "passed sites", "slots", "i/o"})
-_OCCASIONAL = _WITH_SYSTEMS | {"links"}
+_OCCASIONAL = _WITH_SYSTEMS | {"links", "since last solve"}
 # Each comes only with these others, by which it is known from a column of the planner's own.
 _OF_CIRCUITS = frozenset({"name", "rate", "circuits"})
 _COMPANIONS = {

@@ -1,4 +1,4 @@
-"""What to buy in each step of a plan over years, and what could be retired."""
+"""What to buy, and what could be retired."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -64,7 +64,7 @@ def orders_of(outcome: Outcome) -> list[Order]:
 
 
 def orders_table(outcomes: Sequence[Outcome], count: str, money: str) -> Table:
-    """``count`` and ``money`` are number formats."""
+    """List what these outcomes buy. ``count`` and ``money`` are number formats."""
     formats = dict.fromkeys(("Scenario", "Site", "Link", "Item"), TEXT) | {
         "Quantity": count,
         "Unit price": "General",
@@ -72,10 +72,13 @@ def orders_table(outcomes: Sequence[Outcome], count: str, money: str) -> Table:
         "Name": TEXT,
         "For": TEXT,
     }
-    return Table(ORDERS, formats, [row for each in steps_among(outcomes) for row in _rows(each)])
+    return Table(ORDERS, formats, [row for each in outcomes for row in _rows(each)])
 
 
 def _rows(outcome: Outcome) -> Iterator[list[Content]]:
+    if not outcome.instance.systems:
+        yield from _built_in_rows(outcome)
+        return
     orders = orders_of(outcome)
     for order in orders:
         what = [outcome.name, order.site or None, order.link or None, order.item]
@@ -89,6 +92,14 @@ def _rows(outcome: Outcome) -> Iterator[list[Content]]:
         ]
     if outcome.final and not orders:
         yield [outcome.name, None, None, "Nothing to buy", 0, None, 0, None, None]
+
+
+def _built_in_rows(outcome: Outcome) -> Iterator[list[Content]]:
+    """The built-in equipment belongs to no system."""
+    items = outcome.final.bill.items if outcome.final else ()
+    for item in sorted((each for each in items if each.quantity), key=lambda each: not each.site):
+        what = [outcome.name, item.site or None, item.link or None, item.equipment.name]
+        yield [*what, item.quantity, item.equipment.price, item.cost, None, None]
 
 
 def unused_of(outcome: Outcome) -> list[Unused]:

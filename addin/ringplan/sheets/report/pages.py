@@ -1,9 +1,10 @@
 """Which result sheets a run writes into a workbook, and under what names."""
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from ringplan.model.plan import ResultSheets
 from ringplan.model.problems import Place, Problem, grouped, notice
 from ringplan.sheets.cells import Book, key
 from ringplan.sheets.maps.page import map_page
@@ -12,16 +13,19 @@ from ringplan.sheets.page import REMARK, Content, Jump, Page
 from ringplan.sheets.report.break_even import break_even_page
 from ringplan.sheets.report.changes import changes_table, history_after
 from ringplan.sheets.report.details import detail_tables
+from ringplan.sheets.report.money import Money
 from ringplan.sheets.report.orders import ORDERS, UNUSED
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.service import SERVICE
-from ringplan.sheets.report.summary import MOST_NOTES, summary_page
+from ringplan.sheets.report.summary_page import MOST_NOTES, summary_page
 from ringplan.sheets.report.table import TEXT, Table, table_page
 from ringplan.sheets.report.time_slots import TIME_SLOTS, time_slots_page
 from ringplan.sheets.report.watch import WATCH_SHEET, cleared_watch, watch_inputs
 
 _MOST_ROWS = 1_048_575  # Excel's limit, less the headings
 _MOST_REPEATS = 50  # of one problem, each with a link to its cell
+_NEW_SUMMARY_FORMAT = 4  # in older workbooks, formulas may point at the statistics in A8
+_MAIN = ("Summary", ORDERS, "Ring list", "Link capacities", "Routes", "Demand costs", "Map")
 _ALWAYS = (
     "Summary",
     "Ring list",
@@ -53,37 +57,72 @@ def result_pages(run: Run, book: Book) -> tuple[list[Page], list[Problem]]:
 
     A sheet that no longer applies is emptied, not deleted, so that formulas that point at it live.
     """
-    tables = [*detail_tables(run.outcomes), changes_table(run)]
-    tables = [
-        each for each in tables if each.rows or each.name in _ALWAYS or is_there(each.name, book)
-    ]
-    clashes = []
-    for number, table in enumerate(tables):
-        if len(table.rows) > _MOST_ROWS:
-            tables[number] = replace(table, rows=table.rows[:_MOST_ROWS])
-            text = f"Only the first {_MOST_ROWS:,} rows fit. Solve fewer scenarios, or use --json."
-            clashes.append(notice(text, Place(table.name)))
-    pages = list(map(table_page, tables))
-    if (slots := time_slots_page(run.outcomes)).blocks or is_there(slots.name, book):
-        pages.insert([page.name for page in pages].index("Routes") + 1, slots)
-    if run.break_even or is_there("Break-even", book):
-        evens = () if run.plan.mixes_price_scales else run.break_even
-        pages.append(break_even_page(evens, run.plan.settings.rounding))
-        if run.plan.mixes_price_scales:
-            pages[-1].add_line("The prices are on two scales: see Summary.", REMARK, gap=1)
-    if (maps := map_page(run)).shapes or is_there(maps.name, book):
-        pages.append(maps)
-    clashes += _clashes(["Summary", *(page.name for page in pages)], book)
-    needs_problems = bool(run.errors) or len(clashes + run.notices) > MOST_NOTES
+    pages, clashes = _detail_pages(run, book)
+    clashes += _clashes(["Summary", *pages], book)
+    has_many = bool(run.errors) or len(clashes + run.notices) > MOST_NOTES
+    needs_problems = has_many and _is_wanted("Problems", run, book)
     if needs_problems:
         clashes += _clashes(["Problems"], book)
     notices = clashes + run.notices
-    watch = watch_inputs(run, book, sheet_name(WATCH_SHEET, book))
-    summary = summary_page(run, notices, watch)
-    pages = _placed([summary, *pages], book)
     if needs_problems or is_there("Problems", book):
-        pages.append(problem_page([*run.errors, *((None, each) for each in notices)], book))
-    return [*pages, watch.page, *_placed([memory_page(history_after(run))], book)], clashes
+        pages["Problems"] = problem_page([*run.errors, *((None, each) for each in notices)], book)
+    pages = {name: replace(page, name=sheet_name(name, book)) for name, page in pages.items()}
+
+    watch = watch_inputs(run, book, sheet_name(WATCH_SHEET, book))
+    version = book.format_when_solved(run.plan.account.format_needed) or 1
+    summary = summary_page(
+        run, notices, watch, pages, keeps_old_cells=version < _NEW_SUMMARY_FORMAT
+    )
+    first, last = _placed([summary, memory_page(history_after(run))], book)
+    return [first, *pages.values(), watch.page, last], clashes
+
+
+def _detail_pages(run: Run, book: Book) -> tuple[dict[str, Page], list[Problem]]:
+    """By their usual names, with notices about rows that do not fit."""
+    pages, notices = {}, []
+    for table in _tables(run):
+        has_place = table.rows or table.name in _ALWAYS or is_there(table.name, book)
+        if has_place and _is_wanted(table.name, run, book):
+            if len(table.rows) > _MOST_ROWS:
+                table = replace(table, rows=table.rows[:_MOST_ROWS])
+                text = (
+                    f"Only the first {_MOST_ROWS:,} rows fit. Solve fewer scenarios, or use --json."
+                )
+                notices.append(notice(text, Place(table.name)))
+            pages[table.name] = table_page(table)
+        if table.name == "Routes" and _is_wanted(TIME_SLOTS, run, book):
+            slots = time_slots_page(run.outcomes)
+            if slots.blocks or is_there(TIME_SLOTS, book):
+                pages[TIME_SLOTS] = slots
+    if is_there("Break-even", book) or (run.break_even and _is_wanted("Break-even", run, book)):
+        pages["Break-even"] = _break_even_page(run)
+    if (maps := map_page(run)).shapes or is_there(maps.name, book):
+        pages[maps.name] = maps
+    return pages, notices
+
+
+def _tables(run: Run) -> Iterator[Table]:
+    """With the currency in their costs."""
+    money = Money.of(run.plan)
+    is_stated = run.plan.settings.result_sheets is not None
+    for table in (*detail_tables(run.outcomes, orders_for_all=is_stated), changes_table(run)):
+        if cost := table.formats.get("Cost"):
+            table = replace(table, formats=table.formats | {"Cost": money.marked(cost)})
+        yield table
+
+
+def _break_even_page(run: Run) -> Page:
+    evens = () if run.plan.mixes_price_scales else run.break_even
+    page = break_even_page(evens, run.plan.settings.rounding)
+    if run.plan.mixes_price_scales:
+        page.add_line("The prices are on two scales: see Summary.", REMARK, gap=1)
+    return page
+
+
+def _is_wanted(name: str, run: Run, book: Book) -> bool:
+    """A sheet that is there is kept up to date, so that no old number lives on."""
+    wants_all = run.plan.settings.result_sheets is not ResultSheets.MAIN
+    return wants_all or name in _MAIN or is_there(name, book)
 
 
 def cleared_pages(book: Book) -> list[Page]:

@@ -6,17 +6,16 @@ from dataclasses import astuple
 
 from ringplan.model.outcome import Outcome
 from ringplan.model.problems import listing
-from ringplan.sheets.page import HEADING, Chart, Content, Page
+from ringplan.sheets.page import Content
 from ringplan.sheets.report.looking_ahead import (
     has_years,
     saving_sentences,
     task_of,
-    together_table,
 )
 from ringplan.sheets.report.money import Money
 from ringplan.sheets.report.orders import orders_of, steps_among
 from ringplan.sheets.report.run import Run
-from ringplan.sheets.report.table import TEXT, Table, add_table, money_format
+from ringplan.sheets.report.table import TEXT, Table, money_format
 from ringplan.sheets.report.wording import per_cent
 
 
@@ -68,21 +67,6 @@ def _against(total: float, other: float, money: Money) -> str:
     if math.isclose(total, other):
         return "the same as"
     return f"{money.difference(total, other)} than"
-
-
-def add_spend_by_step(page: Page, run: Run) -> None:
-    """Add a table and a chart, if any scenario builds on something."""
-    table = spend_table(run)
-    if not table.rows:
-        return
-    if (together := together_table(run)).rows:
-        page.add_line(together.name, HEADING, gap=1)
-        add_table(page, together)
-    page.add_line(table.name, HEADING, gap=1)
-    header = page.row_count
-    add_table(page, table)
-    chart = Chart("steps", header, range(header + 1, page.row_count), 0, range(4, 8))
-    page.add_chart(chart, height=13, width=min(1300, 420 + 70 * len(table.rows)))
 
 
 def spend_table(run: Run) -> Table:

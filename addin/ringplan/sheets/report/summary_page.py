@@ -1,0 +1,225 @@
+"""The Summary sheet: the answer first, and the details folded away."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Literal
+
+from ringplan.model.outcome import Outcome
+from ringplan.model.plan import Rounding
+from ringplan.model.problems import Problem, grouped, listing
+from ringplan.sheets.page import (
+    ALARM,
+    HEADING,
+    MUTED,
+    REMARK,
+    TITLE,
+    Area,
+    Block,
+    Chart,
+    Content,
+    Jump,
+    Page,
+    Style,
+)
+from ringplan.sheets.report.certainty import what_is_known
+from ringplan.sheets.report.changes import edits_in_words
+from ringplan.sheets.report.comparison import Overview, overview_of
+from ringplan.sheets.report.headlines import exposure_warning, headlines
+from ringplan.sheets.report.run import Run
+from ringplan.sheets.report.signposts import Signpost, signposts
+from ringplan.sheets.report.steps import step_sentences
+from ringplan.sheets.report.summary_details import add_details, add_statistics, add_what_was_read
+from ringplan.sheets.report.summary_lists import PARTS, networks_table, steps_table
+from ringplan.sheets.report.table import Table, add_table
+from ringplan.sheets.report.watch import SCOPE, Watch, freshness
+
+MOST_NOTES = 12
+_MOST_WARNINGS = 5  # at the top; the others lead the notes
+_MOST_FOLDED_NOTES = 300
+_WIDTHS = (18, 13, 24, 50, 12, 12, 14, 12)  # together, they fit a laptop's screen
+_WIDEST = 48
+_LONGEST_TITLE = 90  # characters
+_BAND = "#EAF0F8"
+_LOUD = Style(bold=True, size=12, colour=ALARM)
+_CHECKED = (
+    "Every design was checked against the failure of each link and duct, and against the loss of "
+    "each site if its scenario must survive that."
+)
+_PARTS = (
+    "Fibre is what the links cost. Nodes are add/drop nodes, switches and the ends of lines, or "
+    "the cores of the built-in equipment. Cards are all that plugs into them."
+)
+
+
+def summary_page(
+    run: Run,
+    notices: Sequence[Problem],
+    watch: Watch,
+    others: Mapping[str, Page],
+    *,
+    keeps_old_cells: bool,
+) -> Page:
+    """``others`` are the other result pages, by their usual names.
+
+    Down to the last list, each text has one cell, even if it is empty, so that the lists stay
+    where a planner's formulas point. With ``keeps_old_cells`` the statistics start in A8, as
+    formulas in older workbooks expect.
+    """
+    overview, notices = overview_of(run), grouped(notices)
+    networks, steps = networks_table(run, overview), steps_table(run, overview)
+    page = Page("Summary", widths=list(_WIDTHS))
+    page.text_columns = max(len(networks.formats), len(steps.formats))
+    page.widths += [_WIDTHS[-1]] * (page.text_columns - len(page.widths))
+
+    findings = list(headlines(run))
+    # Those on steps stand under the steps, unless there is nothing else to say.
+    of_steps = [each for each in step_sentences(run) if each in findings and overview.networks]
+    findings = [each for each in findings if each not in of_steps]
+    _add_opening(page, run, overview, watch, findings)
+    page.add_paragraph("\n".join(_alarms(run, notices, others)), _LOUD)
+    if keeps_old_cells:
+        add_statistics(page, run)
+    _add_signposts(page, signposts(overview.chosen, others))
+
+    charts = _add_list(page, networks, "stacked", overview.chosen)
+    charts += _add_list(page, steps, "steps", overview.chosen)
+    page.add_paragraph("\n".join(filter(None, [*of_steps, edits_in_words(run)])), Style())
+    known = what_is_known(run, overview.chosen)
+    page.add_line("Could it be cheaper?" if known else None, HEADING)
+    page.add_paragraph("\n".join(known), Style())
+    if not keeps_old_cells:
+        add_statistics(page, run)
+    add_details(page, run)
+
+    if refusals := _refusals(run.outcomes):
+        page.add_line("Why there is no design", HEADING, gap=1)
+        _add_paragraphs(page, [(text, Style(colour=ALARM)) for text in refusals])
+    _add_charts(page, charts)
+    _add_notes(page, run, notices, others)
+    add_what_was_read(page, run)
+    return page
+
+
+def _add_opening(
+    page: Page, run: Run, overview: Overview, watch: Watch, findings: Sequence[str]
+) -> None:
+    """A first finding that is short enough is the title, so that it is not said twice."""
+    title = overview.verdict
+    if findings and len(findings[0]) <= _LONGEST_TITLE:
+        title, *findings = findings
+    page.add_line(title, TITLE)
+    solved_at = f"Solved {run.solved_at:%Y-%m-%d %H:%M}: {run.plan.describe()}."
+    page.add_line(f"{solved_at} {SCOPE}", REMARK)
+    current, stale = freshness(run, watch)
+    page.add_line(current, REMARK)
+    page.add_line(stale, _LOUD)
+    page.add_paragraph("\n".join(findings), Style(size=12))
+
+
+def _alarms(run: Run, notices: Sequence[Problem], others: Mapping[str, Page]) -> list[str]:
+    alarms = []
+    if run.plan.settings.rounding is Rounding.NONE:
+        alarms.append(
+            "Rounding is none, so these are fractions of equipment, and cannot be ordered."
+        )
+    if exposure := exposure_warning(run):
+        where = "See the sheet Unprotected."
+        if "Unprotected" not in others:
+            where = "For the sheet Unprotected, set Result sheets to all on Settings."
+        alarms.append(f"{exposure} {where}")
+    warnings = [each for each in notices if each.severity == "warning"]
+    alarms += [f"WARNING: {each}" for each in warnings[:_MOST_WARNINGS]]
+    if len(warnings) > _MOST_WARNINGS:
+        alarms.append("More warnings are under Notes.")
+    return alarms
+
+
+def _add_signposts(page: Page, posts: Sequence[Signpost | None]) -> None:
+    """One row of links, so that they stay on the first screen however long the lists are."""
+    links: list[Content] = [Jump(each.sheet, each.place) if each else "" for each in posts]
+    purposes: list[Content] = [each.purpose if each else None for each in posts]
+    top, count = page.next_row(), len(posts) + 1
+    band = [Style(bold=True, fill=_BAND), *[Style(fill=_BAND)] * len(posts)]
+    page.blocks.append(Block(top, [["Look at next" if any(posts) else "", *links]], band))
+    page.blocks.append(Block(top + 1, [[None, *purposes]], [Style(size=9, colour=MUTED)] * count))
+
+
+def _add_list(
+    page: Page, table: Table, kind: Literal["stacked", "steps"], chosen: Outcome | None
+) -> list[Chart]:
+    """Returns its chart, if it has rows."""
+    if not table.rows:
+        return []
+    page.add_line(table.name, HEADING, gap=1)
+    header = page.row_count
+    add_table(page, table, _WIDEST)
+    for number, row in enumerate(table.rows, header + 1):
+        if chosen and row[0] == chosen.name:
+            name_style = replace(page.blocks[-1].styles[0], bold=True)
+            page.accents.setdefault(name_style, []).append(Area(number, 0, number, 0))
+    parts = [list(table.formats).index(part) for part in PARTS]
+    return [Chart(kind, header, range(header + 1, page.row_count), 0, parts)]
+
+
+def _add_charts(page: Page, charts: Sequence[Chart]) -> None:
+    if charts:
+        page.breaks.append(page.next_row())
+        page.add_line("Where the money goes", HEADING, gap=1)
+    for chart in charts:
+        page.add_chart(chart, height=15, width=min(1100, 420 + 70 * len(chart.rows)))
+
+
+def _refusals(outcomes: Sequence[Outcome]) -> list[str]:
+    return [
+        f"No design for '{each.name}' ({each.reason}). {problem}"
+        for each in outcomes
+        for problem in each.problems
+    ]
+
+
+def _add_paragraphs(page: Page, paragraphs: Sequence[tuple[str, Style]]) -> None:
+    """Those of a long list are folded away."""
+    shown, folded = paragraphs[:MOST_NOTES], paragraphs[MOST_NOTES:]
+    for text, style in shown:
+        page.add_paragraph(text, style)
+    if not folded:
+        return
+    with page.folded(f"{len(folded):,} more"):
+        for text, style in folded[:_MOST_FOLDED_NOTES]:
+            page.add_paragraph(text, style)
+        if len(folded) > _MOST_FOLDED_NOTES:
+            text = "The sheet Problems has the rest, if Result sheets on Settings is all."
+            page.add_paragraph(text, Style())
+
+
+def _add_notes(
+    page: Page, run: Run, notices: Sequence[Problem], others: Mapping[str, Page]
+) -> None:
+    page.add_line("Notes", HEADING, gap=1)
+    warnings = [each for each in notices if each.severity == "warning"]
+    notes = [(f"WARNING: {each}", Style(colour=ALARM)) for each in warnings[_MOST_WARNINGS:]]
+    notes += [(str(each), Style()) for each in notices if each.severity != "warning"]
+    _add_paragraphs(page, notes)
+    for each in run.outcomes:
+        if each.taken_from:
+            text = f"'{each.name}' has the design that was found for '{each.taken_from}'"
+            page.add_paragraph(f"{text}, which it allows and which is cheaper.", Style())
+    solved = {outcome.name for outcome in run.outcomes}
+    if skipped := [each.name for each in run.plan.scenarios if each.name not in solved]:
+        page.add_paragraph(f"Not solved this time: {listing(skipped, 20)}.", Style())
+    remarks = [_CHECKED, _PARTS]
+    if not run.plan.account.money:
+        remarks.append(
+            "The workbook names no currency. To name one, put it in the headings of your prices, "
+            "as in Cost (EUR)."
+        )
+    if "Failures" not in others:
+        remarks.append(
+            "For more sheets, such as failures, delays, time slots and changes, set Result sheets "
+            "to all on Settings."
+        )
+    remarks.append(
+        "For one file to send, press Report, or solve with --report. Every solve rewrites the "
+        "result sheets."
+    )
+    page.add_paragraph("\n".join(remarks), REMARK)
