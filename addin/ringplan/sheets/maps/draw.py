@@ -24,13 +24,16 @@ from ringplan.sheets.maps.lines import line_on_map
 from ringplan.sheets.maps.polylines import along, beside, length, thinned
 from ringplan.sheets.maps.shapes import RINGS_TOLD_APART, Shape, shapes_of
 from ringplan.sheets.page import INK, PICTURE_NOTE
-from ringplan.sheets.report.wording import capacity_unit
+from ringplan.sheets.report.wording import capacity_unit, counted
 
 _SMALL_MAP = 150
 _MOST_SMALL_MAPS = 100
 _DPI = 72  # so that a point is a pixel
 _MARGIN = np.array([130, 55])
 _WIDEST_BUNDLE = 32
+_SITE_RADIUS, _LEAST_RADIUS = 6.0, 3.0
+_ROOM_FOR_DOTS = 60  # on a shorter link they are smaller
+_MOST_OVERLAP = 0.3  # of a name, which then can hardly be read
 _LEGEND_ROW = 24
 _OLD = "#A6A6A6"
 _GATE = "#FFD92F"
@@ -222,7 +225,7 @@ def _draw_network(
     frame: tuple[int, int],
     faces: Mapping[str, str],
 ) -> None:
-    radii = dict.fromkeys(points, 6.0)
+    radii = dict.fromkeys(points, _SITE_RADIUS)
     segments, strokes, idle = [], [], []
     ends: list[StrokeEnd] = []  # those that get a dot
     for way, bundle in bundles.items():
@@ -238,6 +241,7 @@ def _draw_network(
         idle += [] if bundle else [line]
         for node in (start, end):
             radii[node] = max(radii[node], edges[-1] / 2 + 1)
+    radii = _within_their_room(radii, points)
     axes.add_collection(LineCollection(idle, colors=IDLE, linewidths=1, linestyles="dashed"))
     colours, widths = ([each[part] for each in strokes] for part in range(2))
     axes.add_collection(
@@ -262,8 +266,18 @@ def _draw_network(
     sizes = {name: tuple(np.add(text_size(label, size), 6)) for name, label in labels.items()}
     box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1.5}
     drawn = [lines[way] for way, bundle in bundles.items() if bundle]
-    for name, (x, y) in place_labels(points, radii, sizes, drawn, frame).items():
+    centres = place_labels(points, radii, sizes, drawn, frame, most_overlap=_MOST_OVERLAP)
+    if unnamed := len(labels) - len(centres):
+        _write(axes, 10, 8, f"There is no room for {counted(unnamed, 'name')}.", size=size)
+    for name, (x, y) in centres.items():
         _write(axes, x, y, labels[name], size=size, ha="center", va="center", bbox=box)
+
+
+def _within_their_room(radii: Mapping[str, float], points: Mapping[str, Point]) -> dict[str, float]:
+    """Sites that stand close together are drawn smaller, or they would hide the links."""
+    every = np.array(list(points.values()))
+    room = {site: np.sort(np.hypot(*(every - at).T))[1] / 3 for site, at in points.items()}
+    return {site: min(radius, max(_LEAST_RADIUS, room[site])) for site, radius in radii.items()}
 
 
 def _draw_gates(axes: Axes, points: Mapping[str, Point], gates: Sequence[Sequence[str]]) -> None:
@@ -285,7 +299,10 @@ def _draw_dots(axes: Axes, ends: Sequence[StrokeEnd], radii: Mapping[str, float]
         dots.append(along(line, min(0.4 * length(line), radii[site] + 9 + 11 * (lane % 2))))
     x, y = np.array(dots).T
     colours = [stroke.colour for *_, stroke in ends]
-    axes.scatter(x, y, 130, colours, edgecolors="white", linewidths=1, zorder=3)
+    scales = np.array([min(1, length(line) / _ROOM_FOR_DOTS) for _, line, *_ in ends]) ** 2
+    axes.scatter(
+        x, y, np.maximum(20, 130 * scales), colours, edgecolors="white", linewidths=1, zorder=3
+    )
     is_new = np.array([site in stroke.new_at for site, *_, stroke in ends])
     axes.scatter(
         x[is_new], y[is_new], 330, NEW, marker="*", edgecolors=INK, linewidths=0.8, zorder=4

@@ -1,7 +1,7 @@
 """Where nodes and their names go on a map, in pixels from the bottom left."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import networkx as nx
@@ -65,11 +65,15 @@ def place_labels(
     sizes: Mapping[str, tuple[float, float]],
     lines: Sequence[Point],
     frame: tuple[float, float] | None = None,
+    *,
+    most_overlap: float = math.inf,
+    first: Collection[str] = (),
 ) -> dict[str, Point]:
     """Each label's centre: beside its node, where it covers the least of everything else.
 
     Each of ``lines`` has a row for each of its points. ``frame`` is the width and height that no
-    label may leave.
+    label may leave. A label is left out if more than the share ``most_overlap`` of it would lie
+    on others, or on sites. Those that come ``first`` never are.
     """
     steps = np.linspace(0.05, 0.95, 19)
     ink = np.concatenate([np.empty((0, 2)), *(along(line, steps * length(line)) for line in lines)])
@@ -79,7 +83,7 @@ def place_labels(
     centres = {}
     every = np.array(list(points.values()))
     crowding = {name: np.sort(np.hypot(*(every - at).T))[:4].sum() for name, at in points.items()}
-    for name in sorted(points, key=crowding.__getitem__):
+    for name in sorted(sizes, key=lambda name: (name not in first, crowding[name])):
         half = np.array(sizes[name]) / 2
         tries = points[name] + ways * (radii[name] + 3) + np.clip(2 * ways, -1, 1) * half
         if frame:
@@ -87,6 +91,10 @@ def place_labels(
         taken = np.array(boxes)
         overlap = np.maximum(0, half + taken[:, 2:] - abs(tries[:, None] - taken[:, :2]))
         covered = (abs(tries[:, None] - ink) < half + 4).all(axis=2).sum(axis=1)
-        centres[name] = tries[np.argmin(overlap.prod(axis=2).sum(axis=1) + 25 * covered)]
+        areas = overlap.prod(axis=2).sum(axis=1)
+        fits = (areas <= most_overlap * 4 * half.prod()) | (name in first)
+        if not fits.any():
+            continue
+        centres[name] = tries[np.argmin(np.where(fits, areas + 25 * covered, math.inf))]
         boxes.append((*centres[name], *(half + 2)))
     return centres
