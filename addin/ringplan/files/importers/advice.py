@@ -14,7 +14,7 @@ from ringplan.sheets import schema
 from ringplan.sheets.report.wording import counted
 
 _HUBS_OFFERED = 3
-_MOST_PARTS_LISTED = 30
+MOST_PARTS_LISTED = 30
 
 
 def summary(network: Imported, format_name: str) -> str:
@@ -107,6 +107,8 @@ def hub_notes(network: Imported, most: int) -> Iterator[str]:
     if len(network.named_sites) < len(network.sites):
         yield "Junctions that the map does not name have no demand."
     for hub in demands.hubs:
+        if network.built.is_behind_bridges(hub):
+            yield f"Every link of {hub} is a bridge, so none of its traffic can be protected."
         if sites := _sites_to(hub, demands.planned):
             yield (
                 f"Only planned fibre joins {counted(len(sites), 'site')} to {hub}, so their volume "
@@ -149,9 +151,9 @@ def weak_points(network: Imported, most: int) -> Iterator[str]:
         yield "All the sites are connected."
     else:
         yield "Not all the sites are connected. A demand must have both its ends in one part."
-        for number, part in enumerate(parts[:_MOST_PARTS_LISTED], 1):
+        for number, part in enumerate(parts[:MOST_PARTS_LISTED], 1):
             yield f"Part {number} has {counted(len(part), 'site')}: {listing(part, most)}."
-    if rest := parts[_MOST_PARTS_LISTED:]:
+    if rest := parts[MOST_PARTS_LISTED:]:
         yield f"And {counted(len(rest), 'smaller part')}."
     if alone := [part[0] for part in reach.parts if len(part) == 1]:
         yield f"On no link: {listing(alone, most)}."

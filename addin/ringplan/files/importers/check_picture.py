@@ -2,6 +2,7 @@
 
 import io
 import math
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,10 +10,11 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
+from ringplan.files.importers.advice import MOST_PARTS_LISTED
 from ringplan.files.importers.foreign import Mark
 from ringplan.files.importers.imported import Imported
 from ringplan.model.network import Link, Position
-from ringplan.sheets.maps.colours import SPUR, USED, colour
+from ringplan.sheets.maps.colours import SPUR, USED
 from ringplan.sheets.maps.labels import FONT, node_labels, text_size
 from ringplan.sheets.maps.layout import Point, place_labels
 from ringplan.sheets.maps.lines import line_on_earth
@@ -23,7 +25,8 @@ _SIDE = 760
 _MARGIN = np.array([60, 30])
 _LEGEND = np.array([215, 330])
 _DPI = 144
-_MOST_NAMES = 80
+_MOST_NAMES = 150
+_MOST_AVOIDED = 800  # sites and links that the names keep clear of
 _NAME_SIZE = 10
 
 _LINE_MARKS: dict[str, tuple[str, dict[str, Any]]] = {
@@ -32,8 +35,9 @@ _LINE_MARKS: dict[str, tuple[str, dict[str, Any]]] = {
     "snapped": ("", {"colors": "#E6550D", "linewidths": 1.5, "zorder": 3}),
 }
 _POINT_MARKS: dict[str, tuple[str, dict[str, Any]]] = {
+    "duct": ("", {"s": 200, "c": "#FFD92F", "zorder": 1}),  # a short one would hide under a site
     "dropped": ("dropped point", {"marker": "x", "s": 14, "c": "#9E9E9E", "zorder": 1.5}),
-    "joined": ("lines joined", {"marker": "+", "s": 30, "c": "#2CA02C", "zorder": 3}),
+    "joined": ("joined or split", {"marker": "+", "s": 30, "c": "#2CA02C", "zorder": 3}),
     "snapped": ("gap closed", {"s": 110, "facecolors": "none", "edgecolors": "#E6550D"}),
     "crossing": ("crossing, not joined", {"marker": "x", "s": 60, "c": "#C51B7D", "zorder": 3}),
 }
@@ -99,19 +103,23 @@ class _Picture:
             self._add_lines([self._placed(line) for line in lines], label, **looks)
         for kind, (label, looks) in _POINT_MARKS.items():
             own = [mark.positions for mark in marks if mark.kind == kind]
-            points = [each[0] for each in own if len(each) == 1 or kind != "dropped"]
+            if kind == "dropped":
+                own = [each for each in own if len(each) == 1]
+            points = [each[len(each) // 2] for each in own]
             self._add_points(points, label, **looks)
 
     def draw_sites(self) -> None:
         network = self._network
         main, *others = network.built.parts
-        junctions = [site for site in main if site in network.junctions]
+        links_at = Counter(site for link in network.links for site in link.ends)
+        unnamed = [site for site in main if site in network.junctions]
         named = [site for site in main if site not in network.junctions]
         self._add_sites(named, "site", s=36, c="white")
-        self._add_sites(junctions, "junction", s=10, c=INK)
-        for number, part in enumerate(others, 2):
-            label = "site of another part" if number == 2 else ""
-            self._add_sites(part, label, s=36, marker="s", c=colour(number))
+        self._add_sites([site for site in unnamed if links_at[site] > 1], "junction", s=10, c=INK)
+        loose_ends = [site for site in unnamed if links_at[site] == 1]
+        self._add_sites(loose_ends, "end at no site", s=60, marker="v", c="#F781BF")
+        apart = [site for part in others for site in part]
+        self._add_sites(apart, "site of another part", s=36, marker="s", c="#17BECF")
         self._add_sites(network.hubs, "hub", s=220, marker="*", c="#FFD92F")
 
     def _add_sites(self, sites: Sequence[str], label: str, **looks: Any) -> None:
@@ -122,20 +130,32 @@ class _Picture:
     def write_names(self) -> None:
         """Of as many sites as there is room for. A name that the font lacks is left out."""
         network = self._network
-        sites = network.whole.best_joined(network.named_sites, _MOST_NAMES)
+        sites = network.built.best_joined(network.named_sites, _MOST_NAMES)
         labels = {
             site: label
             for site, label in node_labels([*dict.fromkeys([*network.hubs, *sites])]).items()
-            if site in network.positions and label.split() == site.split()
+            if label.split() == site.split()
         }
-        if not labels:
+        parts = [part for part in network.built.parts[1:MOST_PARTS_LISTED] if len(part) > 1]
+        numbered = {part[0]: f"Part {number}" for number, part in enumerate(parts, 2)}
+        labels |= numbered
+        shown = [site for site in labels if site in network.positions]
+        if not shown:
             return
-        points = {site: self._placed([network.positions[site]])[0] for site in labels}
-        sizes = {site: text_size(label, _NAME_SIZE) for site, label in labels.items()}
-        lines = self._lines_of(network.links[: 10 * _MOST_NAMES])
-        centres = place_labels(points, dict.fromkeys(points, 4), sizes, lines, self._frame)
+        avoided = {*shown, *list(network.positions)[:_MOST_AVOIDED]}
+        points = {site: self._placed([network.positions[site]])[0] for site in sorted(avoided)}
+        centres = place_labels(
+            points,
+            dict.fromkeys(points, 4),
+            {site: text_size(labels[site], _NAME_SIZE) for site in shown},
+            self._lines_of(network.links[:_MOST_AVOIDED]),
+            self._frame,
+            most_overlap=0,
+            first={*network.hubs, *numbered},
+        )
         for site, (x, y) in centres.items():
             looks: dict[str, Any] = {"size": _NAME_SIZE, "ha": "center", "va": "center"}
+            looks["weight"] = "bold" if site in numbered else "normal"
             self._axes.text(x, y, labels[site], family=FONT, parse_math=False, zorder=5, **looks)
 
     def finish(self) -> Placed:

@@ -27,7 +27,8 @@ class Choices:
         if self.hub_volume is None:
             return
         assert isinstance(schema.VOLUME.kind, schema.Number)
-        if not 1 <= self.hub_volume <= (most := schema.VOLUME.kind.most):
+        most = schema.VOLUME.kind.most
+        if not 1 <= self.hub_volume <= most:
             raise InputError(f"--hub-volume is {self.hub_volume}. Give 1 to {most:,.0f}.")
         if not self.hubs:
             raise InputError("--hub-volume needs a hub. Name one with --hub.")

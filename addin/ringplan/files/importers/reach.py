@@ -52,6 +52,9 @@ class Reach:
             self._meshed.add_edges_from((*edge, {}) for edge in edges)
         return cutting
 
+    def is_behind_bridges(self, site: str) -> bool:
+        return self._graph.degree(site) > 0 and self._meshed.degree(site) == 0
+
     def best_joined(self, among: Collection[str], count: int) -> list[str]:
         """Good hubs: in the largest part, on rings with the most sites, and with the most links."""
         meshes = nx.connected_components(self._meshed)
