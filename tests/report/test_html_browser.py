@@ -16,7 +16,7 @@ from support import SYSTEM_HEADINGS
 pytestmark = pytest.mark.skipif(not (CHROMIUM and DRIVER), reason="Chromium is not installed")
 
 WEST, NORTH, EAST, SOUTH = "</script><b>x", "__proto__", "<img src=x onerror=alert(1)>", "تونس"
-ISLAND = "{{ 7 * 7 }} \"it's\" " + "long" * 30
+ISLAND = '{{ 7 * 7 }} "it\'s" ' + "long" * 30
 RINGS, LATER, MESH, PAIRED, NONE = "<i>rings</i>", "constructor", "mesh & co", "1+1", "<!--"
 # A square, with two links on its south-west side, and an island of unknown position on a spur.
 SHEETS = {

@@ -71,7 +71,11 @@ def _links(outcome: Outcome, final: Priced) -> Iterator[tuple[str, Data]]:
         size = bill.links[link.name]
         parts = {True: old[link.name], False: size.capacity - old[link.name]}
         lines = [
-            {"isOld": is_old, "weight": round(math.sqrt(capacity / largest), 2)}
+            {
+                "isOld": is_old,
+                "capacity": number(capacity),
+                "weight": round(math.sqrt(capacity / largest), 2),
+            }
             for is_old, capacity in parts.items()
             if capacity > 0 and link.name not in on_rings
         ]

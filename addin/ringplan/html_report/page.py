@@ -23,8 +23,8 @@ from ringplan.sheets.report.run import Run
 _STYLES = ("page", "explorer", "map", "print")
 # They are joined into one module. Each uses only what stands before it.
 _SCRIPTS = (
-    *("elements", "design", "geometry", "labels", "scenes", "map", "gestures"),
-    *("legend", "details", "finder", "main"),
+    *("elements", "design", "geometry", "layout", "labels", "scenes", "map", "gestures"),
+    *("legend", "pieces", "details", "finder", "main"),
 )
 
 

@@ -14,7 +14,7 @@ from ringplan.model.network import cuts_of
 from ringplan.model.outcome import Outcome
 from ringplan.sheets.report.circuits import losses
 from ringplan.sheets.report.money import Money
-from ringplan.sheets.report.wording import counted
+from ringplan.sheets.report.wording import times
 
 Pair = tuple[Route, Route | None]  # with its protection path, where 1+1 gives it one of its own
 
@@ -56,7 +56,7 @@ class Traffic:
                 "name": demand.name,
                 "ends": self._numbers.sites((demand.start, demand.end)),
                 "volume": unit.amount(demand.volume),
-                "circuits": rate and counted(demand.volume // rate.size, f"{rate.name} circuit"),
+                "circuits": rate and times({rate.name: demand.volume // rate.size}),
                 "cost": self._money.text(outcome.demand_costs[at]),
                 "isProtected": demand.terms.is_protected,
                 "isAtRisk": demand.key in at_risk,

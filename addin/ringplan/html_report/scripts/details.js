@@ -1,7 +1,5 @@
 // The words and figures beside the map.
 
-const MOST_ROWS = 12; // until the reader asks for all
-
 /** `choose` is called with a choice when the reader follows a name. */
 class Details {
   constructor(design, choose) {
@@ -64,10 +62,22 @@ class Details {
         [ring.isOld ? "Additions cost" : "Cost", ring.cost],
       ]),
       html("p", { class: "remark" }, "Fill is the mean over its links. One link may be fuller."),
-      this.names("Add/drop nodes", ring.nodes.map((site) => this.toSite(site))),
-      this.names("New nodes", ring.addedNodes.map((site) => this.toSite(site))),
-      this.names("Passed sites", passed.map((site) => this.toSite(site))),
-      this.names("Links", ring.links.map((link) => this.toLink(link))),
+      this.names(
+        "Add/drop nodes",
+        ring.nodes.map((site) => this.toSite(site)),
+      ),
+      this.names(
+        "New nodes",
+        ring.addedNodes.map((site) => this.toSite(site)),
+      ),
+      this.names(
+        "Passed sites",
+        passed.map((site) => this.toSite(site)),
+      ),
+      this.names(
+        "Links",
+        ring.links.map((link) => this.toLink(link)),
+      ),
       this.demandTable("Demands on it", design.demandsWhere(isOnIt)),
     ];
   }
@@ -88,9 +98,15 @@ class Details {
         ? verdict(true, "One cut can lose this traffic.")
         : verdict(false, "It survives the failure of any one link or duct."),
       facts([
-        ["Between", joined(demand.ends.map((site) => this.toSite(site)), " and ")],
+        [
+          "Between",
+          joined(
+            demand.ends.map((site) => this.toSite(site)),
+            " and ",
+          ),
+        ],
         ["Volume", demand.volume],
-        ["Made of", demand.circuits],
+        ["Circuits", demand.circuits],
         ["Protection", !demand.isProtected && "not asked for"],
         ["Share of cost", demand.cost],
         ["Delay", demand.delay],
@@ -100,13 +116,17 @@ class Details {
       routes,
       this.backups(at),
       html("h4", {}, "Failures that hit it"),
-      shortTable(["Failure", "Traffic"], hits, hitRow),
+      shortTable(["Failure", "Its traffic is"], hits, hitRow),
     ];
   }
 
   route(route, at, count) {
-    const title = count > 1 ? `Working route ${at + 1} of ${count}: ${route.volume}` : "Working route";
-    const bare = joined(route.bare.map((link) => this.toLink(link)), ", ");
+    const title =
+      count > 1 ? `Working route ${at + 1} of ${count}: ${route.volume}` : "Working route";
+    const bare = joined(
+      route.bare.map((link) => this.toLink(link)),
+      ", ",
+    );
     return [
       html("h4", {}, title),
       this.way(route.way, "working"),
@@ -118,7 +138,14 @@ class Details {
 
   leg({ ring, way, otherWay, gate }) {
     const sites = this.design.sitesOf(way);
-    const where = ["On ", this.toRing(ring), " from ", siteName(sites[0]), " to ", siteName(sites.at(-1))];
+    const where = [
+      "On ",
+      this.toRing(ring),
+      " from ",
+      siteName(sites[0]),
+      " to ",
+      siteName(sites.at(-1)),
+    ];
     if (!isGiven(otherWay)) return html("p", {}, where, ", one way only.");
     const how = this.design.rings[ring].isDedicated
       ? ", a copy runs the other way round:"
@@ -134,7 +161,8 @@ class Details {
   /** Where the design does not pair each route with a path of its own. */
   backups(demand) {
     const ways = this.design.backupsOf(demand);
-    if (!ways.length || this.design.demands[demand].routes.some((r) => isGiven(r.standby))) return [];
+    if (!ways.length || this.design.demands[demand].routes.some((r) => isGiven(r.standby)))
+      return [];
     if (this.design.architecture !== "mesh") {
       return [html("h4", {}, "Protection paths"), ways.map((way) => this.way(way))];
     }
@@ -147,7 +175,7 @@ class Details {
     const [hit, failure] = [design.hitOf(choice), design.failures[choice.failure]];
     const unit = design.volumeUnit;
     const detour = ({ way, volume, ring }) => [
-      html("p", {}, isGiven(ring) ? ["On ", this.toRing(ring)] : "Over this route", `, ${volume} (${unit}):`),
+      html("p", {}, volume, isGiven(ring) ? [" on ", this.toRing(ring), ":"] : " over this route:"),
       this.way(way),
     ];
     return [
@@ -161,7 +189,7 @@ class Details {
       verdict(losesTraffic(hit), `The traffic that is hit is ${fateInWords(hit)}.`),
       html("h4", {}, "Broken"),
       hit.broken.map((way) => this.way(way, "working")),
-      hit.detours.length > 0 && [html("h4", {}, "Restored"), hit.detours.map(detour)],
+      hit.detours.length > 0 && [html("h4", {}, `Restored (${unit})`), hit.detours.map(detour)],
       this.unplanned(failure),
     ];
   }
@@ -179,7 +207,11 @@ class Details {
       html("div", { class: isBad ? "bad" : null }, html("dt", {}, term), html("dd", {}, value));
     return [
       this.heading(failure.kind, named(failure.name)),
-      html("h4", {}, `${isSite ? "Passing traffic if it is lost" : "If it fails"} (${design.volumeUnit})`),
+      html(
+        "h4",
+        {},
+        `${isSite ? "Passing traffic if it is lost" : "If it fails"} (${design.volumeUnit})`,
+      ),
       html(
         "dl",
         { class: "impact" },
@@ -192,7 +224,11 @@ class Details {
       failure.hits.length > 0 && shortTable(["Demand", "Hit", "Lost"], failure.hits, hitRow),
       isSite && this.site(failure.site),
       failure.kind === "link" && this.link(failure.links[0]),
-      failure.kind === "duct" && this.names("Links", failure.links.map((link) => this.toLink(link))),
+      failure.kind === "duct" &&
+        this.names(
+          "Links",
+          failure.links.map((link) => this.toLink(link)),
+        ),
     ];
   }
 
@@ -213,9 +249,15 @@ class Details {
     return [
       html("h4", {}, "To buy here"),
       html("p", {}, design.sites[site].bought || "Nothing."),
-      this.names("Rings with a node here", ringsWith((ring) => ring.nodes.includes(site))),
+      this.names(
+        "Rings with a node here",
+        ringsWith((ring) => ring.nodes.includes(site)),
+      ),
       this.names("Rings that pass", ringsWith(passes)),
-      this.demandTable("Demands that end here", design.demandsWhere(({ ends }) => ends.includes(site))),
+      this.demandTable(
+        "Demands that end here",
+        design.demandsWhere(({ ends }) => ends.includes(site)),
+      ),
     ];
   }
 
@@ -227,7 +269,13 @@ class Details {
     return [
       html("h4", {}, "The link"),
       facts([
-        ["Between", joined(network.links[at].ends.map((site) => this.toSite(site)), " and ")],
+        [
+          "Between",
+          joined(
+            network.links[at].ends.map((site) => this.toSite(site)),
+            " and ",
+          ),
+        ],
         ["Length", link.length],
         ["Systems", link.systems],
         [`Capacity (${design.capacityUnit})`, link.capacity],
@@ -235,8 +283,14 @@ class Details {
         ["Protection", link.protection],
         ["Unused", link.unused],
       ]),
-      this.names("Rings", design.ringsOnLink[at].map((ring) => this.toRing(ring))),
-      this.names("Ducts", ducts.map((duct) => this.toFailure(duct))),
+      this.names(
+        "Rings",
+        design.ringsOnLink[at].map((ring) => this.toRing(ring)),
+      ),
+      this.names(
+        "Ducts",
+        ducts.map((duct) => this.toFailure(duct)),
+      ),
     ];
   }
 
@@ -273,11 +327,19 @@ class Details {
   }
 
   button(choice, ...content) {
-    return html("button", { type: "button", class: "name", onclick: () => this.choose(choice) }, content);
+    return html(
+      "button",
+      { type: "button", class: "name", onclick: () => this.choose(choice) },
+      content,
+    );
   }
 
   toRing(ring) {
-    return this.button({ ring }, swatch(this.design.rings[ring]), named(this.design.rings[ring].name));
+    return this.button(
+      { ring },
+      swatch(this.design.rings[ring]),
+      named(this.design.rings[ring].name),
+    );
   }
 
   toDemand(demand) {
@@ -295,43 +357,4 @@ class Details {
   toLink(link) {
     return this.toFailure(this.design.failureOfLink.get(link));
   }
-}
-
-const siteName = (site) => named(network.sites[site].name);
-const failureName = ({ kind, name }) => [`${kind} `, named(name)];
-
-function fateInWords(hit) {
-  if (!losesTraffic(hit)) return "restored";
-  return hit.lost === hit.hit ? "lost" : "partly lost";
-}
-
-function fate(hit) {
-  return html("span", { class: losesTraffic(hit) ? "bad" : null }, fateInWords(hit));
-}
-
-function verdict(isBad, text) {
-  return html("p", { class: isBad ? "verdict bad" : "verdict" }, text);
-}
-
-/** Those with no value are left out. */
-function facts(pairs) {
-  const given = pairs.filter(([, value]) => value);
-  return html("dl", { class: "facts" }, given.map(([term, value]) => [html("dt", {}, term), html("dd", {}, value)]));
-}
-
-/** `cellsOf` gives an item's row. */
-function shortTable(headings, items, cellsOf) {
-  const row = (tag, cells) => html("tr", {}, cells.map((cell) => html(tag, {}, cell)));
-  const rowsOf = (some) => some.map((item) => row("td", cellsOf(item)));
-  const body = html("tbody", {}, rowsOf(items.slice(0, MOST_ROWS)));
-  const showAll = (event) => {
-    event.currentTarget.remove();
-    setChildren(body, rowsOf(items));
-    body.rows[MOST_ROWS].querySelector("button").focus();
-  };
-  const more = { type: "button", class: "more", onclick: showAll };
-  return [
-    html("table", {}, html("thead", {}, row("th", headings)), body),
-    items.length > MOST_ROWS && html("button", more, `Show all ${items.length.toLocaleString("en")}`),
-  ];
 }

@@ -25,7 +25,8 @@ function rowsByTab(design) {
     kind: failure.kind,
     note: losesTraffic(failure) ? `${failure.lost} lost` : `${failure.hit} hit`,
     isBad: losesTraffic(failure),
-    words: failure.kind === "site" ? [] : siteNames(failure.links.flatMap((e) => network.links[e].ends)),
+    words:
+      failure.kind === "site" ? [] : siteNames(failure.links.flatMap((e) => network.links[e].ends)),
   });
   const failures = (kind) => design.failures.map(failureRow).filter((row) => row.kind === kind);
   const tabs = [
@@ -40,7 +41,10 @@ function rowsByTab(design) {
 
 /** Without case or accents. */
 function folded(text) {
-  return text.normalize("NFD").replace(/\p{Mark}/gu, "").toLowerCase();
+  return text
+    .normalize("NFD")
+    .replace(/\p{Mark}/gu, "")
+    .toLowerCase();
 }
 
 /** The key's place in a list of so many, or undefined for another key. */
@@ -80,7 +84,12 @@ class Finder {
   show(design) {
     this.tabs = rowsByTab(design);
     const buttons = [...this.tabs].map(([tab, rows]) => {
-      const attributes = { type: "button", role: "tab", id: `tab-${tab}`, "aria-controls": "finder" };
+      const attributes = {
+        type: "button",
+        role: "tab",
+        id: `tab-${tab}`,
+        "aria-controls": "finder",
+      };
       const count = html("small", {}, rows.length.toLocaleString("en"));
       return html("button", { ...attributes, onclick: () => this.switchTo(tab) }, tab, count);
     });
@@ -150,7 +159,13 @@ class Finder {
   }
 
   listKey(event) {
-    const steps = { ArrowUp: -1, ArrowDown: 1, PageUp: -PAGE_OF_ROWS, PageDown: PAGE_OF_ROWS, " ": 0 };
+    const steps = {
+      ArrowUp: -1,
+      ArrowDown: 1,
+      PageUp: -PAGE_OF_ROWS,
+      PageDown: PAGE_OF_ROWS,
+      " ": 0,
+    };
     const place = placeAfter(event.key, this.at, this.rows.length, { ...steps, Enter: 0 });
     if (place === undefined) return;
     event.preventDefault();

@@ -49,7 +49,8 @@ function watchWheel(map, camera, moved) {
     const isScrolling = event.timeStamp - scrolledAt < SCROLL_PAUSE;
     if (!event.ctrlKey && (isScrolling || (camera.zoom === 1 && event.deltaY >= 0))) return;
     event.preventDefault();
-    const pixels = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? event.deltaY : 30 * event.deltaY;
+    const pixels =
+      event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? event.deltaY : 30 * event.deltaY;
     camera.zoomBy(ZOOM_STEP ** clamp(-pixels / 120, -1, 1), pixelOf(event));
     moved();
   };

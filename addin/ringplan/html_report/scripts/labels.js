@@ -29,7 +29,8 @@ function placeLabels(dots, boxes, camera) {
   const placed = [];
   for (const dot of dots) {
     const half = [labels[dot.site].width / 2 + 2, LABEL_HEIGHT / 2];
-    const clearance = (angle) => Math.min(...dot.exits.map((exit) => 1 - Math.cos(angle - exit)), 2);
+    const clearance = (angle) =>
+      Math.min(...dot.exits.map((exit) => 1 - Math.cos(angle - exit)), 2);
     const box = [...DIRECTIONS]
       .sort((one, other) => clearance(other) - clearance(one))
       .map((angle) => boxBeside(dot, half, angle))
@@ -52,6 +53,7 @@ function isInFrame({ at: [x, y], half: [across, down] }, camera) {
 }
 
 function overlap(one, other) {
-  const isNear = (axis) => Math.abs(one.at[axis] - other.at[axis]) < one.half[axis] + other.half[axis];
+  const isNear = (axis) =>
+    Math.abs(one.at[axis] - other.at[axis]) < one.half[axis] + other.half[axis];
   return isNear(0) && isNear(1);
 }

@@ -31,14 +31,19 @@ function networkKeys(design, greysOld) {
   const handle = svg("rect", { class: "handle", x: 10, y: 4, width: 8, height: 8 });
   const band = design.rings.length
     ? "Rings, wider with their number. Zoom in to see each"
-    : `${greysOld ? "New capacity" : "Capacity"} (${design.capacityUnit})`;
+    : greysOld
+      ? "New lines"
+      : "Link in use";
+  const figure = svg("g", { class: "capacity" }, svg("text", { x: 14, y: 8 }, "12"));
+  const added = design.hasOld ? ": before, and + added" : "";
   return [
     has(".lane") && [lanes, greysOld ? "New rings" : "Rings"],
     has(".line:not(.spur)") && [lineKey("line"), band],
     greysOld && has(".old") && [lineKey("line old"), "There before"],
     has(".spur") && [lineKey("line spur"), "Spur: not protected"],
     has(".idle") && [lineKey("idle"), "Link not used"],
-    has(".handle") && [handle, "Link"],
+    has(".handle") && [handle, "Click for the link"],
+    has(".capacity") && [figure, `Capacity (${design.capacityUnit})${added}`],
     has(".grows") && [siteKey("grows"), "Site gets new equipment"],
     has(".equipped") && [siteKey("equipped"), design.hasOld ? "Site gets nothing new" : "Site"],
     has(".empty") && [siteKey("empty"), "Site with no node"],

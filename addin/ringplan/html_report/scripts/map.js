@@ -1,89 +1,14 @@
-// Drawing the map. It is laid out in pixels at every zoom, so lines and names keep their size.
+// Drawing the map.
 
-const WIDEST_LANE = 5; // pixels
-const NARROWEST_LANE = 1.6; // below this, the rings on a link are drawn as one band
-const LINK_GAP = 7; // between parallel links
 const SHORTEST_MARKED = 70; // of links that have room for a handle or a figure
 const ROLES_FIRST = ["failed", "end", "gate", "added", "node", "passed", "on-way"];
-
-/** Where everything is on the screen, for one design and one position of the camera. */
-class Layout {
-  constructor(design, camera) {
-    this.design = design;
-    this.sites = camera.project(network.sites.map((site) => site.at));
-    this.links = [...network.links.keys()].filter((link) => design.links[link]);
-    const corridors = network.corridors.map((line) => thinned(camera.project(line)));
-    const lengths = corridors.map(lengthOf).sort((one, other) => one - other);
-    const mostRings = Math.max(1, ...design.ringsOnLink.map((rings) => rings.length));
-    this.widest = clamp(lengths[lengths.length >> 1] / 6, 6, Math.max(22, 2 * mostRings));
-    this.lane = Math.min(WIDEST_LANE, this.widest / mostRings);
-    this.hasLanes = this.lane >= NARROWEST_LANE;
-    this.placeLinks(corridors);
-  }
-
-  lineWidth({ weight }) {
-    return Math.max(2, weight * Math.min(this.widest, 12));
-  }
-
-  widthOf(link) {
-    const lines = this.design.links[link].lines.reduce((sum, l) => sum + this.lineWidth(l), 0);
-    return Math.max(1.5, lines + this.design.ringsOnLink[link].length * this.lane);
-  }
-
-  /** Side by side where they share a corridor. A site grows to cover the links that end there. */
-  placeLinks(corridors) {
-    this.lines = new Map();
-    this.radii = this.sites.map(() => clamp(this.widest / 2, 4, 6.5));
-    this.exits = this.sites.map(() => []);
-    const sharing = corridors.map(() => []);
-    for (const link of this.links) sharing[network.links[link].corridor].push(link);
-    sharing.forEach((links, at) => {
-      const total = links.reduce((sum, link) => sum + this.widthOf(link) + LINK_GAP, -LINK_GAP);
-      let edge = -total / 2;
-      for (const link of links) {
-        const width = this.widthOf(link);
-        this.placeLink(link, beside(corridors[at], edge + width / 2), total);
-        edge += width + LINK_GAP;
-      }
-    });
-  }
-
-  placeLink(link, line, corridorWidth) {
-    this.lines.set(link, line);
-    network.links[link].ends.forEach((site) => {
-      const outwards = this.from(site, link, line);
-      const [[x1, y1], [x2, y2]] = [outwards[0], along(outwards, 30)];
-      this.exits[site].push(Math.atan2(y2 - y1, x2 - x1));
-      this.radii[site] = Math.max(this.radii[site], corridorWidth / 2 + 1.5);
-    });
-  }
-
-  /** A line of the link, turned to start at the site. */
-  from(site, link, line) {
-    const { ends, isReversed } = network.links[link];
-    return (ends[0] === site) === isReversed ? [...line].reverse() : line;
-  }
-
-  ringLine(at) {
-    const ring = this.design.rings[at];
-    return ring.links.flatMap((link, stop) => {
-      const rings = this.design.ringsOnLink[link];
-      const offset = (rings.indexOf(at) - (rings.length - 1) / 2) * this.lane;
-      return this.from(ring.sites[stop], link, beside(this.lines.get(link), offset));
-    });
-  }
-
-  middleOf(link) {
-    const line = this.lines.get(link);
-    return along(line, lengthOf(line) / 2);
-  }
-}
 
 /** What can be clicked has a `data-` attribute of its kind. */
 function drawMap({ design, scene, camera }) {
   const layout = new Layout(design, camera);
   const dots = visibleDots(layout, scene, camera);
   const figures = scene.isPlain ? capacityFigures(layout) : [];
+  const zoomButtons = { at: [camera.width - 25, 72], half: [18, 65] }; // as in explorer.css
   const map = byId("map");
   map.setAttribute("viewBox", `0 0 ${camera.width} ${camera.height}`);
   map.classList.toggle("zoomed", camera.zoom > 1);
@@ -99,7 +24,7 @@ function drawMap({ design, scene, camera }) {
     layout.links.map((link) => handleShape(layout, scene, link)),
     [...dots].reverse().map((dot) => siteShape(design, scene, dot)),
     figures.map(figureShape),
-    placeLabels(dots, figures, camera).map((label) => labelShape(scene, label)),
+    placeLabels(dots, [...figures, zoomButtons], camera).map((label) => labelShape(scene, label)),
     [...scene.links.failed].map((link) => cross(layout.middleOf(link))),
     dots.filter(({ site }) => scene.sites.get(site) === "failed").map(({ at }) => cross(at)),
   ]);
@@ -180,18 +105,27 @@ function handleShape(layout, scene, link) {
   const line = layout.lines.get(link);
   if (lengthOf(line) < SHORTEST_MARKED) return null;
   const [x, y] = layout.middleOf(link);
-  const attributes = { class: "handle", x: x - 4, y: y - 4, width: 8, height: 8, "data-link": link };
+  const attributes = {
+    class: "handle",
+    x: x - 4,
+    y: y - 4,
+    width: 8,
+    height: 8,
+    "data-link": link,
+  };
   return svg("rect", attributes, tooltip(`Link ${network.links[link].name}`));
 }
 
-/** On lines that are long enough, and clear of each other. In a step, the sum of old and new. */
+/** On lines that are long enough, and clear of each other. A step shows what it adds. */
 function capacityFigures(layout) {
   const figures = [];
   for (const link of layout.links) {
-    const { lines, capacity } = layout.design.links[link];
+    const { lines } = layout.design.links[link];
     if (!lines.length || lengthOf(layout.lines.get(link)) < SHORTEST_MARKED) continue;
-    const half = [3.3 * capacity.length + 4, 7.5];
-    const figure = { link, text: capacity, at: layout.middleOf(link), half };
+    const sign = (line) => (layout.design.hasOld && !line.isOld ? "+" : "");
+    const text = lines.map((line) => sign(line) + line.capacity).join(" ");
+    const half = [3.3 * text.length + 4, 7.5];
+    const figure = { link, text, at: layout.middleOf(link), half };
     if (!figures.some((other) => overlap(figure, other))) figures.push(figure);
   }
   return figures;
@@ -199,14 +133,20 @@ function capacityFigures(layout) {
 
 function figureShape({ link, text, at: [x, y], half: [across, down] }) {
   const box = { x: x - across, y: y - down, width: 2 * across, height: 2 * down, rx: 4 };
-  return svg("g", { class: "capacity", "data-link": link }, svg("rect", box), svg("text", { x, y }, text));
+  return svg(
+    "g",
+    { class: "capacity", "data-link": link },
+    svg("rect", box),
+    svg("text", { x, y }, text),
+  );
 }
 
 /** Those with a role in the scene come first, and then those with the most links. */
 function visibleDots(layout, scene, camera) {
   const rank = (site) =>
     scene.sites.has(site) ? ROLES_FIRST.indexOf(scene.sites.get(site)) : ROLES_FIRST.length;
-  const radiusOf = (site) => Math.max(layout.radii[site], scene.sites.get(site) === "failed" ? 10 : 0);
+  const radiusOf = (site) =>
+    Math.max(layout.radii[site], scene.sites.get(site) === "failed" ? 10 : 0);
   return layout.sites
     .map((at, site) => ({ site, at, radius: radiusOf(site), exits: layout.exits[site] }))
     .filter((dot) => camera.sees(dot.at))

@@ -1,0 +1,52 @@
+// What the details are made of.
+
+const MOST_ROWS = 12; // until the reader asks for all
+
+const siteName = (site) => named(network.sites[site].name);
+const failureName = ({ kind, name }) => [`${kind} `, named(name)];
+
+function fateInWords(hit) {
+  if (!losesTraffic(hit)) return "restored";
+  return hit.lost === hit.hit ? "lost" : "partly lost";
+}
+
+function fate(hit) {
+  return html("span", { class: losesTraffic(hit) ? "bad" : null }, fateInWords(hit));
+}
+
+function verdict(isBad, text) {
+  return html("p", { class: isBad ? "verdict bad" : "verdict" }, text);
+}
+
+/** Those with no value are left out. */
+function facts(pairs) {
+  const given = pairs.filter(([, value]) => value);
+  return html(
+    "dl",
+    { class: "facts" },
+    given.map(([term, value]) => [html("dt", {}, term), html("dd", {}, value)]),
+  );
+}
+
+/** `cellsOf` gives an item's row. */
+function shortTable(headings, items, cellsOf) {
+  const row = (tag, cells) =>
+    html(
+      "tr",
+      {},
+      cells.map((cell) => html(tag, {}, cell)),
+    );
+  const rowsOf = (some) => some.map((item) => row("td", cellsOf(item)));
+  const body = html("tbody", {}, rowsOf(items.slice(0, MOST_ROWS)));
+  const showAll = (event) => {
+    event.currentTarget.remove();
+    setChildren(body, rowsOf(items));
+    body.rows[MOST_ROWS].querySelector("button").focus();
+  };
+  const more = { type: "button", class: "more", onclick: showAll };
+  return [
+    html("table", {}, html("thead", {}, row("th", headings)), body),
+    items.length > MOST_ROWS &&
+      html("button", more, `Show all ${items.length.toLocaleString("en")}`),
+  ];
+}
