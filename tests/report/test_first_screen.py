@@ -73,6 +73,15 @@ def test_the_first_screen_has_the_answer_in_euros_and_none_of_the_papers_words(r
         assert sum(row["Cost"] for row in orders if row["Scenario"] == name) == pytest.approx(total)
 
 
+def test_the_bill_of_materials_has_the_parts_of_the_first_screen(command, regional):
+    ask_for_all_sheets(regional)
+    command("solve", regional, "--rounding", "up", "--scenario", "mesh")
+    (mesh,) = records(regional, "Summary", header_row=10)
+    for part in ("Fibre", "Nodes", "Cards"):
+        rows = [row for row in records(regional, "Bill of materials") if row["Part"] == part]
+        assert sum(row["Cost"] for row in rows) == pytest.approx(mesh[part])
+
+
 @pytest.mark.parametrize("rounding", ["up", "none"])
 def test_orders_add_up_with_and_without_systems(command, tmp_path, rounding):
     book = new_book(tmp_path, load_example("denmark")[0])

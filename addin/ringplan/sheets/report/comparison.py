@@ -2,18 +2,21 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import NamedTuple
 
 from ringplan.model.base import INSTALLED
 from ringplan.model.outcome import Outcome, Priced
 from ringplan.model.plan import ArchitectureName
+from ringplan.model.prices import Part
 from ringplan.sheets.report.certainty import most_to_save
 from ringplan.sheets.report.money import Money
 from ringplan.sheets.report.orders import steps_among
 from ringplan.sheets.report.rivals import Contest, contests_of, differences, whole_networks
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.wording import counted, times
+
+PART_NAMES = ("Fibre", "Nodes", "Cards")
 
 
 class Parts(NamedTuple):
@@ -73,13 +76,19 @@ def overview_of(run: Run) -> Overview:
     return Overview(money, verdict, solved[0].outcome, networks, steps)
 
 
-def parts_of(outcome: Outcome) -> Parts:
+def part_name(part: Part, outcome: Outcome) -> str:
     """A line's end is a node. The built-in equipment carries transit traffic on cards."""
+    if part is Part.TRANSIT:
+        return "Nodes" if outcome.instance.systems else "Cards"
+    return {Part.LINK: "Fibre", Part.CORE: "Nodes", Part.IO: "Cards"}[part]
+
+
+def parts_of(outcome: Outcome) -> Parts:
     assert outcome.final
-    cost = outcome.final.bill.cost
-    if outcome.instance.systems:
-        return Parts(cost.link, cost.core + cost.transit, cost.io)
-    return Parts(cost.link, cost.core, cost.transit + cost.io)
+    sums = dict.fromkeys(PART_NAMES, 0.0)
+    for part, cost in zip(Part, astuple(outcome.final.bill.cost), strict=True):
+        sums[part_name(part, outcome)] += cost
+    return Parts(*sums.values())
 
 
 def _verdict(run: Run, chosen: Entry, contests: list[Contest], money: Money) -> str:

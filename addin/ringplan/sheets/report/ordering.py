@@ -3,14 +3,28 @@
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from ringplan.model.bill import Item
 from ringplan.model.outcome import Outcome, Priced
 from ringplan.model.prices import Part
 from ringplan.sheets.page import Content
+from ringplan.sheets.report.comparison import part_name
+from ringplan.sheets.report.table import Table
 
 _PARTS = {Part.CORE: "Core", Part.TRANSIT: "Transit", Part.IO: "I/O", Part.LINK: "Link"}
+
+
+def with_plain_parts(materials: Table, outcomes: Sequence[Outcome]) -> Table:
+    """The bill of materials, with each Part named as on Summary's first screen."""
+    named = {each.name: each for each in outcomes}
+    parts = {name: part for part, name in _PARTS.items()}
+    rows = [
+        [scenario, item, part_name(parts[str(part)], named[str(scenario)]), *rest]
+        for scenario, item, part, *rest in materials.rows
+    ]
+    return replace(materials, rows=rows)
 
 
 def system_rows(outcome: Outcome, final: Priced) -> Iterator[list[Content]]:

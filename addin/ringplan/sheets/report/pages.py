@@ -14,6 +14,7 @@ from ringplan.sheets.report.break_even import break_even_page
 from ringplan.sheets.report.changes import changes_table, history_after
 from ringplan.sheets.report.details import detail_tables
 from ringplan.sheets.report.money import Money
+from ringplan.sheets.report.ordering import with_plain_parts
 from ringplan.sheets.report.orders import ORDERS, UNUSED
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.service import SERVICE
@@ -24,7 +25,7 @@ from ringplan.sheets.report.watch import WATCH_SHEET, cleared_watch, watch_input
 
 _MOST_ROWS = 1_048_575  # Excel's limit, less the headings
 _MOST_REPEATS = 50  # of one problem, each with a link to its cell
-_NEW_SUMMARY_FORMAT = 4  # in older workbooks, formulas may point at the statistics in A8
+_PLAIN_SINCE_FORMAT = 4
 _MAIN = ("Summary", ORDERS, "Ring list", "Link capacities", "Routes", "Demand costs", "Map")
 _ALWAYS = (
     "Summary",
@@ -69,10 +70,7 @@ def result_pages(run: Run, book: Book) -> tuple[list[Page], list[Problem]]:
     pages = {name: replace(page, name=sheet_name(name, book)) for name, page in pages.items()}
 
     watch = watch_inputs(run, book, sheet_name(WATCH_SHEET, book))
-    version = book.format_when_solved(run.plan.account.format_needed) or 1
-    summary = summary_page(
-        run, notices, watch, pages, keeps_old_cells=version < _NEW_SUMMARY_FORMAT
-    )
+    summary = summary_page(run, notices, watch, pages, keeps_old_cells=_is_older(run, book))
     first, last = _placed([summary, memory_page(history_after(run))], book)
     return [first, *pages.values(), watch.page, last], clashes
 
@@ -80,7 +78,7 @@ def result_pages(run: Run, book: Book) -> tuple[list[Page], list[Problem]]:
 def _detail_pages(run: Run, book: Book) -> tuple[dict[str, Page], list[Problem]]:
     """By their usual names, with notices about rows that do not fit."""
     pages, notices = {}, []
-    for table in _tables(run):
+    for table in _tables(run, book):
         has_place = table.rows or table.name in _ALWAYS or is_there(table.name, book)
         if has_place and _is_wanted(table.name, run, book):
             if len(table.rows) > _MOST_ROWS:
@@ -101,14 +99,21 @@ def _detail_pages(run: Run, book: Book) -> tuple[dict[str, Page], list[Problem]]
     return pages, notices
 
 
-def _tables(run: Run) -> Iterator[Table]:
+def _tables(run: Run, book: Book) -> Iterator[Table]:
     """With the currency in their costs."""
     money = Money.of(run.plan)
     is_stated = run.plan.settings.result_sheets is not None
     for table in (*detail_tables(run.outcomes, orders_for_all=is_stated), changes_table(run)):
         if cost := table.formats.get("Cost"):
             table = replace(table, formats=table.formats | {"Cost": money.marked(cost)})
+        if table.name == "Bill of materials" and not _is_older(run, book):
+            table = with_plain_parts(table, run.outcomes)
         yield table
+
+
+def _is_older(run: Run, book: Book) -> bool:
+    """Whether formulas in it may rely on the paper's words, and on Summary's statistics in A8."""
+    return (book.format_when_solved(run.plan.account.format_needed) or 1) < _PLAIN_SINCE_FORMAT
 
 
 def _break_even_page(run: Run) -> Page:

@@ -4,11 +4,10 @@ import math
 from collections.abc import Sequence
 
 from ringplan.sheets.page import Content
-from ringplan.sheets.report.comparison import Entry, Overview
+from ringplan.sheets.report.comparison import PART_NAMES, Entry, Overview
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.table import TEXT, Table
 
-PARTS = ("Fibre", "Nodes", "Cards")
 SINCE_LAST_SOLVE = "Since last solve"
 
 
@@ -42,9 +41,9 @@ def _money_format(overview: Overview) -> str:
 
 def _with_costs(table: Table, entries: Sequence[Entry], run: Run, money: str) -> Table:
     """Add the columns that the two lists share. The last is there from the second solve on."""
-    headings = (*PARTS, "Could save at most", SINCE_LAST_SOLVE)
+    headings = (*PART_NAMES, "Could save at most", SINCE_LAST_SOLVE)
     rows = [
-        [*row, *(each.parts or [None] * len(PARTS)), each.most_to_save, _change(run, each)]
+        [*row, *(each.parts or [None] * len(PART_NAMES)), each.most_to_save, _change(run, each)]
         for row, each in zip(table.rows, entries, strict=True)
     ]
     table = Table(table.name, table.formats | dict.fromkeys(headings, money), rows)

@@ -23,13 +23,13 @@ from ringplan.sheets.page import (
 )
 from ringplan.sheets.report.certainty import what_is_known
 from ringplan.sheets.report.changes import edits_in_words
-from ringplan.sheets.report.comparison import Overview, overview_of
+from ringplan.sheets.report.comparison import PART_NAMES, Overview, overview_of
 from ringplan.sheets.report.headlines import exposure_warning, headlines
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.signposts import Signpost, signposts
 from ringplan.sheets.report.steps import step_sentences
 from ringplan.sheets.report.summary_details import add_details, add_statistics, add_what_was_read
-from ringplan.sheets.report.summary_lists import PARTS, networks_table, steps_table
+from ringplan.sheets.report.summary_lists import networks_table, steps_table
 from ringplan.sheets.report.table import Table, add_table
 from ringplan.sheets.report.watch import SCOPE, Watch, freshness
 
@@ -157,7 +157,7 @@ def _add_list(
         if chosen and row[0] == chosen.name:
             name_style = replace(page.blocks[-1].styles[0], bold=True)
             page.accents.setdefault(name_style, []).append(Area(number, 0, number, 0))
-    parts = [list(table.formats).index(part) for part in PARTS]
+    parts = [list(table.formats).index(part) for part in PART_NAMES]
     return [Chart(kind, header, range(header + 1, page.row_count), 0, parts)]
 
 
