@@ -60,7 +60,7 @@ def _takes(column: schema.Column) -> str:
         for option, *others in getattr(column.kind, "synonyms", ()):
             text += f". For `{option}` also: {', '.join(others)}"
         return text
-    kinds = {schema.NodeName: "a node", schema.RateName: "a rate", schema.Text: "text"}
+    kinds = {schema.NodeName: "a site", schema.RateName: "a rate", schema.Text: "text"}
     return kinds.get(type(column.kind), "see below")
 
 
