@@ -18,7 +18,9 @@ def kml_of(layers: Sequence[Layer], title: str) -> bytes:
     _add(document, "name", title)
     _add(document, "open", "1")
     # The folders get radio buttons, since designs that are shown together hide each other.
-    _add(SubElement(SubElement(document, "Style"), "ListStyle"), "listItemType", "radioFolder")
+    _add(document, "styleUrl", "#one-at-a-time")
+    list_style = SubElement(SubElement(document, "Style", id="one-at-a-time"), "ListStyle")
+    _add(list_style, "listItemType", "radioFolder")
     styles = {_style_name(each): each for layer in layers for each in layer.features}
     for name, feature in styles.items():
         _add_style(document, name, feature)

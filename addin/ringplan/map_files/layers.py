@@ -23,7 +23,7 @@ Line = tuple[Position, ...]
 Properties = dict[str, str | float | bool | None]
 
 _THINNEST, _THICKEST = 1.5, 12.0  # pixels
-_RIM = 2.5  # by which a ring is wider than the one that lies on it
+_RIM = 2.5  # the most by which a ring is wider than the one that lies on it
 
 
 @dataclass(frozen=True)
@@ -204,10 +204,11 @@ class _Design:
 def _stacked_widths(rings: Sequence[Ring]) -> list[float]:
     """Each ring is wider than the later ones that share a link with it, so that all show."""
     depth_on = Counter[str]()
-    widths = []
+    depths = []
     for ring in reversed(rings):
         depth = 1 + max(depth_on[link] for link in ring.links)
         for link in ring.links:
             depth_on[link] = depth
-        widths.append(min(_THICKEST, _THINNEST + _RIM * depth))
-    return widths[::-1]
+        depths.append(depth)
+    rim = min(_RIM, (_THICKEST - _THINNEST) / max(depths, default=1))
+    return [round(_THINNEST + rim * depth, 1) for depth in reversed(depths)]
