@@ -112,7 +112,6 @@ class _Begun:
         self, book: Path, target: Path | None, extras: Extras, request: Request, crew: Crew
     ) -> None:
         self._extras = extras
-        self._title = title_of(book)
         self._run: Run | None = None  # once there are results to write
         self._stop_requested = crew.stop_requested
         self._failure: Exception | None = None
@@ -146,9 +145,9 @@ class _Begun:
         """Say whether it was written. A failure stops nothing else."""
         try:
             if kind is REPORT:
-                export_report(run, path, self._title)
+                export_report(run, path, title_of(self._source.path))
             else:
-                terminal.warned(export_map(run, path, self._title))
+                terminal.warned(export_map(run, path, title_of(self._source.path)))
         except Exception as error:
             terminal.warned(_problems_of(error))
             return False
