@@ -13,7 +13,7 @@ from ringplan.files.new import Maker
 from ringplan.files.source import read_file, refuse_own_map
 from ringplan.sheets.starter import Section
 
-_NAMES_ON_START, _NAMES_IN_SHORT = 60, 5  # in one list
+_NAMES_ON_START, _NAMES_IN_SHORT = 300, 5  # in one list
 
 
 @dataclass(frozen=True)

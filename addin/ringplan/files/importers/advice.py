@@ -14,6 +14,7 @@ from ringplan.sheets import schema
 from ringplan.sheets.report.wording import counted
 
 _HUBS_OFFERED = 3
+_NAMES_IN_A_PARAGRAPH = 20
 MOST_PARTS_LISTED = 30
 
 
@@ -44,6 +45,10 @@ def needs(network: Imported) -> Iterator[str]:
                 f"Fewer {noun}: it has {count:,}, and a plan may have {sheet.most_rows:,}. "
                 "Plan the network in parts."
             )
+    if not network.links:
+        yield "Links: the file holds none. Enter them on Links."
+    if unpriced := sum(link.length is None and not link.cost for link in network.links):
+        yield f"A length or a cost for {counted(unpriced, 'link')}: enter one of them on Links."
     if not network.demands:
         yield _demands_needed(network)
     if bridges := network.built.bridges:
@@ -110,15 +115,25 @@ def hub_notes(network: Imported, most: int) -> Iterator[str]:
         if network.built.is_behind_bridges(hub):
             yield f"Every link of {hub} is a bridge, so none of its traffic can be protected."
         if sites := _sites_to(hub, demands.planned):
-            yield (
-                f"Only planned fibre joins {counted(len(sites), 'site')} to {hub}, so their volume "
-                f"is in the column '{WITH_PLANNED}' alone: {listing(sites, most)}."
+            opening = (
+                f"Only planned fibre joins {counted(len(sites), 'site')} to {hub}, so that volume "
+                f"is in the column '{WITH_PLANNED}' alone"
             )
+            yield from _listed(opening, sites, most)
         if sites := _sites_to(hub, demands.apart):
-            yield (
-                f"{counted(len(sites), 'site')} cannot reach {hub}, and got no demand to it: "
-                f"{listing(sites, most)}."
-            )
+            opening = f"{counted(len(sites), 'site')} cannot reach {hub}, and got no demand to it"
+            yield from _listed(opening, sites, most)
+
+
+def _listed(opening: str, names: Sequence[str], most: int) -> Iterator[str]:
+    """A long list takes several paragraphs, since a row can be only so high."""
+    shown = names[:most]
+    starts = range(0, len(shown), _NAMES_IN_A_PARAGRAPH)
+    paragraphs = [", ".join(shown[at : at + _NAMES_IN_A_PARAGRAPH]) for at in starts]
+    paragraphs[0] = f"{opening}: {paragraphs[0]}"
+    yield from (f"{each}," for each in paragraphs[:-1])
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    yield f"{paragraphs[-1]}{more}."
 
 
 def _sites_to(hub: str, pairs: Sequence[tuple[str, str]]) -> list[str]:
@@ -152,13 +167,13 @@ def weak_points(network: Imported, most: int) -> Iterator[str]:
     else:
         yield "Not all the sites are connected. A demand must have both its ends in one part."
         for number, part in enumerate(parts[:MOST_PARTS_LISTED], 1):
-            yield f"Part {number} has {counted(len(part), 'site')}: {listing(part, most)}."
+            yield from _listed(f"Part {number} has {counted(len(part), 'site')}", part, most)
     if rest := parts[MOST_PARTS_LISTED:]:
         yield f"And {counted(len(rest), 'smaller part')}."
     if alone := [part[0] for part in reach.parts if len(part) == 1]:
-        yield f"On no link: {listing(alone, most)}."
+        yield from _listed("On no link", alone, most)
     if reach.bridges:
-        names = listing((link.name for link in reach.bridges), most)
-        yield f"{counted(len(reach.bridges), 'bridge')}, with no way round: {names}."
+        names = [link.name for link in reach.bridges]
+        yield from _listed(f"{counted(len(names), 'bridge')}, with no way round", names, most)
     else:
         yield "No link is a bridge: each has a way round it."

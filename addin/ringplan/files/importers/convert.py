@@ -160,8 +160,6 @@ def _links(
         notes.append(
             "Links cost their length times Fibre per km. Any costs in the file are left out."
         )
-    if missing := sum(pair == (None, None) for pair in zip(lengths, costs, strict=True)):
-        notes.append(f"{missing} links have neither a length nor a cost. Enter one on Links.")
 
     links = []
     firsts: dict[frozenset[str], Link] = {}
