@@ -107,6 +107,13 @@ def test_from_a_map_to_designs_on_the_map(imported, command):
     assert over_planned == {"ring with planned", "mesh with planned"}
 
 
+def test_a_hub_on_planned_fibre_gets_no_scenario_without_it(imported, command):
+    fibre_map(RING, [("Port", "Isle"), ("Isle", "Hub town")])
+    imported("--hub", "Isle")
+    assert rows("Scenarios", "Scenario") == [("ring with planned",), ("mesh with planned",)]
+    assert command("check", "plan.xlsx").status == 0
+
+
 def test_two_hubs_get_one_demand_between_them(imported):
     fibre_map(RING)
     imported("--hub", "Port", "--hub", "North", "--hub", "port")
@@ -162,8 +169,10 @@ def test_gigabits_stay_gigabits_and_no_price_is_made_up(imported, command):
     assert ran.status == 2
     assert all("Systems!" in line for line in ran.err.splitlines() if "error" in line)
     for product in ("My ring", "My line", "My switch"):
-        edit("Systems", product, Capacity=400, Node_price=5)
-    assert "100 Gbit/s" in command("check", "plan.xlsx").err.partition("Ready to solve")[2]
+        edit("Systems", product, Capacity=400, Node_price=9000)
+    said = command("check", "plan.xlsx").err.partition("Ready to solve")[2]
+    assert "100 Gbit/s" in said
+    assert "warning" in said and "Fibre per km" in said  # which still has its default price
 
 
 def test_a_stand_in_for_long_rings_says_so_in_its_name(imported, command, monkeypatch):

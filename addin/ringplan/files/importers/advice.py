@@ -69,7 +69,7 @@ def needs(network: Imported) -> Iterator[str]:
         yield (
             "Your products: the built-in equipment carries only VC-4s, and this traffic is in "
             f"{network.unit.plural}. Systems has three rows with no figures. Fill in their "
-            "capacities and prices, and enter Fibre per km on Prices in the same money."
+            "capacities, prices and Link factor. On Prices, enter Fibre per km in the same money."
         )
     if network.has_long_rings:
         yield _long_rings(network)
@@ -141,13 +141,13 @@ def _sites_to(hub: str, pairs: Sequence[tuple[str, str]]) -> list[str]:
 
 
 def planned_notes(network: Imported) -> Iterator[str]:
-    if network.has_both_fibres:
+    if network.compares_fibres:
         yield (
             "The scenarios named 'existing' leave the planned fibre out. Those 'with planned' may "
             "use it, at the same price per km, with nothing for building it."
         )
     elif network.planned:
-        yield "All the links are only planned. Every scenario uses them."
+        yield "Every scenario uses the planned fibre, since no traffic could be carried without it."
 
 
 def weak_points(network: Imported, most: int) -> Iterator[str]:
@@ -155,7 +155,7 @@ def weak_points(network: Imported, most: int) -> Iterator[str]:
     if not network.links:
         return
     reach = network.built
-    if network.has_both_fibres:
+    if network.compares_fibres:
         whole = network.whole
         yield (
             f"With the planned fibre, the network has {counted(len(whole.parts), 'part')} and "

@@ -90,7 +90,7 @@ class _Picture:
     def draw_links(self) -> None:
         network = self._network
         bridges = network.built.bridges
-        planned = network.planned if network.has_both_fibres else []
+        planned = network.planned if network.compares_fibres else []
         others = set(network.links) - {*bridges, *planned}
         protectable = [link for link in network.links if link in others]
         self._add_lines(self._lines_of(protectable), "link with a way round", colors=USED, lw=2)

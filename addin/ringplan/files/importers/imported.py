@@ -29,10 +29,18 @@ class Imported:
     def planned(self) -> list[Link]:
         return [link for link in self.links if PLANNED in link.groups]
 
-    @property
-    def has_both_fibres(self) -> bool:
-        """Whether some links are planned, and some are not."""
-        return 0 < len(self.planned) < len(self.links)
+    @cached_property
+    def existing(self) -> list[Link]:
+        return [link for link in self.links if PLANNED not in link.groups]
+
+    @cached_property
+    def compares_fibres(self) -> bool:
+        """Whether it has scenarios both with planned fibre and without."""
+        if not (self.planned and self.existing):
+            return False
+        has_only_hub_demands = bool(self.hubs) and not self.demands
+        reaches_a_hub = any(hub in link.ends for hub in self.hubs for link in self.existing)
+        return reaches_a_hub or not has_only_hub_demands
 
     @property
     def has_long_rings(self) -> bool:
@@ -45,10 +53,8 @@ class Imported:
 
     @cached_property
     def built(self) -> Reach:
-        """Over the links that the first scenarios use: the existing ones, if there are any."""
-        if not self.has_both_fibres:
-            return self.whole
-        return Reach(self.sites, [link for link in self.links if PLANNED not in link.groups])
+        """Over the links that the first scenarios use."""
+        return Reach(self.sites, self.existing) if self.compares_fibres else self.whole
 
     @property
     def named_sites(self) -> Sequence[str]:

@@ -83,7 +83,7 @@ def _scenarios(network: Imported) -> Grid:
     choices: list[tuple[str, Sequence[str], str | None]] = []
     if not network.planned:
         choices.append(("", (), None))
-    if network.has_both_fibres:
+    if network.compares_fibres:
         choices.append((" existing", [group for group in groups if group != PLANNED], None))
     if network.planned:
         volumes = _planned_volumes(network) if network.hub_demands.planned else None
