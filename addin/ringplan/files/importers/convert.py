@@ -29,9 +29,12 @@ def convert(network: Foreign, choices: Choices) -> Imported:
     sites = list(names.values())
     positions = _positions(network, notes)
     links = _links(_spans(network, notes), names, positions, notes)
+    junctions = frozenset(names[site.id] for site in network.sites if site.is_junction)
+    if junctions:
+        notes.append("A junction is planned like any site, so a design may put equipment there.")
     return Imported(
         sites,
-        frozenset(names[site.id] for site in network.sites if site.is_junction),
+        junctions,
         {names[site]: position for site, position in positions.items()},
         links,
         _demands(network, names, choices.traffic_unit, notes),
