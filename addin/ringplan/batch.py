@@ -131,11 +131,11 @@ class _Begun:
         terminal.warned(notices)
         status, document = self._solve_and_save(terminal, wants_json=wants_json)
         for path, kind in self._extras:
-            if self._run and self._export(self._run, path, kind, terminal):
-                continue
+            is_written = False
             if self._run:
-                status = Exit.WRONG_INPUT
-            if holds_earlier(path, kind):
+                is_written = self._export(self._run, path, kind, terminal)
+                status = status if is_written else Exit.WRONG_INPUT
+            if not is_written and holds_earlier(path, kind):
                 text = f"The {kind.name} '{path}' is from an earlier solve, and may be out of date."
                 warnings.append(warning(text))
         terminal.warned(warnings)
