@@ -1,5 +1,6 @@
 """What a planner sees on opening a solved workbook, and which sheets it has."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -11,7 +12,17 @@ from ringplan.files.new import new_workbook
 from ringplan.files.template import make_workbook
 from ringplan.sheets.report.money import Money, rounded_down
 from ringplan.sheets.starter import starter_grids
-from support import ask_for_all_sheets, records, save, square, summary, text_of, with_cell
+from support import (
+    ask_for_all_sheets,
+    needs_libreoffice,
+    records,
+    save,
+    square,
+    summary,
+    text_of,
+    through_libreoffice,
+    with_cell,
+)
 
 MAIN = ["Summary", "Orders", "Ring list", "Link capacities", "Routes", "Demand costs", "Map"]
 INPUTS = ["Start", "Nodes", "Links", "Demands", "Prices", "Scenarios", "Settings", "Systems"]
@@ -80,6 +91,16 @@ def test_the_bill_of_materials_has_the_parts_of_the_first_screen(command, region
     for part in ("Fibre", "Nodes", "Cards"):
         rows = [row for row in records(regional, "Bill of materials") if row["Part"] == part]
         assert sum(row["Cost"] for row in rows) == pytest.approx(mesh[part])
+
+
+@needs_libreoffice
+def test_each_map_prints_on_one_page(painted_maps, command, tmp_path):
+    book = new_book(tmp_path, square())
+    command("solve", book, "--rounding", "up")
+    (pdf,) = through_libreoffice(tmp_path, book, to="pdf")
+    assert (
+        len(re.findall(rb"/Type */Page\b", pdf.read_bytes())) == len(INPUTS + MAIN) + 2
+    )  # charts, mesh
 
 
 @pytest.mark.parametrize("rounding", ["up", "none"])

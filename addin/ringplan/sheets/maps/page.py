@@ -11,7 +11,8 @@ from ringplan.sheets.report.money import Money
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.wording import capacity_unit
 
-_WIDEST, _TALLEST = 1500, 740  # pixels: with its remarks, a map fills one printed page
+_WIDEST, _TALLEST = 1500, 860  # pixels: with its remarks, a map fills one printed page
+_COLUMNS = 11
 _LONGEST_REPEATED_KEY = 12
 _OLD_LINES = "Grey is old capacity, and blue is new. A green site gets new equipment."
 _OLD_RINGS = "Old rings are pale. A star is a new node on one, and a green site gets new equipment."
@@ -23,7 +24,8 @@ _GATES = (
 
 def map_page(run: Run) -> Page:
     # To print, LibreOffice shrinks many columns to fit the paper, but cuts off a single wide one.
-    page = Page("Map", widths=[20] * 11)
+    # All of them are printed, or a narrow map would be enlarged until it ran onto a second page.
+    page = Page("Map", widths=[20] * _COLUMNS, text_columns=_COLUMNS)
     drawing = place_drawing(run.plan.nodes, run.plan.links)
     node_key = key_to(node_labels(drawing.places))
     for outcome in run.outcomes:
