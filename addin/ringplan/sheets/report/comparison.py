@@ -105,9 +105,8 @@ def _verdict(run: Run, chosen: Entry, contests: list[Contest], money: Money) -> 
 def _networks(run: Run, contests: list[Contest], money: Money) -> list[Entry]:
     standings = {}
     for contest in contests:
-        is_second = contest is not contests[0]
         for scenario, total in contest.rivals:
-            standings[scenario.name] = _standing(contest, total, money, is_second=is_second)
+            standings[scenario.name] = _standing(contest, total, money, is_alone=len(contests) == 1)
         for scenario, _ in contest.apart:
             why = " and ".join(differences([scenario], contest.reference))
             standings[scenario.name] = f"not compared: {why}"
@@ -116,14 +115,14 @@ def _networks(run: Run, contests: list[Contest], money: Money) -> list[Entry]:
     return [Entry(each, _made_of(each), standings.get(each.name, "")) for each in outcomes]
 
 
-def _standing(contest: Contest, total: float, money: Money, *, is_second: bool) -> str:
-    """The built-in equipment is only ever set against itself."""
-    if math.isclose(total, contest.least):
-        if is_second:
-            return "cheapest with built-in equipment"
+def _standing(contest: Contest, total: float, money: Money, *, is_alone: bool) -> str:
+    """Where there are two contests, it must be plain which one is meant."""
+    if not math.isclose(total, contest.least):
+        more = money.difference(total, contest.least)
+        return more if is_alone else f"{more} than '{contest.best.name}'"
+    if is_alone:
         return "cheapest" if len(contest.rivals) > 1 else ""
-    more = money.difference(total, contest.least)
-    return f"{more} than '{contest.best.name}'" if is_second else more
+    return "cheapest with systems" if contest.best.systems else "cheapest with built-in equipment"
 
 
 def _steps(run: Run) -> list[Entry]:
