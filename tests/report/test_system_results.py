@@ -249,9 +249,9 @@ def test_a_planners_own_column_called_slots_is_kept(command, book):
 
 def test_button_and_batch_give_the_same_tables(home, tmp_path, monkeypatch, command):
     sheets = with_systems("shared", "dedicated")
-    command("solve", batch := save(tmp_path / "batch.xlsx", sheets))
     path = tmp_path / "buttons.xlsm"
     path.write_bytes(build_button_workbook(starter_grids(sheets)))
+    command("solve", path, "-o", batch := tmp_path / "batch.xlsm")
     excel = Excel(monkeypatch, path)
     assert excel.press("Solve") == ""
     workbook = openpyxl.load_workbook(batch)
