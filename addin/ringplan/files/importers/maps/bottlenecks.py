@@ -4,6 +4,8 @@ As a Duct it would rule out every design. As one link it is a bridge, which the 
 of and may accept. The cables must then be spliced where they part.
 """
 
+from collections.abc import Iterator
+
 import networkx as nx
 
 from ringplan.files.importers.maps.ducts import (
@@ -22,39 +24,50 @@ from ringplan.files.importers.maps.tidying import tidy
 _MOST_ROUNDS = 10  # each can halve the cables in a duct
 
 
-def bottlenecks(fibre: Fibre, ducts: list[Duct]) -> list[Duct]:
-    """Give the ducts whose cut parts more sites than that of the bridges in them does."""
-    bridges = fibre.bridges()
-    graph = fibre.graph()
-    found = []
-    for duct in ducts:
-        edges = [(each.start, each.end, each) for each in duct.pieces - bridges]
-        graph.remove_edges_from(edges)
-        if len(edges) > 1 and not all(nx.has_path(graph, *edge[:2]) for edge in edges):
-            found.append(duct)
-        for edge in edges:
-            graph.add_edge(*edge)
-    return found
-
-
 def merge_bottlenecks(fibre: Fibre, overlaps: list[Overlap]) -> None:
     width_m = duct_width_m(fibre.tolerance_m)
     for _ in range(_MOST_ROUNDS):
         apart = set(fibre.pieces) - {piece for each in overlaps for piece in each[:2]}
-        unavailable = fibre.bridges()
-        has_changed = False
-        for duct in bottlenecks(fibre, ducts_of(overlaps, width_m)):
-            # The piece that stays is one that exists, if either does.
-            for each in sorted(duct.overlaps, key=lambda o: (o.piece.is_planned, -o.metres)):
-                if unavailable.isdisjoint(each[:2]) and _merge(fibre, each, width_m):
-                    unavailable |= {each.piece, each.other}
-                    has_changed = True
-            if has_changed and len(duct.pieces) > 2:
-                unavailable |= duct.pieces
-        if not has_changed:
+        ducts = ducts_of(overlaps, width_m)
+        existing = [each for each in fibre.pieces if not each.is_planned]
+        # Scenarios are solved without the planned fibre, and with it.
+        found = [*_bottlenecks(existing, ducts), *_bottlenecks(fibre.pieces, ducts)]
+        # A merge may open up the other ducts of its pieces, so those wait for the next round.
+        waiting: set[Piece] = set()
+        for duct, cables in found:
+            if waiting.isdisjoint(cables) and _merge_in_pairs(fibre, duct, cables, width_m):
+                waiting |= cables
+        if not waiting:
             return
         tidy(fibre)
         overlaps = find_overlaps([each for each in fibre.pieces if each not in apart], width_m)[0]
+
+
+def _bottlenecks(pieces: list[Piece], ducts: list[Duct]) -> Iterator[tuple[Duct, set[Piece]]]:
+    """Give each duct whose cut parts more than its bridges do, with its other pieces."""
+    graph = nx.MultiGraph()
+    for piece in pieces:
+        graph.add_edge(piece.start, piece.end, piece)
+    on_rings = set(pieces) - {
+        each for ends in nx.bridges(graph) for each in graph[ends[0]][ends[1]]
+    }
+    for duct in ducts:
+        cables = on_rings & duct.pieces
+        if len(cables) > 1:
+            graph.remove_edges_from((each.start, each.end, each) for each in cables)
+            if not all(nx.has_path(graph, each.start, each.end) for each in cables):
+                yield duct, cables
+            for each in cables:
+                graph.add_edge(each.start, each.end, each)
+
+
+def _merge_in_pairs(fibre: Fibre, duct: Duct, cables: set[Piece], width_m: float) -> bool:
+    left = set(cables)
+    # The piece that stays is one that exists, if either does.
+    for each in sorted(duct.overlaps, key=lambda each: (each.piece.is_planned, -each.metres)):
+        if left >= {each.piece, each.other} and _merge(fibre, each, width_m):
+            left -= {each.piece, each.other}
+    return left != cables
 
 
 def _merge(fibre: Fibre, overlap: Overlap, width_m: float) -> bool:

@@ -8,7 +8,7 @@ from networkx.utils import UnionFind
 
 from ringplan.files.importers.maps.fibre import Fibre, Piece, Spot
 from ringplan.files.importers.maps.log import Event
-from ringplan.files.importers.maps.nearby import Chords, Contact
+from ringplan.files.importers.maps.nearby import Chords, Contact, CrowdedError
 
 _REACH = 20  # tolerances
 _MOST_GAP_SHARE = 0.5  # of the dead end's own length
@@ -60,6 +60,9 @@ def _near_misses(fibre: Fibre) -> list[tuple[Spot, Contact]]:
     if not tips:
         return []
     reach_m = _REACH * fibre.tolerance_m
-    found = Chords(drawn, fibre.tolerance_m).contacts([each.position for each in tips], reach_m)
+    try:
+        found = Chords(drawn, fibre.tolerance_m).contacts([each.position for each in tips], reach_m)
+    except CrowdedError:  # among so many lines, a near miss tells nothing
+        return []
     pairs = [(tips[each.position], each) for each in found]
     return [(tip, c) for tip, c in pairs if c.gap_m < _MOST_GAP_SHARE * fibre.at[tip][0].metres]

@@ -14,7 +14,7 @@ from ringplan.model.problems import InputError
 MAX_BYTES = 50_000_000
 MAX_LINES = 20_000
 MAX_POINTS = 20_000
-MAX_COORDINATES = 1_000_000
+MAX_COORDINATES = 500_000
 EXPORT_LESS = "Export only the backbone, or one region at a time."
 
 Coordinates = NDArray[np.float64]  # a row of longitude and latitude for each vertex
@@ -64,7 +64,9 @@ class Drawing:
         self._line_count += max(1, len(line.parts))
         self._coordinate_count += sum(map(len, line.parts))
         _refuse_beyond(MAX_LINES, self._line_count, "lines")
-        _refuse_beyond(MAX_COORDINATES, self._coordinate_count, "coordinates in its lines")
+        _refuse_beyond(
+            MAX_COORDINATES, self._coordinate_count, "vertices", " Or simplify its lines."
+        )
         parts = [part for part in line.parts if len(part) > 1]
         if len(parts) < len(line.parts):
             self.skipped["lines with fewer than two coordinates"] += len(line.parts) - len(parts)
@@ -76,9 +78,9 @@ def refuse_large(size: int) -> None:
     _refuse_beyond(MAX_BYTES // 10**6, size / 10**6, "MB of text")
 
 
-def _refuse_beyond(most: int, count: float, what: str) -> None:
+def _refuse_beyond(most: int, count: float, what: str, or_else: str = "") -> None:
     if count > most:
-        raise InputError(f"The map has more than {most:,} {what}. {EXPORT_LESS}")
+        raise InputError(f"The map has more than {most:,} {what}. {EXPORT_LESS}{or_else}")
 
 
 def as_coordinates(rows: Sequence[Sequence[Any]], owner: str) -> Coordinates:

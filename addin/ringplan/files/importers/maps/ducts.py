@@ -63,7 +63,20 @@ def find_overlaps(pieces: Sequence[Piece], width_m: float) -> tuple[list[Overlap
     if len(pieces) < 2:
         return [], []
     chords = Chords(pieces, width_m / 2)
-    pairs = chords.neighbours(_WIDTHS[0] * width_m)
+    together: list[Overlap] = []
+    touching: list[Overlap] = []
+    for pairs in chords.neighbours(_WIDTHS[0] * width_m):
+        known = {each[:2] for each in together}
+        found, touches = _overlaps(chords, pairs, width_m)
+        together += [each for each in found if each[:2] not in known]
+        touching += touches
+    return together, touching
+
+
+def _overlaps(
+    chords: Chords, pairs: Neighbours, width_m: float
+) -> tuple[list[Overlap], list[Overlap]]:
+    pieces = chords.pieces
     # Each pair of pieces gets a section of one long axis, so that all are handled at once.
     codes = chords.owner[pairs.first] * len(pieces) + chords.owner[pairs.second]
     codes, section = np.unique(codes, return_inverse=True)
@@ -124,7 +137,7 @@ def _runs(
     for multiple in _WIDTHS:
         low, high = shares_within(pairs, multiple * width_m)
         hits: Indices = np.flatnonzero(low < high)
-        pairs, offsets = Neighbours._make(each[hits] for each in pairs), offsets[hits]
+        pairs, offsets = pairs.only(hits), offsets[hits]
         low = offsets + chords.metres_at(pairs.first, low[hits])
         high = offsets + chords.metres_at(pairs.first, high[hits])
         order = np.argsort(low)

@@ -41,6 +41,15 @@ def on_straights(starts: Coordinates, ends: Coordinates, shares: Floats) -> Coor
     return starts + steps * shares[:, None]
 
 
+def metres_towards(starts: Coordinates, ends: Coordinates, positions: Coordinates) -> Floats:
+    """Give how far along the geodesic from each start to its end a position beside it lies."""
+    x, y = starts.T.tolist()
+    ahead = _WGS_84.inv(x, y, *ends.T.tolist())[0]
+    bearings, _, metres = _WGS_84.inv(x, y, *positions.T.tolist())
+    arc, turn = np.divide(metres, _RADIUS_M), np.radians(np.subtract(bearings, ahead))
+    return _RADIUS_M * np.arctan2(np.sin(arc) * np.cos(turn), np.cos(arc))
+
+
 def in_space(positions: Coordinates | Sequence[Position]) -> Floats:
     """Give x, y and z in metres on a sphere, which is close enough to tell what is near."""
     longitude, latitude = np.radians(np.reshape(positions, (-1, 2))).T

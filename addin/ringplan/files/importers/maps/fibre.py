@@ -5,7 +5,6 @@ import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-import networkx as nx
 import numpy as np
 
 from ringplan.files.importers.maps.drawing import Coordinates, position_of
@@ -78,15 +77,10 @@ class Fibre:
     def pieces(self) -> list[Piece]:
         return list(self._pieces)
 
-    def graph(self) -> nx.MultiGraph:
-        """Its edges' keys are the pieces."""
-        graph = nx.MultiGraph()
-        graph.add_edges_from((each.start, each.end, each, {}) for each in self._pieces)
-        return graph
-
-    def bridges(self) -> set[Piece]:
-        graph = self.graph()
-        return {piece for start, end in nx.bridges(graph) for piece in graph[start][end]}
+    @property
+    def has_sites(self) -> bool:
+        """If the map names none, a ring's corners must serve."""
+        return any(spot.name for spot in self.at)
 
     def add(self, piece: Piece) -> Piece:
         self._pieces[piece] = None

@@ -19,7 +19,8 @@ from ringplan.model.problems import listing
 
 _DECLARATION = re.compile(r"\A\s*<\?xml[^>]*>")
 _ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["']([\w-]+)""")
-_ROOT = re.compile(r"<[A-Za-z][\w:]*(?=[\s>])[^<>]*")
+_ROOT = re.compile(r"<(\w+:)?(kml|Document|Folder|Placemark)\b[^<>]*")
+_BARE_AMPERSAND = re.compile(r"(<!\[CDATA\[.*?(?:\]\]>|\Z))|&(?!#?\w{1,20};)", re.DOTALL)
 _PREFIX = re.compile(r"[<\s]([A-Za-z]\w{0,15}):[A-Za-z]+[\s>=/]")
 _FOLDERS = ("kml", "Document", "Folder")
 _DEEPEST_FOLDERS = 20  # of those round a line, to be searched for its status
@@ -52,8 +53,9 @@ def _read(format_name: str, files: dict[str, bytes]) -> Drawing:
 
 
 def _well_formed(data: bytes) -> bytes:
-    """Mend what Google Earth forgives: a wrong encoding, and prefixes that are not declared."""
+    """Mend what Google Earth forgives: a wrong encoding, a bare &, and undeclared prefixes."""
     text = _DECLARATION.sub("", _decoded(data))
+    text = _BARE_AMPERSAND.sub(lambda found: found[1] or "&amp;", text)
     if root := _ROOT.search(text):
         prefixes = set(_PREFIX.findall(text)) - {"xml", "xmlns"}
         declared = set(re.findall(r"xmlns:(\w+)", root[0]))

@@ -4,18 +4,19 @@ Lines are cut into short chords in space. A flat view of those finds the candida
 candidate is then measured in the plane that touches the Earth there.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ringplan.files.importers.maps.drawing import EXPORT_LESS, MAX_COORDINATES
+from ringplan.files.importers.maps.drawing import EXPORT_LESS
 from ringplan.files.importers.maps.earth import (
     SAME_PLACE_M,
     Floats,
     in_space,
+    metres_towards,
     on_geodesics,
     on_straights,
 )
@@ -26,6 +27,7 @@ from ringplan.model.problems import InputError
 Indices = NDArray[np.intp]
 
 _LONGEST_CHORD_M = 10_000  # it then strays from its line by a few metres at most
+_MOST_EXTRA_CHORDS = 200_000
 _MOST_CANDIDATES = 4_000_000  # which take a few seconds to measure
 _QUERIES_AT_ONCE = 100
 _MOST_CONTACTS = 100_000
@@ -49,9 +51,16 @@ class Neighbours(NamedTuple):
     step: Floats  # and from there to its end
     length: Floats
 
+    def only(self, rows: Indices) -> "Neighbours":
+        return Neighbours._make(each[rows] for each in self)
 
-def too_crowded() -> InputError:
-    return InputError(
+
+class CrowdedError(InputError):
+    """Telling the lines apart would take too long."""
+
+
+def too_crowded() -> CrowdedError:
+    return CrowdedError(
         "Too many lines lie over or beside each other to be told apart. Draw each duct once, or "
         f"give a smaller --tolerance. {EXPORT_LESS}"
     )
@@ -77,28 +86,32 @@ class Chords:
         first, last = kept[:-1][is_step], kept[1:][is_step]
 
         counts = np.ceil((along[last] - along[first]) / _LONGEST_CHORD_M).astype(int)
-        if counts.sum() - len(counts) > MAX_COORDINATES // 4:
+        if counts.sum() - len(counts) > _MOST_EXTRA_CHORDS:
             raise InputError(f"The lines are millions of km long in all. {EXPORT_LESS}")
         first, last = np.repeat(first, counts), np.repeat(last, counts)
         number = np.arange(len(first)) - np.repeat(np.cumsum(counts) - counts, counts)
         counts = np.repeat(counts, counts)
         long = np.flatnonzero(counts > 1)
+        long_steps = vertices[first[long]], vertices[last[long]]
 
         ends, metres = [], []
         for share in (number / counts, (number + 1) / counts):
             straight = on_straights(vertices[first], vertices[last], share)
-            curved = on_geodesics(vertices[first[long]], vertices[last[long]], share[long])
+            curved = on_geodesics(*long_steps, share[long])
             ends.append(in_space(np.vstack((straight, curved))))
             reached = along[first] + share * (along[last] - along[first])
             metres.append(np.r_[reached, reached[long]])
+            metres[-1][long] = along[first[long]] + metres_towards(*long_steps, straight[long])
         has_length = (ends[0] != ends[1]).any(axis=1)
         self.starts, self.ends = (each[has_length] for each in ends)
         self.low, self.high = (each[has_length] for each in metres)
         self.owner = np.r_[owner[first], owner[first[long]]][has_length]
+        self._is_straight = (np.arange(len(has_length)) < len(first))[has_length]
+        self._is_geodesic = ~self._is_straight | np.r_[counts == 1, counts[long] == 1][has_length]
 
         # The two directions in which the map spreads most. No distance grows in that view.
         self._view = np.linalg.eigh(np.cov(in_space(vertices[kept]).T))[1][:, 1:]
-        self._tree = shapely.STRtree(self._boxes(self.starts, self.ends, 0))
+        self._tree = shapely.STRtree(self._extents(self.starts, self.ends, 0))
 
     def contacts(self, positions: Sequence[Position], reach_m: float) -> list[Contact]:
         """Give each time that a piece passes within reach of a position, the nearest first."""
@@ -124,23 +137,31 @@ class Chords:
             for at in nearest
         ]
 
-    def neighbours(self, reach_m: float) -> Neighbours:
-        """Give the pairs of chords of different pieces that may be within reach."""
-        return self._neighbours(self.starts, self.ends, reach_m, self.owner)
+    def neighbours(self, reach_m: float) -> Iterator[Neighbours]:
+        """Give the pairs of chords of different pieces that may be within reach.
+
+        Give them with the long steps straight, and if there are any, again with those as geodesics.
+        """
+        pairs = self._neighbours(self.starts, self.ends, reach_m, self.owner)
+        if self._is_straight.all():
+            yield pairs
+            return
+        for is_shown in (self._is_straight, self._is_geodesic):
+            yield pairs.only(np.flatnonzero(is_shown[pairs.first] & is_shown[pairs.second]))
 
     def metres_at(self, chords: Indices, shares: Floats) -> Floats:
         return self.low[chords] + shares * (self.high[chords] - self.low[chords])
 
-    def _boxes(self, starts: Floats, ends: Floats, margin: float) -> NDArray[np.object_]:
+    def _extents(self, starts: Floats, ends: Floats, margin: float) -> NDArray[np.object_]:
+        """The tree goes by bounding boxes, so the diagonal of each will do."""
         one, other = starts @ self._view, ends @ self._view
-        return shapely.box(
-            *(np.minimum(one, other) - margin).T, *(np.maximum(one, other) + margin).T
-        )
+        corners = np.minimum(one, other) - margin, np.maximum(one, other) + margin
+        return shapely.linestrings(np.stack(corners, axis=1))
 
     def _neighbours(
         self, starts: Floats, ends: Floats, reach_m: float, owner: Indices | None = None
     ) -> Neighbours:
-        boxes = self._boxes(starts, ends, reach_m + 3)  # a chord sags by 2 m at most
+        boxes = self._extents(starts, ends, reach_m + 3)  # a chord sags by 2 m at most
         found, count = [np.empty((2, 0), dtype=np.intp)], 0
         for offset in range(0, len(boxes), _QUERIES_AT_ONCE):
             pairs = self._tree.query(boxes[offset : offset + _QUERIES_AT_ONCE])

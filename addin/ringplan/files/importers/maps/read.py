@@ -8,7 +8,7 @@ import numpy as np
 from ringplan.files.formats.text import any_text
 from ringplan.files.importers.foreign import Arc, Foreign, Mark, Site
 from ringplan.files.importers.maps import sentences
-from ringplan.files.importers.maps.bottlenecks import bottlenecks, merge_bottlenecks
+from ringplan.files.importers.maps.bottlenecks import merge_bottlenecks
 from ringplan.files.importers.maps.dead_ends import note_near_misses, reach_other_parts
 from ringplan.files.importers.maps.drawing import Drawing, refuse_large
 from ringplan.files.importers.maps.ducts import Duct, Overlap, duct_width_m, ducts_of, find_overlaps
@@ -24,6 +24,7 @@ from ringplan.files.importers.maps.ring_sizes import allow_for_long_rings
 from ringplan.files.importers.maps.snapping import connect
 from ringplan.files.importers.maps.sniff import MapFormat
 from ringplan.files.importers.maps.tidying import fit_a_plan, tidy
+from ringplan.files.importers.reach import EXISTING, PLANNED
 from ringplan.model.problems import InputError
 
 _USUAL_TOLERANCE_M = 100
@@ -92,7 +93,6 @@ def network_of(drawing: Drawing, given_tolerance_m: float | None) -> Foreign:
     note_near_misses(fibre)
 
     names = Names(fibre)
-    fatal = bottlenecks(fibre, list(ducts.values()))
     network = _as_foreign(drawing.format, fibre, names, ducts)
     network.assumptions = [
         sentences.ledger(fibre),
@@ -100,9 +100,7 @@ def network_of(drawing: Drawing, given_tolerance_m: float | None) -> Foreign:
         "an end that is so near to a site or a line meets it.",
         *sentences.of_the_file(drawing, common_names),
         *sentences.events(fibre.log, names.describe),
-        *sentences.of_ducts(
-            ducts, [name for name in ducts if ducts[name] in fatal], names.of_piece, width_m
-        ),
+        *sentences.of_ducts(ducts, names.of_piece, width_m),
         *sentences.of_groups(drawing, fibre.pieces),
         *sentences.of_stated_lengths(drawing),
     ]
@@ -133,7 +131,7 @@ def _as_foreign(format_name: str, fibre: Fibre, names: Names, ducts: dict[str, D
     for piece, name in sorted(names.of_piece.items(), key=lambda item: item[1]):
         # Two links between the same sites would be taken for one, if written in opposite ways.
         start, end = sorted((piece.start, piece.end), key=names.of_spot.__getitem__)
-        group = sentences.PLANNED if piece.is_planned else sentences.EXISTING
+        group = PLANNED if piece.is_planned else EXISTING
         arc = Arc(
             names.of_spot[start],
             names.of_spot[end],

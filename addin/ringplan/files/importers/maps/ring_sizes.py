@@ -10,6 +10,7 @@ import networkx as nx
 from networkx.utils import UnionFind
 
 from ringplan.files.importers.foreign import Arc, Foreign
+from ringplan.files.importers.reach import PLANNED
 from ringplan.model.network import MIN_RING_NODES
 from ringplan.model.problems import listing
 from ringplan.model.systems import MAX_SYSTEM_NODES
@@ -17,8 +18,11 @@ from ringplan.model.systems import MAX_SYSTEM_NODES
 
 def allow_for_long_rings(network: Foreign) -> None:
     needed = _needed_rings(network.arcs)
-    possible = [size for size in needed.values() if size <= MAX_SYSTEM_NODES]
-    network.ring_sites = int(max(possible, default=0))
+    sizes = list(needed.values())
+    existing = [arc for arc in network.arcs if arc.group != PLANNED]
+    if len(existing) < len(network.arcs):
+        sizes += _needed_rings(existing).values()
+    network.ring_sites = max((int(size) for size in sizes if size <= MAX_SYSTEM_NODES), default=0)
     if too_long := [name for name, size in needed.items() if MAX_SYSTEM_NODES < size < math.inf]:
         network.assumptions.append(
             f"A ring over these links would pass more than {MAX_SYSTEM_NODES} sites, so a ring "

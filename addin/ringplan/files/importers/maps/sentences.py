@@ -9,11 +9,10 @@ from ringplan.files.importers.maps.earth import metres_along
 from ringplan.files.importers.maps.fibre import Fibre, Piece
 from ringplan.files.importers.maps.log import Entry, Event, Log
 from ringplan.files.importers.maps.properties import stage_of
+from ringplan.files.importers.reach import EXISTING, PLANNED
 from ringplan.model.network import Position
 from ringplan.model.problems import listing
 from ringplan.sheets import schema
-
-EXISTING, PLANNED = "existing", "planned"
 
 _MOST_NAMED = 8
 _MOST_DUCTS_TOLD = 12
@@ -76,7 +75,7 @@ _DROPPED = {
 
 
 def distance(metres: float) -> str:
-    return f"{metres:,.0f} m" if metres < 1000 else f"{metres / 1000:,.1f} km"
+    return f"{metres:,.0f} m" if round(metres) < 1000 else f"{metres / 1000:,.1f} km"
 
 
 def ledger(fibre: Fibre) -> str:
@@ -112,7 +111,7 @@ def events(log: Log, describe: Callable[[Position], str]) -> Iterator[str]:
 
 
 def of_ducts(
-    ducts: Mapping[str, Duct], fatal: Sequence[str], names: Mapping[Piece, str], width_m: float
+    ducts: Mapping[str, Duct], names: Mapping[Piece, str], width_m: float
 ) -> Iterator[str]:
     if not ducts:
         return
@@ -129,11 +128,6 @@ def of_ducts(
         yield f"{name}: {links} run together for {distance(duct.metres)}{more}."
     if len(ducts) > _MOST_DUCTS_TOLD:
         yield f"The other ducts are {distance(duct.metres)} long at most."
-    if fatal:
-        yield (
-            f"No design can survive a cut of {listing(fatal)}, which is the only way to some "
-            "sites. Add a link outside it, or keep only one of its links."
-        )
 
 
 def of_groups(drawing: Drawing, pieces: Sequence[Piece]) -> Iterator[str]:

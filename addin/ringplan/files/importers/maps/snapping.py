@@ -18,33 +18,36 @@ from ringplan.files.importers.maps.tidying import drop_duplicates, drop_loops
 
 # These are in tolerances.
 _CLOSE_BY = 3  # a second connection within this would only make a tiny false ring
-_SHORT_PIECE = 5
+_LONG_PIECE = 5
 
 _MOST_SPLITS = 30_000
+_MOST_WAYS = 8  # out of one spot, to be compared with a piece
 
 
 def connect(fibre: Fibre) -> None:
     _gather(fibre, min(SAME_PLACE_M, fibre.tolerance_m))
     drop_duplicates(fibre)
     drop_loops(fibre, shorter_than_m=SAME_PLACE_M)
-    _join_short_pieces(fibre)
+    joints = _join_pieces(fibre)
     _gather(fibre, fibre.tolerance_m)
     drop_loops(fibre, shorter_than_m=_CLOSE_BY * fibre.tolerance_m)
     if drawn := [each for each in fibre.pieces if each.is_drawn]:
-        _Splitter(fibre, drawn).split()
+        _Splitter(fibre, drawn, joints).split()
     drop_duplicates(fibre)
 
 
-def _join_short_pieces(fibre: Fibre) -> None:
-    """A line that is drawn in many short pieces must not be snapped to itself."""
-    short_m = _SHORT_PIECE * fibre.tolerance_m
-    fibre.join_at(
-        [
-            spot
-            for spot, pieces in fibre.at.items()
-            if not spot.name and fibre.is_passed(spot) and min(p.metres for p in pieces) < short_m
-        ]
-    )
+def _join_pieces(fibre: Fibre) -> set[Spot]:
+    """Make whole the lines that are drawn in pieces, so that their joints snap to nothing.
+
+    A joint of two long pieces may be meant to lie on a third line. It stays, as a mere point.
+    """
+    passed = [spot for spot in fibre.at if not spot.name and fibre.is_passed(spot)]
+    long_m = _LONG_PIECE * fibre.tolerance_m
+    joints = [spot for spot in passed if min(each.metres for each in fibre.at[spot]) > long_m]
+    fibre.join_at(passed, keep_rings=not fibre.has_sites)
+    gone = [spot for spot in joints if spot not in fibre.at]
+    fibre.at |= {spot: [] for spot in gone}
+    return set(gone)
 
 
 def _gather(fibre: Fibre, reach_m: float) -> None:
@@ -79,8 +82,9 @@ def _gather(fibre: Fibre, reach_m: float) -> None:
 class _Splitter:
     """Leads lines through the sites, ends and points that lie on them."""
 
-    def __init__(self, fibre: Fibre, drawn: Sequence[Piece]) -> None:
+    def __init__(self, fibre: Fibre, drawn: Sequence[Piece], joints: set[Spot]) -> None:
         self._fibre = fibre
+        self._points = {spot for spot, own in fibre.at.items() if not own} - joints
         self._close_m = _CLOSE_BY * fibre.tolerance_m
         self._chords = Chords(drawn, fibre.tolerance_m / 4)
         self._stops: dict[Piece, list[tuple[float, Spot]]] = defaultdict(list)
@@ -129,7 +133,8 @@ class _Splitter:
             self._on[spot].append((first.piece, first.metres))
             self._close[spot] |= self._ends_close_to(first)
             if not any(self._is_junction(spot, each) for each in contacts):
-                self._fibre.log.add(Event.PASSED_POINT, spot.position)
+                if spot in self._points:
+                    self._fibre.log.add(Event.PASSED_POINT, spot.position)
                 del self._fibre.at[spot]
                 return
             self._on[spot].clear()
@@ -140,23 +145,23 @@ class _Splitter:
                 self._stop(spot, contact)
 
     def _is_junction(self, spot: Spot, contact: Contact) -> bool:
-        """It is none if the spot's own fibre runs beside the piece on both sides of it."""
+        """Tell whether a spot meets a piece, or its own fibre only shares the piece's duct."""
         if self._is_connected(spot, contact):
             return False
+        steps = -self._close_m, self._close_m
         ways = [
-            (piece, metres + step)
-            for piece, metres in self._on[spot]
-            for step in (-self._close_m, self._close_m)
+            piece.position_at(metres + step)
+            for piece, metres in self._on[spot][:_MOST_WAYS]
+            for step in steps
             if 0 <= metres + step <= piece.metres
         ]
         if len(ways) < 2:
             return True
-        own = [piece.position_at(metres) for piece, metres in ways[:8]]
-        beside = (
-            contact.piece.position_at(contact.metres + side * self._close_m) for side in (-1, 1)
-        )
         reach_m = contact.gap_m + self._fibre.tolerance_m / 2
-        return not all(any(metres_between(one, each) <= reach_m for each in own) for one in beside)
+        sides = [contact.piece.position_at(contact.metres + step) for step in steps]
+        beside = [any(metres_between(side, way) <= reach_m for way in ways) for side in sides]
+        # Where cables part, only a drawn point says that they are spliced.
+        return not all(beside) if spot in self._points else not any(beside)
 
     def _ends_close_to(self, contact: Contact) -> set[Spot]:
         piece = contact.piece

@@ -37,13 +37,11 @@ def drop_loops(fibre: Fibre, shorter_than_m: float = math.inf) -> None:
 
 def tidy(fibre: Fibre, lone: Event = Event.LONE_POINT) -> None:
     """Join chains, and drop loops, stubs and lone spots, until none is left."""
-    # With no names to go by, a ring's corners are all the sites that it has.
-    keep_rings = not any(spot.name and pieces for spot, pieces in fibre.at.items())
     count = None
     while count != len(fibre.pieces):
         count = len(fibre.pieces)
         passed = [spot for spot in fibre.at if not spot.name and fibre.is_passed(spot)]
-        fibre.join_at(passed, keep_rings=keep_rings)
+        fibre.join_at(passed, keep_rings=not fibre.has_sites)
         drop_loops(fibre)
         for piece in [each for each in fibre.pieces if _is_stub(fibre, each)]:
             fibre.drop(piece, Event.STUB)
