@@ -2,27 +2,29 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ringplan.html_report.figures import MoneyColumn
-from ringplan.model.outcome import Outcome, Priced
+from ringplan.model.outcome import Outcome
 from ringplan.sheets.page import Content
 from ringplan.sheets.report.money import Money
 from ringplan.sheets.report.ordering import material_rows
-from ringplan.sheets.report.orders import orders_of
+from ringplan.sheets.report.orders import orders_table
+
+Row = dict[str, Any]  # of the sheet Orders, by heading
 
 
 class Line(NamedTuple):
-    """``system`` and ``purpose`` are empty for the built-in equipment."""
+    """All of one item that a place gets for one purpose. ``shares`` has each system's quantity."""
 
     item: str
     quantity: float
     price: float
     cost: float
-    system: str = ""
-    purpose: str = ""
+    purpose: str | None
+    shares: list[tuple[str, float]]
 
 
 class Place(NamedTuple):
@@ -33,7 +35,7 @@ class Place(NamedTuple):
 
     @property
     def cost(self) -> float:
-        return _cost(self.lines)
+        return _cost([self])
 
 
 @dataclass(frozen=True)
@@ -47,46 +49,45 @@ class OrderList:
 
     @property
     def at_sites(self) -> float:
-        return _cost(_lines(self.sites))
+        return _cost(self.sites)
 
     @property
     def on_links(self) -> float:
-        return _cost(_lines(self.links))
+        return _cost(self.links)
 
     @property
     def is_rounded(self) -> bool:
         """Whether the amounts as shown may miss their sum by a last digit."""
-        return any(self.column.rounds(line.cost) for line in _lines(self.sites + self.links))
+        return any(map(self.column.rounds, _costs(self.sites + self.links)))
 
 
 def order_list(outcome: Outcome, money: Money) -> OrderList:
     assert outcome.final
-    at_site: dict[str, list[Line]] = defaultdict(list)
-    on_link: dict[str, list[Line]] = defaultdict(list)
-    for site, link, line in _purchases(outcome, outcome.final):
-        (at_site[site] if site else on_link[link]).append(line)
-    sites = [Place(site, at_site[site]) for site in outcome.instance.nodes if site in at_site]
-    links = [Place(link, lines) for link, lines in on_link.items()]
-    amounts = [outcome.final.total, *(line.cost for line in _lines(sites + links))]
-    totals = list(material_rows(outcome, outcome.final))
-    return OrderList(totals, sites, links, MoneyColumn.to_order(money, amounts))
+    table = orders_table([outcome], count="", money="")
+    rows = [dict(zip(table.formats, row, strict=True)) for row in table.rows]
+    sites, links = _places(rows, "Site"), _places(rows, "Link")
+    column = MoneyColumn.to_order(money, [outcome.final.total, *_costs(sites + links)])
+    return OrderList(list(material_rows(outcome, outcome.final)), sites, links, column)
 
 
-def _purchases(outcome: Outcome, final: Priced) -> Iterator[tuple[str, str, Line]]:
-    if outcome.instance.systems:
-        for order in orders_of(outcome):
-            amounts = order.quantity, order.equipment.price, order.cost
-            line = Line(order.item, *amounts, order.placed.name, order.purpose)
-            yield order.site, order.link, line
-        return
-    for item in (each for each in final.bill.items if each.quantity):
-        line = Line(item.equipment.name, item.quantity, item.equipment.price, item.cost)
-        yield item.site, item.link, line
+def _places(rows: Iterable[Row], heading: str) -> list[Place]:
+    alike: dict[str, dict[object, list[Row]]] = defaultdict(lambda: defaultdict(list))
+    for row in (each for each in rows if each[heading]):
+        alike[row[heading]][row["Item"], row["Unit price"], row["For"]].append(row)
+    return [Place(name, list(map(_line, groups.values()))) for name, groups in alike.items()]
 
 
-def _lines(places: list[Place]) -> list[Line]:
-    return [line for place in places for line in place.lines]
+def _line(rows: list[Row]) -> Line:
+    first = rows[0]
+    quantity = sum(row["Quantity"] for row in rows)
+    cost = math.fsum(row["Cost"] for row in rows)
+    shares = [(row["Name"], row["Quantity"]) for row in rows if row["Name"]]
+    return Line(first["Item"], quantity, first["Unit price"], cost, first["For"], shares)
 
 
-def _cost(lines: list[Line]) -> float:
-    return math.fsum(line.cost for line in lines)
+def _costs(places: Iterable[Place]) -> list[float]:
+    return [line.cost for place in places for line in place.lines]
+
+
+def _cost(places: Iterable[Place]) -> float:
+    return math.fsum(_costs(places))

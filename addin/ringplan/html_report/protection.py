@@ -94,7 +94,7 @@ class Protection:
             return way
         if leg.ring in self._bill.dedicated_rings:
             return _rest_of(ring, way)
-        return _loop_back(ring, failure)
+        return _loop_back(ring, way, failure)
 
 
 def _along(leg: Leg, start: str, end: str) -> Way:
@@ -107,16 +107,23 @@ def _rest_of(ring: Ring, way: Way) -> Way:
     """The other way round, between the same two sites."""
     at = ring.nodes.index(way.start)
     links = ring.links[at:] + ring.links[:at]
-    if links[0] == way.links[0]:
+    if _runs_with(ring, way):
         links = links[::-1]
     return Way(way.start, links[: len(links) - len(way.links)])
 
 
-def _loop_back(ring: Ring, failure: Failure) -> Way:
+def _loop_back(ring: Ring, broken: Way, failure: Failure) -> Way:
     """A shared ring sends traffic the long way between the nodes on both sides of the failure."""
     nodes = set(dict(ring.equipped) or ring.nodes) - {failure.site}
     cut = next(at for at, link in enumerate(ring.links) if link in failure.links)
     sites = ring.nodes[cut + 1 :] + ring.nodes[: cut + 1]
     links = ring.links[cut + 1 :] + ring.links[: cut + 1]
     first, *_, last = (at for at, site in enumerate(sites) if site in nodes)
+    if _runs_with(ring, broken):
+        return Way(sites[last], links[first:last][::-1])
     return Way(sites[first], links[first:last])
+
+
+def _runs_with(ring: Ring, way: Way) -> bool:
+    """Whether it takes the ring's links in their listed order."""
+    return ring.links[ring.nodes.index(way.start)] == way.links[0]

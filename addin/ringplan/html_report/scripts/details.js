@@ -110,13 +110,13 @@ class Details {
         ["Protection", !demand.isProtected && "not asked for"],
         ["Share of cost", demand.cost],
         ["Delay", demand.delay],
-        ["In a failure", demand.worstDelay && `up to ${demand.worstDelay}`],
+        ["Worst delay", demand.worstDelay],
         ["Downtime", demand.downtime],
       ]),
       routes,
       this.backups(at),
       html("h4", {}, "Failures that hit it"),
-      shortTable(["Failure", "Its traffic is"], hits, hitRow),
+      shortTable(["Failure", `Traffic (${design.volumeUnit})`], hits, hitRow),
     ];
   }
 

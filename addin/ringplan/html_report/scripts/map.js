@@ -89,7 +89,9 @@ function overlays(layout, scene) {
     const colour = style === "ring" && scene.ring ? `colour-${scene.ring.colour}` : "";
     const thin = layout.widest < 12 ? "thin" : "";
     const lineOf = (link) => {
-      const isShared = ["working", "continued", "lost"].some((each) => scene.links[each].has(link));
+      const isShared = ["working", "continued", "bare", "lost"].some((each) =>
+        scene.links[each].has(link),
+      );
       const offset = style === "protection" && isShared ? (thin ? 4.5 : 7) : 0;
       return beside(layout.lines.get(link), offset);
     };

@@ -11,7 +11,9 @@ function fateInWords(hit) {
 }
 
 function fate(hit) {
-  return html("span", { class: losesTraffic(hit) ? "bad" : null }, fateInWords(hit));
+  if (!losesTraffic(hit)) return `${hit.hit} restored`;
+  const lost = hit.lost === hit.hit ? hit.lost : `${hit.lost} of ${hit.hit}`;
+  return html("span", { class: "bad" }, `${lost} lost`);
 }
 
 function verdict(isBad, text) {

@@ -68,8 +68,9 @@ function addDemand(scene, design, at) {
       scene.mark("gate", leg.gate ?? []);
     }
   }
-  // A backup crosses the same spurs as its route, and is no protection there.
   for (const link of scene.links.bare) {
+    scene.links.working.delete(link);
+    // A backup crosses the same spurs as its route, and is no protection there.
     if (design.links[link].isSpur) scene.links.protection.delete(link);
   }
   scene.mark("end", demand.ends);
