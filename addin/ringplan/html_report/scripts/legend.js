@@ -30,7 +30,7 @@ function networkKeys(design, greysOld) {
   const lanes = [lineKey("lane colour-0", 5.5), lineKey("lane colour-1", 10.5)];
   const handle = svg("rect", { class: "handle", x: 10, y: 4, width: 8, height: 8 });
   const band = design.rings.length
-    ? "Rings, wider with their number. Zoom in to see each"
+    ? "Rings, wider with their number. Zoom in, or click a link to list them"
     : greysOld
       ? "New lines"
       : "Link in use";

@@ -28,6 +28,15 @@ function showDesign(id) {
   showChoice();
 }
 
+/** A reader who has scrolled down to the map sees it change in place. */
+function switchDesign(id) {
+  const top = () => byId("explorer").getBoundingClientRect().top;
+  const before = top();
+  const wasAtMap = !byId("explorer").hidden && byId("designs").getBoundingClientRect().top < 0;
+  showDesign(id);
+  if (wasAtMap && !byId("explorer").hidden) scrollBy(0, top() - before);
+}
+
 function choose(choice) {
   const details = byId("details");
   const hadFocus = details.contains(document.activeElement);
@@ -96,8 +105,8 @@ function chooseOnMap(target) {
   else choose({});
 }
 
-/** Paper gets the whole network and every list. Afterwards the screen is as it was. */
-function watchPrinting() {
+/** The map follows its frame. Paper gets the whole network and every list, and then all is reset. */
+function watchSize() {
   let restore = null;
   addEventListener("beforeprint", () => {
     const closed = [...document.querySelectorAll(".design details:not([open])")];
@@ -118,7 +127,7 @@ function watchPrinting() {
     if (state.design) draw();
   });
   new ResizeObserver(() => {
-    if (restore || !state.design) return;
+    if (restore || !state.design) return; // the size is the paper's, or there is no map
     measureMap();
     drawSoon();
   }).observe(byId("map"));
@@ -139,7 +148,7 @@ function watchDesignLinks() {
 function start() {
   for (const control of [byId("print"), document.querySelector(".chooser")]) control.hidden = false;
   byId("print").addEventListener("click", () => print());
-  byId("scenario").addEventListener("change", (event) => showDesign(event.target.value));
+  byId("scenario").addEventListener("change", (event) => switchDesign(event.target.value));
   byId("new-only").addEventListener("change", () => showChoice());
   byId("zoom-choice").addEventListener("click", () => {
     fitChoice();
@@ -150,8 +159,9 @@ function start() {
   });
   watchGestures(camera, drawSoon, chooseOnMap);
   watchDesignLinks();
-  watchPrinting();
-  showDesign(byId("scenario").value);
+  watchSize();
+  const linked = location.hash ? byId(location.hash.slice(1)) : null;
+  showDesign(linked?.matches(".design") ? linked.id : byId("scenario").value);
 }
 
 start();

@@ -40,15 +40,18 @@ function shortTable(headings, items, cellsOf) {
     );
   const rowsOf = (some) => some.map((item) => row("td", cellsOf(item)));
   const body = html("tbody", {}, rowsOf(items.slice(0, MOST_ROWS)));
-  const showAll = (event) => {
-    event.currentTarget.remove();
+  const table = html("table", {}, html("thead", {}, row("th", headings)), body);
+  if (items.length <= MOST_ROWS) return table;
+  const showAll = () => {
+    rest.remove();
     setChildren(body, rowsOf(items));
     body.rows[MOST_ROWS].querySelector("button").focus();
   };
-  const more = { type: "button", class: "more", onclick: showAll };
-  return [
-    html("table", {}, html("thead", {}, row("th", headings)), body),
-    items.length > MOST_ROWS &&
-      html("button", more, `Show all ${items.length.toLocaleString("en")}`),
-  ];
+  const rest = html(
+    "p",
+    {},
+    `And ${(items.length - MOST_ROWS).toLocaleString("en")} more. `,
+    html("button", { type: "button", class: "more", onclick: showAll }, "Show all"),
+  );
+  return [table, rest];
 }
