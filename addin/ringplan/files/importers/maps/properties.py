@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import math
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
@@ -15,6 +14,7 @@ Properties = Mapping[str, object]
 Stage = Literal["existing", "planned", "retired"]
 
 _LONGEST_NAME = 80
+_LONGEST_LENGTH = 1e9  # in any unit
 _NAME_KEYS = ("name", "sitename", "nodename", "site", "title", "label", "nom", "nombre", "nome")
 _END_KEYS = (
     ("start", "end"),
@@ -111,6 +111,6 @@ def _length(properties: Properties) -> float | None:
         if _LENGTH_KEY.fullmatch(key):
             with contextlib.suppress(ValueError):
                 length = float(text_of(value))
-                if 0 < length < math.inf:
+                if 0 < length < _LONGEST_LENGTH:
                     return length
     return None
