@@ -8,7 +8,6 @@ import shutil
 from selenium import webdriver
 from selenium.webdriver import ActionChains
 from selenium.webdriver.common.by import By
-from selenium.webdriver.support.select import Select
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 DRIVER = shutil.which("chromedriver")
@@ -40,9 +39,9 @@ def chromium():
 
 
 class ReportPage:
-    def __init__(self, driver, path, width=1300, *, has_scripts=True):
+    def __init__(self, driver, path, width=1100, *, has_scripts=True):
         self.driver = driver
-        screen = {"width": width, "height": 900, "deviceScaleFactor": 1, "mobile": False}
+        screen = {"width": width, "height": 640, "deviceScaleFactor": 1, "mobile": False}
         driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
         driver.execute_cdp_cmd("Emulation.setScriptExecutionDisabled", {"value": not has_scripts})
         driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
@@ -73,11 +72,10 @@ class ReportPage:
         self.click("#list bdi", name)
 
     def choose(self, scenario):
-        chooser = Select(self.one("#scenario"))
-        chooser.select_by_index(self.texts_of_options().index(scenario))
+        self.all("#scenario option")[self.scenarios().index(scenario)].click()
 
-    def texts_of_options(self):
-        return [each.get_attribute("textContent") for each in self.all("#scenario option")]
+    def scenarios(self):
+        return self.driver.execute_script("return [...scenario.options].map((each) => each.text)")
 
     def point_on(self, selector, share):
         """Where on the screen a shape of the map is, so far along it."""

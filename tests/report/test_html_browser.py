@@ -69,7 +69,6 @@ def driver():
 @pytest.fixture
 def page(driver, path):
     page = ReportPage(driver, path)
-    page.choose(RINGS)
     yield page
     assert page.complaints() == []
     assert page.requests() - {"data:,"} == {path.as_uri()}
@@ -89,9 +88,10 @@ def across_the_map(page):
 
 def test_names_stay_text(page):
     assert page.driver.title == "</title>: Network design report"
-    assert sorted(page.texts_of_options()) == sorted([RINGS, LATER, MESH, PAIRED, NONE])
+    assert sorted(page.scenarios()) == sorted([RINGS, LATER, MESH, PAIRED, NONE])
+    page.click("#tab-Sites")
     for site in (WEST, NORTH, EAST, SOUTH, ISLAND):
-        page.pick("Sites", site)
+        page.click("#list bdi", site)
         assert page.texts("#details h3") == [site]
     assert {WEST, NORTH, SOUTH} < set(page.texts("#map .label"))
     assert page.all("img, b, i, u") == []

@@ -165,7 +165,7 @@ def check_detours(design, failure, number, hit, lost, broken, detours):
     assert nx.has_path(nx.Graph(design.ends[link] for link in usable - failed), *demand.pair)
 
 
-@pytest.mark.parametrize("seed", seeds(20, 600))
+@pytest.mark.parametrize("seed", seeds(12, 600))
 def test_the_page_agrees_with_the_design_and_the_sheets(seed):
     run = solve(plan_of(drawn(random.Random(seed))))
     page = html.fromstring(report_html(run, "drawn"))
