@@ -4,10 +4,12 @@ import re
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
 from ringplan import batch
+from ringplan.cli import main
 from support import save, square, summary, with_cell
 
 
@@ -110,3 +112,11 @@ def test_verbose_logs_each_stage_with_its_time_value_and_bound(command, book, mo
         logger.setLevel(logging.NOTSET)
     assert re.search(r"mesh: LP, \d+ simplex rounds: [\d.]+ s, value 51.1600, bound 51.1600", said)
     assert re.search(r"mesh: final design, audited: [\d.]+ s, value 78.8800, bound 51.1600", said)
+
+
+def test_the_results_are_saved_though_nobody_reads_the_progress(monkeypatch, tmp_path):
+    book = save(tmp_path / "plan.xlsx", square())
+    closed = mock.Mock(isatty=lambda: False, write=mock.Mock(side_effect=BrokenPipeError))
+    monkeypatch.setattr(sys, "stderr", closed)
+    assert main(["solve", str(book), "--jobs", "1"]) == 0
+    assert summary(book)["ring"]["Total"] == pytest.approx(24.96)

@@ -1,5 +1,6 @@
 """Progress and findings, on standard error."""
 
+import contextlib
 import logging
 import shutil
 import sys
@@ -26,7 +27,7 @@ class Terminal(Observer):
 
     def say(self, text: str) -> None:
         self._show_progress("")
-        print(_printable(text), file=sys.stderr, flush=True)
+        _print(_printable(text))
         self._last_line_at = time.monotonic()
 
     def warned(self, problems: Sequence[Problem]) -> None:
@@ -82,8 +83,14 @@ class Terminal(Observer):
 
     def _show_progress(self, line: str) -> None:
         if line or self._progress_width:
-            print(f"\r{line:<{self._progress_width}}\r", end="", file=sys.stderr, flush=True)
+            _print(f"\r{line:<{self._progress_width}}\r", end="")
         self._progress_width = len(line)
+
+
+def _print(text: str, end: str = "\n") -> None:
+    """A reader that has gone away, as ``head`` does, must not cost the results."""
+    with contextlib.suppress(OSError):
+        print(text, end=end, file=sys.stderr, flush=True)
 
 
 def _printable(text: str) -> str:
@@ -101,4 +108,4 @@ def log_stages() -> None:
 
 class _StageLines(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        print(f"  {_printable(record.getMessage())}", file=sys.stderr, flush=True)
+        _print(f"  {_printable(record.getMessage())}")
