@@ -141,6 +141,7 @@ def test_a_workbook_without_the_setting_gets_every_sheet(command, tmp_path):
     command("solve", book)
     assert {"Node equipment", "Failures", "Service", "Restoration"} < set(tabs(book))
     assert "Orders" not in tabs(book)
+    assert ["Whole networks, at the default equipment prices"] in in_view(book)
 
 
 def test_an_edit_is_told_and_moves_no_row(command, tmp_path):

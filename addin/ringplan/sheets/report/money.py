@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from ringplan.model.plan import Plan
+from ringplan.model.prices import Prices
 from ringplan.sheets.report.table import money_format
 from ringplan.sheets.report.wording import share_of
 
@@ -16,11 +17,16 @@ class Money:
     """``unit`` is as the workbook states it, such as "EUR" or "thousands of DKK", or is empty."""
 
     unit: str = ""
+    has_default_prices: bool = False  # for the equipment of every scenario
 
     @classmethod
     def of(cls, plan: Plan) -> "Money":
         """A sum of prices on two scales is in no currency."""
-        return cls("" if plan.mixes_price_scales else plan.account.money)
+        is_default = all(
+            not each.systems and each.equipment(plan.prices) == each.equipment(Prices())
+            for each in plan.scenarios
+        )
+        return cls("" if plan.mixes_price_scales else plan.account.money, is_default)
 
     def text(self, value: float) -> str:
         """Such as "€505,900", "3,280.94" or "12.50 thousand DKK"."""
@@ -37,7 +43,12 @@ class Money:
 
     def heading(self, title: str) -> str:
         """Such as "Whole networks, in EUR"."""
-        return f"{title}, in {self.unit}" if self.unit else title
+        parts = [title]
+        if self.unit:
+            parts.append(f"in {self.unit}")
+        if self.has_default_prices:
+            parts.append("at the default equipment prices")
+        return ", ".join(parts)
 
     def cell_format(self, largest: float) -> str:
         """For amounts up to ``largest``, to be read at a glance."""
