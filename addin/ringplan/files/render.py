@@ -94,6 +94,8 @@ class Canvas:
         if page.hidden:
             sheet.hide()
         prepare_printing(sheet, sum(page.widths[: page.text_columns]))
+        if page.is_upright:
+            sheet.set_portrait()
         if page.text_columns and page.row_count:
             sheet.print_area(0, 0, page.row_count - 1, page.text_columns - 1)
         sheet.set_h_pagebreaks(page.breaks)

@@ -143,6 +143,7 @@ class Page:
     blank_row: int = -1  # under the last table
     folds: list[range] = field(default_factory=list)  # rows that are hidden until + is pressed
     text_columns: int | None = None
+    is_upright: bool = False  # on paper, however wide it is
 
     @property
     def row_count(self) -> int:

@@ -67,7 +67,7 @@ def summary_page(
     """
     overview, notices = overview_of(run), grouped(notices)
     networks, steps = networks_table(run, overview), steps_table(run, overview)
-    page = Page("Summary", widths=list(_WIDTHS))
+    page = Page("Summary", widths=list(_WIDTHS), is_upright=True)
     page.text_columns = max(len(networks.formats), len(steps.formats))
     page.widths += [_WIDTHS[-1]] * (page.text_columns - len(page.widths))
 
