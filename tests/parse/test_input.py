@@ -47,7 +47,7 @@ def full():
         ("Prices", 2, "Per core", 2.5, "C2", "whole number"),
         ("Prices", 3, "Ports", 4, "C3", "does not apply"),
         ("Rings", 2, "Nodes", "A, B, C", "B2", "from C to A, but no link"),
-        ("Rings", 2, "Nodes", "A, B", "B2", "has 2 nodes"),
+        ("Rings", 2, "Nodes", "A, B", "B2", "has 2 sites"),
         ("Rings", 2, "Nodes", "A, B, C, B, D", "B2", "visits B twice"),
         ("Rings", 2, "Nodes", "A, B, C, Dd", "B2", "nearest name is 'D'"),
         ("Scenarios", 3, "Scenario", "ONE", "A3", "already in A2"),
