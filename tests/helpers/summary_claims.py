@@ -367,7 +367,7 @@ def _check_the_first_screen(sheet):
             saving = total - statistics["Bound"]
             assert row["Could save at most"] == pytest.approx(saving, abs=2e-7 * total)
         if "Adds" in row:
-            assert row["With the steps before"] == pytest.approx(sheet.spend(name))
+            assert row["Total so far"] == pytest.approx(sheet.spend(name))
         else:
             _check_the_standing(sheet, name, row["Against the cheapest"] or "")
 

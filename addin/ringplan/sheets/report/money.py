@@ -31,6 +31,8 @@ class Money:
     def text(self, value: float) -> str:
         """Such as "€505,900", "3,280.94" or "12.50 thousand DKK"."""
         number = f"{value:,.2f}".removesuffix(".00") if value >= 10 else f"{value:.4g}"
+        if value >= _WHOLE_FROM:
+            number = f"{value:,.0f}"
         if self.unit in SIGNS:
             return SIGNS[self.unit] + number
         unit = self.unit.replace("thousands", "thousand").replace("millions", "million")

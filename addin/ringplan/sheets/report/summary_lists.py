@@ -26,11 +26,11 @@ def networks_table(run: Run, overview: Overview) -> Table:
 
 def steps_table(run: Run, overview: Overview) -> Table:
     money = _money_format(overview)
-    formats = {"Step": TEXT, "Adds": money, "With the steps before": money, "What it does": TEXT}
+    formats = {"Step": TEXT, "Adds": money, "Total so far": money, "What it does": TEXT}
     rows: list[list[Content]] = [
         [each.name, each.total, each.so_far, each.description] for each in overview.steps
     ]
-    table = Table(overview.money.heading("Steps, and what each adds"), formats, rows)
+    table = Table(overview.money.heading("Steps: what each one adds"), formats, rows)
     return _with_costs(table, overview.steps, run, money)
 
 
