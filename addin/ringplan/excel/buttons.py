@@ -95,7 +95,7 @@ def _solve(workbook: Any, *, selected: bool = False) -> _Result:
     messages = [
         delivered.message,
         "Stopped early. The best designs so far are kept." if stopped else None,
-        "Some scenarios have no design: see Problems." if run.errors else None,
+        "Some scenarios have no design: Summary says why." if run.errors else None,
     ]
     return _Result(" ".join(filter(None, messages)), delivered.run)
 
