@@ -65,7 +65,7 @@ def overlapping(rng: np.random.Generator, vertices: int, noise: float) -> Lines:
 def trunk(rng: np.random.Generator, cables: int) -> Lines:
     """Cables leave a hub in one duct. Each turns off it in its turn, and joins a second route."""
     for number in range(1, cables + 1):
-        side, turn = number * 1e-6, number * 0.02
+        side, turn = number * 2e-5, number * 0.02
         stops = np.linspace((0, side), (turn, side), LINES // cables)
         stops = np.vstack(((0, 0), stops[1:-1], (turn, side), (turn, 0.05)))
         yield from map(np.array, itertools.pairwise(stops))
@@ -90,6 +90,7 @@ MAPS: dict[str, Callable[[np.random.Generator], Lines]] = {
     "overlapping": lambda rng: overlapping(rng, 3, 1e-4),
     "dense overlapping": lambda rng: overlapping(rng, 50, 1e-4),
     "20 in a duct": lambda rng: trunk(rng, 20),
+    "40 in a duct": lambda rng: trunk(rng, 40),
     "100 in a duct": lambda rng: trunk(rng, 100),
     "fan": fan,
 }

@@ -243,6 +243,11 @@ def test_planned_fibre_is_never_joined_to_what_exists():
     assert {arc.group: arc.length for arc in network.arcs} == {"existing": 5, "planned": 15}
 
 
+def test_a_status_that_is_not_understood_is_told():
+    network = Sketch(**SQUARE).line("A", "B", status="Not operational").read()
+    assert "'Not operational'" in said(network, "taken to exist")
+
+
 def test_a_large_map_loses_sites_on_the_way_first_and_keeps_its_ring():
     angles = np.linspace(0, 2 * np.pi, 400, endpoint=False)
     sketch = Sketch(**{f"S{n}": (90 * np.cos(a), 90 * np.sin(a)) for n, a in enumerate(angles)})

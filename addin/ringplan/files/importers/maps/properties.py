@@ -30,6 +30,7 @@ _LENGTH_KEY = re.compile(r"(fib(re|er)|route|cable)?(length|distance)(km|m)?|km"
 _NO_VALUE = re.compile(r"<?(n/?a|null|none|nan|unknown)>?|[-?]|\d{4}-\d\d-\d\d.*", re.IGNORECASE)
 _STAGE_WORDS: dict[Stage, re.Pattern[str]] = {
     "existing": re.compile(
+        r"(?<!not )(?<!non )(?<!non-)"
         r"\b(exist|operation|active\b|live\b|lit\b|built\b|in ?service|en service|complete)"
     ),
     "planned": re.compile(
