@@ -153,7 +153,8 @@ def _hint(column: Column) -> dict[str, Any]:
 def _rule(column: Column, node_list: str) -> dict[str, Any]:
     kind = column.kind
     rule: dict[str, Any] = {"validate": "any"}
-    if isinstance(kind, Number) and kind.quantity != "capacity":  # which may be text, as STM-16 is
+    # A capacity may be text such as STM-16, and a volume such as 3 x 10GE.
+    if isinstance(kind, Number) and kind.quantity not in ("capacity", "volume"):
         rule = {
             "validate": "integer" if kind.whole else "decimal",
             "criteria": "between",
