@@ -137,7 +137,9 @@ ITEMS = (
     Item("Mesh core", "mesh_core", "The core of a digital cross-connect."),
     Item("Magazine", "magazine", "Holds STM-1 cards. Its Ports are the cards that it holds."),
     Item("STM-1 card", "stm1_card", "A VC-4 takes two ports at every mesh node on its path."),
-    Item("Fibre per km", "fibre_per_km", "One STM-1 for one km, on links with no Cost."),
+    Item(
+        "Fibre per km", "fibre_per_km", "A link with no Cost pays this for each km of its Length."
+    ),
 )
 
 ROUNDING = Column(
@@ -186,14 +188,14 @@ TRAFFIC_UNIT = Column(
 CUT_RATE = Column(
     "Cuts per 1000 km a year",
     Number(most=10_000, quantity="frequency"),
-    "How often the fibre is cut, for the downtime on Service. Enter your own figure.",
+    "How often the fibre is cut. It counts only for the downtime. Enter your own figure.",
     blank=f"{FibreCuts().per_1000_km_a_year:g}",
     since=2,
 )
 REPAIR_TIME = Column(
     "Repair time (h)",
     Number(most=10_000, quantity="hours"),
-    "How long a cut lasts, for the downtime on Service. Enter your own figure.",
+    "How long a cut lasts. It counts only for the downtime. Enter your own figure.",
     blank=f"{FibreCuts().repair_hours:g}",
     since=2,
 )
@@ -251,9 +253,19 @@ NODE = Column(
 )
 _ANGLE = Number(least=-1e12, quantity="angle")
 LONGITUDE = Column(
-    "Longitude", _ANGLE, "Degrees east.", "no position", synonyms=("Lon", "Long", "Lng", "X")
+    "Longitude",
+    _ANGLE,
+    "Degrees east, such as 10.2. West is negative.",
+    "no position",
+    synonyms=("Lon", "Long", "Lng", "X"),
 )
-LATITUDE = Column("Latitude", _ANGLE, "Degrees north.", "no position", synonyms=("Lat", "Y"))
+LATITUDE = Column(
+    "Latitude",
+    _ANGLE,
+    "Degrees north, such as 56.1. South is negative.",
+    "no position",
+    synonyms=("Lat", "Y"),
+)
 NODES = Sheet(
     "Nodes",
     "The sites.",
@@ -313,15 +325,16 @@ TO = Column(
 LENGTH = Column(
     "Length (km)",
     Number(quantity="length"),
-    "Used for prerouting, and for a missing Cost.",
+    "Of the fibre. It counts for delay, downtime, reach and prerouting, and for a missing Cost.",
     blank="unknown",
     synonyms=("Distance", "Link length", "Fibre length", "Fiber length", "Dist", "km"),
 )
 COST = Column(
     "Cost",
     Number(quantity="money"),
-    "Of one STM-1 on this link. A system pays it as many times as its Link factor says.",
-    blank="Length × Fibre per km",
+    "What a system pays for this link, times its Link factor. The built-in equipment pays it for "
+    "each STM-1. Put your currency in the heading: Cost (EUR).",
+    blank="Length × Fibre per km, from Prices",
     synonyms=("Link cost", "Cost per STM-1", "Unit cost", "Costs", "Price"),
 )
 LINK = Column(
@@ -451,7 +464,7 @@ PORTS = Column("Ports", _SLOTS, "STM-1 ports on a card.", blank="the default", w
 PER_CORE = Column("Per core", _SLOTS, "How many fit in one core.", blank="the default", width=12)
 PRICES = Sheet(
     "Prices",
-    "The built-in equipment, for scenarios that name no Systems.",
+    "Fibre per km, and the built-in equipment for scenarios that name no products.",
     (ITEM, PRICE, PORTS, PER_CORE),
     synonyms=("Price",),
 )
@@ -518,7 +531,7 @@ CARD_PRICE = Column("Card price", Number(quantity="money"), "Of one tributary ca
 CARD_PORTS = Column(
     "Card ports",
     _UNITS,
-    "The traffic units that one card adds and drops.",
+    "The traffic units that one card adds and drops, not its sockets: 20 for two 10GEs in Gbit/s.",
     "1",
     width=13,
     synonyms=("Card capacity",),
@@ -535,8 +548,8 @@ MAX_CARDS = Column(
 LINK_FACTOR = Column(
     "Link factor",
     Number(quantity="factor"),
-    "The system pays each of its links' Cost this many times. 1 suits a Cost for a fibre pair or a "
-    "wavelength.",
+    "Enter 1 if a link's Cost is for a fibre pair or a wavelength. The system pays that Cost this "
+    "many times.",
     blank="Capacity",
     width=13,
 )
@@ -603,7 +616,7 @@ CARD_SYSTEMS = Column(
 CARD_RATE = Column(
     "Rate",
     RateName(),
-    "Of the circuits that it takes, as on Demands. Other traffic takes the system's own card.",
+    "Of the circuits that it takes, as on Demands. Other traffic takes the product's own card.",
     required=True,
     width=12,
 )
@@ -624,7 +637,7 @@ RATE_PRICE = Column(
 )
 CARDS = Sheet(
     "Cards",
-    "Cards for circuits of one rate, and the systems that they fit.",
+    "Cards for circuits of one rate, and the products that they fit.",
     (CARD, CARD_SYSTEMS, CARD_RATE, RATE_PORTS, RATE_PRICE),
     since=3,
     named_in=SCENARIO_SYSTEMS,
@@ -633,7 +646,7 @@ CARDS = Sheet(
 SCENARIO = Column(
     "Scenario",
     Text(),
-    "The design's name, once each.",
+    "The scenario's name, once each.",
     required=True,
     width=26,
     synonyms=("Scenario name", "Name"),
@@ -641,7 +654,7 @@ SCENARIO = Column(
 ARCHITECTURE = Column(
     "Architecture",
     Choice(tuple(ArchitectureName)),
-    "MS-SPRing rings, a mesh that reroutes broken paths, or two standing paths for each demand.",
+    "Rings, a mesh that reroutes broken paths, or two standing paths for each demand.",
     required=True,
 )
 RING_CHOICE = Column(
@@ -664,7 +677,7 @@ LINK_GROUPS = Column(
 MESH_FACTOR = Column(
     "Mesh price factor",
     Number(quantity="factor"),
-    "Multiplies all mesh node prices, for 1+1 too.",
+    "Multiplies the prices of a mesh's nodes and cards, for 1+1 too.",
     blank="1",
     width=20,
 )
@@ -679,7 +692,7 @@ RING_SIZE = Column(
     "Max ring nodes",
     Number(least=MIN_RING_NODES, most=MAX_SYSTEM_NODES, whole=True),
     f"The most sites on one ring. More than {MAX_RING_NODES} needs Systems.",
-    blank=f"{MAX_RING_NODES}, or a system's Max nodes if that is more",
+    blank=f"{MAX_RING_NODES}, or a product's Max nodes if that is more",
     width=18,
 )
 RING_LENGTH = Column(
@@ -701,8 +714,8 @@ SURVIVE = Column(
             ("nodes", "node failure", "sites", "site loss", "links and nodes", "both"),
         ),
     ),
-    "With nodes, the loss of any one site also loses no traffic but what ends there. Rings then "
-    "need Systems.",
+    "links survives any one fibre cut. nodes also survives the loss of any one site, but for the "
+    "traffic that ends there. Rings then need Systems.",
     blank="links",
     width=12,
     since=2,
@@ -836,7 +849,7 @@ INSTALLED_CARD = Column(
     Text(),
     "Which cards this row counts, from the Cards sheet. For each further kind at a site, repeat "
     "its row.",
-    blank="the system's own card",
+    blank="the product's own card",
     width=24,
     synonyms=("Card name", "Card type"),
     since=3,
@@ -951,10 +964,11 @@ INPUT_SHEETS = (
 # Systems, which is the way to an order.
 OPTIONAL_SHEETS = (SYSTEMS, CARDS, INSTALLED, IN_SERVICE, RINGS)
 HOW_TO_UNHIDE = "If that sheet is hidden, right-click any tab and choose Unhide."
+HOW_TO_UNFOLD = "If that column is folded away, press the + above the column letters."
 # A new workbook folds these away until they are used.
 FOLDED = (
     (RING_SIZE, RING_LENGTH, RING_COUNT),
-    (SCENARIO_SYSTEMS, SURVIVE, FORECAST, BUILDS_ON),
+    (SURVIVE, FORECAST, BUILDS_ON),
     (MAX_FILL, MAX_RING_CHANGES),
     (PLANS_FOR, YEAR),
     OF_CIRCUITS,

@@ -12,15 +12,20 @@ from ringplan.sheets.page import HEADING, REMARK, TITLE, Block, Content, Jump, P
 
 _STEPS = (
     "1. Fill in Nodes, Links and Demands. Select a cell to see what it takes.",
-    "2. Check Prices, and list the designs that you want on Scenarios.",
-    "3. Press Solve, or close the workbook and run:  ringplan solve <workbook>",
-    "4. Read Summary. Edit a price or a demand, and solve again.",
-    "5. For one file to send, press Report, or add:  --report report.html",
+    "2. For an order, list your products on Systems. Without any, Prices has built-in equipment.",
+    "3. On Scenarios, list the designs that you want, and name the products of each.",
+    "4. Press Solve, or close the workbook and run:  ringplan solve <workbook>",
+    "5. Read Summary, and Orders for what to buy. Edit a price or a demand, and solve again.",
+    "6. For one file to send, press Report, or add:  --report report.html",
+)
+_UNITS = (
+    "Headings state units and money, as in Volume (Gbit/s) and Cost (EUR). To plan in Gbit/s, also "
+    "set Traffic unit on Settings to 1 Gbit/s."
 )
 _MORE = (
-    "Scenarios has further columns, for limits on rings, products to order, the loss of a site, "
-    "and growth over years. Demands has further columns for whole circuits, with names and rules. "
-    "Where they are folded away, press the + above the column letters."
+    "Scenarios has further columns, for limits on rings, the loss of a site, and growth over "
+    "years. Demands has further columns for whole circuits, with names and rules. Where they are "
+    "folded away, press the + above the column letters."
 )
 
 
@@ -46,12 +51,12 @@ def start_page(remarks: Remarks = (), hidden: Collection[schema.Sheet] = ()) -> 
     page.add_line("How to use it", HEADING, gap=1)
     for step in _STEPS:
         page.add_paragraph(step, Style())
+    page.add_paragraph(_UNITS, REMARK)
     page.add_line("Input sheets", HEADING, gap=1)
-    _list_sheets(page, [each for each in schema.INPUT_SHEETS if each not in schema.OPTIONAL_SHEETS])
+    _list_sheets(page, [each for each in schema.INPUT_SHEETS if each not in hidden])
     page.add_paragraph("Solving adds result sheets. Your own sheets are left as they are.", REMARK)
     page.add_line("When you want more", HEADING, gap=1)
     page.add_paragraph(_MORE, Style())
-    _list_sheets(page, [each for each in schema.OPTIONAL_SHEETS if each not in hidden])
     if hidden:
         text = "These sheets are hidden. To use one, right-click any tab and choose Unhide."
         page.add_paragraph(text, Style())
