@@ -185,7 +185,7 @@ def test_new_plan_opens_a_fresh_template(monkeypatch, book, addin, home):
     assert excel.click("NewPlan") == ""
     assert excel.com.ActiveWorkbook.Name == "Network plan 2.xlsx"
     assert (home / "Network plan 1.xlsx").read_text() == "mine"
-    assert "There are no nodes yet" in excel.click("Solve")
+    assert "There are no sites yet" in excel.click("Solve")
 
 
 def test_another_kind_of_workbook_is_left_alone(monkeypatch, tmp_path, addin):

@@ -21,7 +21,7 @@ def test_the_template_solves_once_it_is_filled_in(command, tmp_path):
     book = tmp_path / "new.xlsx"
     assert command("new", book).status == 0
     assert OpenXmlValidator().validate(book).errors == []
-    assert "Nodes!A2: There are no nodes yet" in command("check", book).err
+    assert "Nodes!A2: There are no sites yet" in command("check", book).err
     workbook = openpyxl.load_workbook(book)
     for name, (_, *rows) in square().items():
         for row, cells in enumerate(rows, 2):

@@ -112,23 +112,23 @@ def test_subtotals_are_skipped_and_labels_filled_down(rows, expected):
     ("sheets", "words"),
     [
         ({"Demands": [HEAD, [AAR, ODE, 2], [None, KOL, 1], [ODE, HER, 4]]}, "A3: From is empty"),
-        ({"Demands": [HEAD, [AAR, ODE, 2], ["Total Energies", None, 9]]}, "A3: Node 'Total En"),
-        ({"Demands": [HEAD, [AAR, ODE, 2], [], ["Aarhus - Herning: 9"]]}, "A4: Node"),
+        ({"Demands": [HEAD, [AAR, ODE, 2], ["Total Energies", None, 9]]}, "A3: Site 'Total En"),
+        ({"Demands": [HEAD, [AAR, ODE, 2], [], ["Aarhus - Herning: 9"]]}, "A4: Site"),
         ({"Demands": [[AAR, HER, 9], HEAD, [AAR, ODE, 2]]}, "A1: This row looks like data"),
         ({"Demands": demands((2026, 2027), (16, 20))}, "used: '2026' in C1, '2027' in D1?"),
         ({"Demands": demands(("Volume 2026", "Volume 2027"), (1, 2))}, "Which should be used?"),
         ({"Prices": [["Item", "Price"], ["Line card: 9000"]]}, "A2: Item"),
-        ({"Demands": [[None, AAR, ODE, "Koldng"], [AAR, None, 2, "4 STM-16"]]}, "D1: Node 'Kold"),
-        ({"Demands": [[None, ODE, "Koldng"], [AAR, 2, "4 lambdas"]]}, "C1: Node 'Koldng'"),
-        ({"Demands": [[None, ODE], [AAR, 2], ["Koldng", "STM-4"]]}, "A3: Node 'Koldng'"),
+        ({"Demands": [[None, AAR, ODE, "Koldng"], [AAR, None, 2, "4 STM-16"]]}, "D1: Site 'Kold"),
+        ({"Demands": [[None, ODE, "Koldng"], [AAR, 2, "4 lambdas"]]}, "C1: Site 'Koldng'"),
+        ({"Demands": [[None, ODE], [AAR, 2], ["Koldng", "STM-4"]]}, "A3: Site 'Koldng'"),
         ({"Demands": [[None, ODE, None, KOL], [AAR, 2, HER, 3]]}, "C1: A second matrix"),
         ({"Demands": [*matrix(2026, 2), [], *matrix(2027, 3)]}, "C5: 'Aarhus–Odense' is also"),
         ({"Demands": [*matrix(None, 2), [], ["Gbit/s", HER], [KOL, 3]]}, "A4: It is not clear"),
-        ({"Demands": [*matrix(None, 2), ["Total Energies", 9]]}, "A3: Node 'Total Energies'"),
+        ({"Demands": [*matrix(None, 2), ["Total Energies", 9]]}, "A3: Site 'Total Energies'"),
         ({"Links": matrix("Cost", 1, 2, 3)}, "must hold their lengths"),
         ({"Links": matrix(None, 1, 1, 1)}, "must hold their lengths"),
         ({"Links": None, "Fibres": clean()["Links"]}, "Rename 'Fibres'"),
-        ({"Nodes": None, "Demands": [HEAD, [AAR, ODE, 1], ["Arhus", ODE, 1]]}, "A3: Node 'Arhus'"),
+        ({"Nodes": None, "Demands": [HEAD, [AAR, ODE, 1], ["Arhus", ODE, 1]]}, "A3: Site 'Arhus'"),
     ],
 )
 def test_nothing_is_dropped(sheets, words):
@@ -174,7 +174,7 @@ def test_codes_and_names_both_find_a_site():
 def test_a_ring_with_a_node_in_each_cell(headings):
     rings = [["Ring", *headings], ["R1", AAR, ODE, KOL]]
     assert read(Rings=rings).rings[0].nodes == (AAR, ODE, KOL)
-    assert "F2: Node 'Hernin'" in refusal(Rings=[rings[0], [*rings[1], None, "Hernin"]])
+    assert "F2: Site 'Hernin'" in refusal(Rings=[rings[0], [*rings[1], None, "Hernin"]])
 
 
 def test_american_spelling():
@@ -263,8 +263,8 @@ def test_the_account_can_be_held_against_the_planners_totals():
 
 
 def test_repeats_are_grouped():
-    same = [Problem("Node 'X' is unknown.", Place("Demands", f"A{n}")) for n in range(2, 2002)]
-    alike = [Problem(f"Node '{n}' is unknown.", Place("Links", f"A{n}")) for n in range(2, 2002)]
+    same = [Problem("Site 'X' is unknown.", Place("Demands", f"A{n}")) for n in range(2, 2002)]
+    alike = [Problem(f"Site '{n}' is unknown.", Place("Links", f"A{n}")) for n in range(2, 2002)]
     texts = list(map(str, grouped([*same, *alike])))
     assert len(texts) == 12
     assert texts[0].endswith("The same goes for A3, A4, A5, A6, A7 and 1,994 more.")

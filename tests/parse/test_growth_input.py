@@ -24,10 +24,10 @@ def told(sheets, severity):
     [
         (
             [("Installed", n, "System", "expres") for n in (2, 3, 4, 5)],
-            "Installed!B2: There is no system 'expres'. The nearest is 'express'.",
+            "Installed!B2: There is no product 'expres'. The nearest is 'express'.",
         ),
         ([("Installed", 4, "System", "SNCP")], "Installed!B4: The rows above say 'express'."),
-        ([("Installed", 3, "Site", "Q")], "Installed!C3: Node 'Q' is unknown."),
+        ([("Installed", 3, "Site", "Q")], "Installed!C3: Site 'Q' is unknown."),
         ([("Installed", 4, "Site", "A")], "Installed!C4: 'Old' is at A already."),
         (
             [("Links", 3, "To", "D")],

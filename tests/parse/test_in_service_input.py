@@ -74,7 +74,7 @@ def test_a_concatenated_circuit_gets_an_aligned_block_or_an_error():
         ([(SHEET, 2, "Nodes", "A, X, C")], "D2: There is no site 'X'"),
         ([(SHEET, 2, "Nodes", "A, C")], "D2: No link joins A and C"),
         ([(SHEET, 2, "Nodes", "A, B")], "D2: List every site on the way"),
-        ([(SHEET, 2, "From", "X")], "A2: Node 'X' is unknown"),
+        ([(SHEET, 2, "From", "X")], "A2: Site 'X' is unknown"),
         ([(SHEET, 2, "To", "B")], "B2: There is no demand between A and B"),
         ([(SHEET, 2, "Name", "Bank")], "G2: No demand between A and C has this Name"),
         ([(SHEET, 2, "Rate", "GE")], "G2: No demand between A and C has this Rate"),

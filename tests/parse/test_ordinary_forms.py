@@ -232,8 +232,8 @@ def test_numbered_nodes_round_a_matrix_are_not_volumes():
 @pytest.mark.parametrize(
     ("row", "column", "value", "words"),
     [
-        (0, 4, "Dd", "E1: Node 'Dd'"),
-        (3, 0, "Cc", "A4: Node 'Cc'"),
+        (0, 4, "Dd", "E1: Site 'Dd'"),
+        (3, 0, "Cc", "A4: Site 'Cc'"),
         (1, 2, "many", "C2: Volume"),
         (0, 2, "A", "already"),
     ],

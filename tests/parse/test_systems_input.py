@@ -124,7 +124,7 @@ NO_LENGTH = ("Links", 3, "Length (km)", None)
     [
         ([scenario("Systems", "STM16")], "Scenarios!C2", "The nearest is 'STM-16'"),
         ([scenario("Systems", "SNCP, Line")], "Scenarios!C2", "Remove 'Line' (a line)"),
-        ([scenario("Systems", ",")], "Scenarios!C2", "names no system"),
+        ([scenario("Systems", ",")], "Scenarios!C2", "names no product"),
         ([scenario("Systems", "Line", 3)], "Scenarios!C3", "Add a switch."),
         ([scenario("Systems", "Switch, SNCP", 3)], "Scenarios!C3", "ring). Add a line."),
         ([system("Kind", "switch", 4)], "Scenarios!C3", "Keep one of 'Line', 'Switch'"),
@@ -225,7 +225,7 @@ def test_the_papers_prices_are_questioned_only_where_they_count(heading, price):
     grids["Prices"] = [["Item", "Price"], ["Ring core", 1], ["Fibre per km", 0.002]]
     assert plan_of(grids).notices == ()
     grids["Links"][1][3] = None
-    assert "(Fibre per km 0.002) stand beside systems" in said(plan_of(grids), "warning")
+    assert "(Fibre per km 0.002) stand beside products" in said(plan_of(grids), "warning")
     grids["Links"][1][3] = 0.1
     assert plan_of(with_cell(grids, *scenario("Systems", None))).mixes_price_scales
 

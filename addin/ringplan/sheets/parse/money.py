@@ -124,9 +124,9 @@ def paper_price_findings(
     if is_large or (len(ratios) > 1 and level < 1 / _MOST_FOR_ONE):
         beside = _priced(prices, own[:3])
     elif node_price > _MOST_FOR_ONE * _PAPER_NODE_PRICE * level:
-        beside = f"systems whose nodes cost about {node_price:,.0f}"
+        beside = f"products whose nodes cost about {node_price:,.0f}"
     elif money.of_systems and not own:
-        beside = f"systems that are priced in {money.of_systems}"
+        beside = f"products that are priced in {money.of_systems}"
     elif (link_level := _link_level(links)) > _MOST_FOR_ONE * level:
         papers = [item for item in papers if not _is_fibre(item)]
         beside = f"links that cost about {link_level * _PAPER_LINK_COST:,.0f}"

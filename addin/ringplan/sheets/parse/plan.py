@@ -43,7 +43,8 @@ def parse_plan(book: Book) -> Plan:
     problems, tables = reading.problems, find_tables(book, reading)
     for sheet, table in tables.items():
         if sheet.required and table and not table.is_matrix and not table.data_rows:
-            text = f"There are no {sheet.name.lower()} yet. Enter them under the headings."
+            things = "sites" if sheet is schema.NODES else sheet.name.lower()
+            text = f"There are no {things} yet. Enter them under the headings."
             problems.append(Problem(text, table.place))
 
     settings = read_settings(tables[schema.SETTINGS])

@@ -23,6 +23,8 @@ def remark_on_units(table: Table) -> None:
             text = f"Bit rates are converted to whole {traffic.plural}, rounding up"
             if not traffic.name[0].isdigit():
                 text += f": one {traffic.name} carries {traffic.mbits:g} Mbit/s"
+            if traffic == VC4 and table.reading.allows(schema.TRAFFIC_UNIT):
+                text += ". With products of your own, Traffic unit on Settings can be 1 Gbit/s"
             table.problems.append(notice(f"{text}.", Place(table.name)))
         if traffic != VC4:
             _question_sdh_heading(table, units)

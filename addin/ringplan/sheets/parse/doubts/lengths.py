@@ -34,7 +34,8 @@ def doubts_of_lengths(
             if least <= link.length <= most:
                 continue
             if is_map:
-                yield warning(f"{text}, but its ends are {direct:,.0f} km apart. {mend}", place)
+                text += f", but its ends are {direct:,.0f} km apart."
+                yield warning(f"{text} {mend} Check both sites' positions too.", place)
                 continue
         if link.length > LONGEST_KM:
             yield warning(f"{text}, which is longer than most countries. {mend}", place)

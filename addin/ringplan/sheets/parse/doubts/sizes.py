@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from ringplan.model.base import INSTALLED
 from ringplan.model.network import Demand, merged_by_pair
 from ringplan.model.plan import Plan, Scenario
-from ringplan.model.problems import Place, Problem, warning
+from ringplan.model.problems import Place, Problem, notice, warning
 from ringplan.model.systems import Kind, System
 from ringplan.sheets import schema
 from ringplan.sheets.cells import key
@@ -44,6 +44,12 @@ def doubts_of(plan: Plan, tables: Tables) -> Iterator[Problem]:
     used |= {each.system.name for each in plan.installed}
     systems = [each for each in plan.systems if each.name in used]
     if products := tables.get(schema.SYSTEMS):
+        if plan.systems and not used:
+            text = (
+                "No scenario names any of these products, so all use the built-in equipment. "
+                "Name them on Scenarios, in a column 'Systems'."
+            )
+            yield notice(text, products.place)
         for system in systems:
             row = products.row_at(system.place)
             yield from _of_prices(system, row, max(each.node_price for each in systems))

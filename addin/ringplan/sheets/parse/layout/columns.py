@@ -8,7 +8,13 @@ from ringplan.model.network import MAX_RING_NODES
 from ringplan.model.problems import Problem
 from ringplan.sheets import schema
 from ringplan.sheets.cells import Value, key
-from ringplan.sheets.parse.layout.header import Header, Heading, is_marked, recognise
+from ringplan.sheets.parse.layout.header import (
+    HOW_TO_NAME_VOLUMES,
+    Header,
+    Heading,
+    is_marked,
+    recognise,
+)
 from ringplan.sheets.parse.table import Table
 from ringplan.sheets.parse.units.remarks import is_about
 from ringplan.sheets.parse.units.scanner import read_unit
@@ -74,7 +80,7 @@ def _ranked(table: Table, rivals: list[Heading]) -> list[Heading]:
                 "Which should be used? Put 'Note:' in front of the other's heading."
             )
             if quantity == "volume":
-                text += " Or name one in each row of Scenarios, in a column 'Demands'."
+                text += f" {HOW_TO_NAME_VOLUMES}"
             table.problems.append(Problem(text, table.place_of(table.header_row, other.at)))
             break
     return ranked

@@ -9,9 +9,22 @@ from ringplan.model.traffic import TrafficUnit
 from ringplan.sheets.cells import Grid, Value, key, tidy
 from ringplan.sheets.parse.units.scanner import YEAR, is_unit, plain_text, read_unit, unit_words
 from ringplan.sheets.parse.values import is_amount, is_void, name_key, wording
-from ringplan.sheets.schema import INPUT_SHEETS, Choice, Column, NodeName, Number, Sheet, Text
+from ringplan.sheets.schema import (
+    HOW_TO_UNFOLD,
+    INPUT_SHEETS,
+    Choice,
+    Column,
+    NodeName,
+    Number,
+    Sheet,
+    Text,
+)
 
 SEARCH_ROWS = 100
+HOW_TO_NAME_VOLUMES = (
+    "For years or forecasts, name each scenario's heading on Scenarios, in a column 'Demands'. "
+    f"{HOW_TO_UNFOLD}"
+)
 HOW_TO_MARK = "If it is only for your own use, put 'Note:' in front of its heading."
 
 _LONGEST = 120

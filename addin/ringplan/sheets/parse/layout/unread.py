@@ -15,6 +15,7 @@ from ringplan.sheets.parse.layout.columns import REMARKS, heading_at, is_numeric
 from ringplan.sheets.parse.layout.contents import would_fit
 from ringplan.sheets.parse.layout.header import (
     HOW_TO_MARK,
+    HOW_TO_NAME_VOLUMES,
     Header,
     is_marked,
     recognise,
@@ -55,6 +56,8 @@ def report_missing(table: Table, header: Header) -> None:
         mend += f" {_must_hold(absent[0])}"
     if any(column.quantity for column in absent):
         mend += " In brackets, state the unit that its numbers are in."
+    if absent == [schema.VOLUME] and held and table.reading.allows(schema.FORECAST):
+        mend += f" {HOW_TO_NAME_VOLUMES}"
     table.problems.append(
         Problem(f"There is no column {names}. {mend}", table.place_of(header.row, 0))
     )
@@ -111,7 +114,7 @@ def _finding(table: Table, heading: str, at: int, nodes: Set[str]) -> Problem:
         mend = "If it multiplies the volume, write that in the volume, as in 4 x STM-1."
         return Problem(f"{text} {mend} {HOW_TO_MARK}", place)
     if _is_other_forecast(table, heading):
-        return notice(f"{text} No scenario names it.", place)
+        return notice(f"{text} No scenario names it under Demands.", place)
     if table.sheet is schema.SCENARIOS or _could_matter(table, at) or _flags_rows(table, at):
         text = f"{text} {_how_to_count(table, heading, at)} {HOW_TO_MARK}"
         return Problem(text, place, "warning", "unread column")
@@ -172,9 +175,16 @@ def _how_to_count(table: Table, heading: str, at: int) -> str:
         if is_about(spaced(heading), column.quantity or "") or (unit and unit.name):
             return _how_to_rename(table, heading, column)
     mend = "If it should count, work it into the rows and columns that are read."
+    if _could_be_volumes(table, at):
+        return f"{mend} {HOW_TO_NAME_VOLUMES}"
     if others := [column.bare_name for column in _absent(table)]:
         return f"{mend} The sheet may also have {listing(others, 12)}."
     return mend
+
+
+def _could_be_volumes(table: Table, at: int) -> bool:
+    may_name = table.sheet is schema.DEMANDS and table.reading.allows(schema.FORECAST)
+    return may_name and all(is_amount(cell, "volume") or is_void(cell) for cell in table.values(at))
 
 
 def _names_rate(table: Table, cell: Value) -> bool:

@@ -58,12 +58,12 @@ def _systems(row: Row, catalogue: Catalogue) -> list[System]:
         return []
     names = {key(name): name for name in system_names(row, by_key, column)}
     if not names:
-        row.error(column, "This names no system. Name those that the card fits.")
+        row.error(column, "This names no product. Name those that the card fits.")
     systems = []
     for spelt, name in names.items():
         if spelt not in by_key:
             hint = nearest_hint(name, catalogue)
-            text = f"There is no system '{name}'. {hint}Use a name from the Systems sheet."
+            text = f"There is no product '{name}'. {hint}Use a name from the Systems sheet."
             row.lacks(column, text, schema.SYSTEMS, schema.SYSTEM)
         elif (system := by_key[spelt]) and not system.has_cards:
             row.error(column, f"'{name}' is a line, and has no cards. Name the switch instead.")

@@ -95,7 +95,7 @@ def _card(row: Row, system: System) -> str:
     if key(name) not in known:
         text = (
             f"'{system.name}' has no card '{name}'. {nearest_hint(name, known.values())}List it "
-            "for this system on the Cards sheet, or clear the cell for the system's own card."
+            "for this product on the Cards sheet, or clear the cell for the product's own card."
         )
         row.lacks(CARD, text, schema.CARDS, schema.CARD)
     return known.get(key(name), "")
@@ -170,7 +170,7 @@ class _Reader:
                 break
         if name and key(name) not in self._products:
             hint = nearest_hint(name, self._catalogue)
-            text = f"There is no system '{name}'. {hint}List it on the Systems sheet."
+            text = f"There is no product '{name}'. {hint}List it on the Systems sheet."
             rows[0].lacks(SYSTEM, text, schema.SYSTEMS, schema.SYSTEM)
         return self._products.get(key(name or ""))
 
@@ -260,7 +260,7 @@ def _check_cards(system: System, rows: list[Row], cards: list[float | None]) -> 
             row.error(
                 CARDS,
                 f"A node of '{system.name}' holds at most {system.max_cards} cards. Enter fewer, "
-                f"or raise Max cards for the system at {system.place}.",
+                f"or raise Max cards for the product at {system.place}.",
             )
 
 

@@ -120,7 +120,7 @@ class NodeNames:
         if name not in self._nearest and len(self._nearest) < _MOST_SUGGESTIONS:
             self._nearest[name] = nearest_hint(name, self._by_key.values(), "nearest name")
         hint = self._nearest.get(name, "")
-        return f"Node '{name}' is unknown. {hint}Correct it, or add it to the Nodes sheet."
+        return f"Site '{name}' is unknown. {hint}Correct it, or add it to the Nodes sheet."
 
 
 def _number(text: str) -> float | None:

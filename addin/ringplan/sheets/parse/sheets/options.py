@@ -192,7 +192,7 @@ def _check_drop_and_continue(row: Row, *, prerouted: bool) -> None:
     if row.value(schema.SCENARIO_SYSTEMS) is None:
         row.error(
             schema.SURVIVE,
-            "Rings survive nodes by drop and continue, which needs Systems. Name a ring system "
+            "Rings survive nodes by drop and continue, which needs Systems. Name a ring product "
             "from the Systems sheet in this row, or choose 'links'.",
         )
     if prerouted:

@@ -101,7 +101,7 @@ def _check_capacity(row: Row, system: System) -> None:
             schema.CAPACITY,
             f"Capacity is {system.capacity:,}, and time slots are assigned for at most "
             f"{_MOST_SLOTS:,}. Choose a larger Traffic unit on Settings, or set Slot interchange "
-            "to 'yes' if the system has it.",
+            "to 'yes' if the product has it.",
         )
 
 
@@ -129,11 +129,11 @@ def named_systems(
         mend = "List it on a sheet 'Systems', with System, Kind, Capacity and Node price"
         if catalogue:
             mend = f"{nearest_hint(name, catalogue)}Use a name from the Systems sheet"
-        row.lacks(column, f"There is no system '{name}'. {mend}.", schema.SYSTEMS, schema.SYSTEM)
+        row.lacks(column, f"There is no product '{name}'. {mend}.", schema.SYSTEMS, schema.SYSTEM)
         if not catalogue:  # one new sheet mends every name
             row.table.reading.blame(schema.SYSTEMS, schema.SYSTEM)
     if not names:
-        row.error(column, "This names no system. Name some, or clear it for the built-in ones.")
+        row.error(column, "This names no product. Name some, or clear it for built-in equipment.")
     systems = [system for spelt in sorted(names) if (system := by_key.get(spelt))]
     if not architecture or not systems or len(systems) < len(names):
         return []
@@ -157,20 +157,20 @@ def why_systems_are_needed(unit: str) -> str:
     """Begin the error for a scenario with no systems, in a workbook that counts no VC-4s."""
     return (
         f"The Traffic unit is {unit}, but the built-in equipment carries only VC-4s, so every "
-        "scenario needs systems from the Systems sheet."
+        "scenario needs products from the Systems sheet."
     )
 
 
 def _check_for_rings(row: Row, systems: Sequence[System], links: Sequence[Link]) -> None:
     column = schema.SCENARIO_SYSTEMS
     if others := [each for each in systems if not each.kind.is_ring]:
-        text = f"A ring scenario takes only ring systems. Remove {_with_kinds(others)}"
+        text = f"A ring scenario takes only ring products. Remove {_with_kinds(others)}"
         row.error(column, f"{text}, or change the Architecture.")
     elif all(each.reach is None and each.max_nodes < MIN_RING_NODES for each in systems):
         row.error(
             column,
             f"A ring has {MIN_RING_NODES} sites or more, and with no Reach each of them has a "
-            f"node. Raise Max nodes, or give a Reach, for the system at {systems[0].place}.",
+            f"node. Raise Max nodes, or give a Reach, for the product at {systems[0].place}.",
         )
     reaching = next((each for each in systems if each.reach is not None), None)
     if reaching and (unmeasured := [link.place for link in links if link.length is None]):

@@ -67,7 +67,8 @@ def question_missing_rates(
         if row.value(schema.RATE) is None:
             if says_circuits(heading.text):
                 text = f"With no Rate, this row's volume is in {table.reading.traffic.plural}."
-                row.warn(schema.RATE, f"{text} Enter a Rate, or write the unit in the volume.")
+                mend = f"Write the unit in the volume, or enter a Rate. {schema.HOW_TO_UNFOLD}"
+                row.warn(schema.RATE, f"{text} {mend}")
         elif 2 * counted >= len(bare) and table.reading.may_be_own(schema.RATE):
             text = (
                 f"'{row.value(schema.RATE)}' is no rate, so it is not known what this row counts."
