@@ -6,13 +6,15 @@ from ringplan.model.break_even import BreakEven
 from ringplan.model.plan import Rounding
 from ringplan.sheets.page import HEADING, REMARK, TITLE, Chart, Content, Page, Style
 from ringplan.sheets.report.headlines import verdict_sentence
+from ringplan.sheets.report.money import Money
 from ringplan.sheets.report.table import PERCENT, TEXT, Table, add_table, money_format
 
 _LEGEND = (
-    "A factor multiplies all mesh node prices. The estimate is (ring total − mesh "
-    "link cost) / mesh node cost, for the designs on Summary. The LP factor is where the two LP "
-    "optima meet, and is blank unless that is proved. Up to the design factor, a mesh "
-    "design was found that costs no more than the rings."
+    "A factor multiplies the prices of a mesh's nodes and cards. Up to the Design factor, a mesh "
+    "was found that costs no more than the rings. The Estimate supposes that the mesh keeps its "
+    "routes. The LP factor allows fractions of equipment, and is blank unless it is proved. "
+    "Link is the fibre, Transit the ends of lines or the built-in cards, I/O the switches' cards, "
+    "and Core the switches or cores."
 )
 
 
@@ -51,9 +53,9 @@ def cost_table(evens: Sequence[BreakEven]) -> Table:
     return table.only([each for each in formats if has_io or each != "I/O"])
 
 
-def break_even_page(evens: Sequence[BreakEven], rounding: Rounding) -> Page:
+def break_even_page(evens: Sequence[BreakEven], rounding: Rounding, money: Money) -> Page:
     page = Page("Break-even", widths=[12] * 9)
-    page.add_line("At what node prices does a mesh pay?", TITLE)
+    page.add_line("At what prices does a mesh pay?", TITLE)
     if not evens:
         page.add_line(
             "This needs a ring and a mesh scenario on the same links and demands.", REMARK
@@ -61,7 +63,7 @@ def break_even_page(evens: Sequence[BreakEven], rounding: Rounding) -> Page:
         return page
     add_table(page, factor_table(evens))
     kind = "LP" if rounding is Rounding.NONE else "Whole-equipment"
-    page.add_line(f"{kind} mesh costs around the break-even", HEADING, gap=1)
+    page.add_line(money.heading(f"{kind} mesh costs around the break-even"), HEADING, gap=1)
     header = page.row_count
     add_table(page, costs := cost_table(evens))
     totals = list(costs.formats).index("Mesh total")
@@ -73,6 +75,6 @@ def break_even_page(evens: Sequence[BreakEven], rounding: Rounding) -> Page:
         page.add_line(verdict_sentence(even), Style(bold=True), gap=1)
         rows = range(first, first + len(even.costs))
         chart = Chart("line", header, rows, labels=2, series=range(totals, totals + 2))
-        page.add_chart(chart, height=14)
+        page.add_chart(chart, height=13)
         first = rows.stop
     return page

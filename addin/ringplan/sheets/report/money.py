@@ -1,15 +1,17 @@
 """Amounts in the workbook's own money, for sentences and for cells."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 
 from ringplan.model.plan import Plan
 from ringplan.model.prices import Prices
-from ringplan.sheets.report.table import money_format
+from ringplan.sheets.report.table import Table, money_format
 from ringplan.sheets.report.wording import share_of
 
 SIGNS = {"EUR": "€", "GBP": "£", "USD": "$", "$": "$"}
 _WHOLE_FROM = 10_000  # cents would only be in the way of such totals
+_CENTS_FROM = 10  # a smaller price may need more decimals
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,20 @@ class Money:
         if self.unit.isalpha() and self.unit.isupper():
             return f'{number_format}" {self.unit}"'
         return number_format
+
+    def shown_in(self, table: Table, headings: Collection[str]) -> Table:
+        """The table with the currency in those columns, but for one with very small prices."""
+        formats = dict(table.formats)
+        for at, (heading, code) in enumerate(table.formats.items()):
+            if heading not in headings or not code:
+                continue
+            if code == "General":
+                prices = [row[at] for row in table.rows]
+                if any(isinstance(each, int | float) and 0 < each < _CENTS_FROM for each in prices):
+                    continue
+                code = "#,##0.00"
+            formats[heading] = self.marked(code)
+        return replace(table, formats=formats)
 
 
 def rounded_down(bound: float) -> float:

@@ -104,8 +104,7 @@ def _tables(run: Run, book: Book) -> Iterator[Table]:
     money = Money.of(run.plan)
     is_stated = run.plan.settings.result_sheets is not None
     for table in (*detail_tables(run.outcomes, orders_for_all=is_stated), changes_table(run)):
-        if cost := table.formats.get("Cost"):
-            table = replace(table, formats=table.formats | {"Cost": money.marked(cost)})
+        table = money.shown_in(table, ("Unit price", "Cost"))
         if table.name == "Bill of materials" and not _is_older(run, book):
             table = with_plain_parts(table, run.outcomes)
         yield table
@@ -118,7 +117,7 @@ def _is_older(run: Run, book: Book) -> bool:
 
 def _break_even_page(run: Run) -> Page:
     evens = () if run.plan.mixes_price_scales else run.break_even
-    page = break_even_page(evens, run.plan.settings.rounding)
+    page = break_even_page(evens, run.plan.settings.rounding, Money.of(run.plan))
     if run.plan.mixes_price_scales:
         page.add_line("The prices are on two scales: see Summary.", REMARK, gap=1)
     return page
