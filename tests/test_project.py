@@ -2,13 +2,11 @@
 
 import re
 import runpy
-from pathlib import Path
 
 import pytest
 
+from manual import ROOT, grids_of, prose_of
 from support import IS_WINE, solved, square
-
-ROOT = Path(__file__).parent.parent
 
 
 @pytest.mark.skipif(IS_WINE, reason="the linter does not load under Wine")
@@ -32,10 +30,6 @@ def test_the_python_examples_run(command, tmp_path, monkeypatch):
     assert (tmp_path / "triangle.xlsx").exists()
 
 
-def prose_of(page):
-    return re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL)
-
-
 def anchors_of(page):
     """As GitHub makes them from the headings."""
     headings = re.findall(r"^#+ (.+)", prose_of(page), re.MULTILINE)
@@ -51,16 +45,8 @@ def test_links_between_pages_lead_somewhere():
             assert not anchor or anchor in anchors_of(target), (page.name, link)
 
 
-def tables_of(page):
-    """The rows of each table, without its headings."""
-    return [
-        [[cell.strip() for cell in line.split("|")[1:-1]] for line in table.splitlines()[2:]]
-        for table in re.findall(r"(?:^\|.*\n)+", prose_of(page), re.MULTILINE)
-    ]
-
-
 def test_the_square_is_worked_as_the_product_prices_it():
-    links, ring, mesh, summary = tables_of(ROOT / "docs" / "square.md")
+    links, ring, mesh, summary = (grid[1:] for grid in grids_of(ROOT / "docs" / "square.md"))
     assert links == [[str(cell) for cell in row] for row in square()["Links"][1:]]
     outcomes = {each: solved(square(), rounding=each) for each in ("up", "optimised")}
     for name, rows in (("ring", ring), ("mesh", mesh)):
