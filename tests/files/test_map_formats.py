@@ -225,3 +225,55 @@ def test_other_files_are_no_maps(tmp_path):
 def test_only_a_map_loads_the_geometry_libraries():
     code = "import sys, ringplan.files.import_file; print({'shapely', 'pyproj'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+DESCRIPTIONS = [
+    "<table><tr><td>{value}</td></tr><tr><td><table><tr bgcolor='#ddd'>\n<td>FID</td>\n<td>0</td>"
+    "</tr>\n<tr>\n<td>{key}</td>\n<td>{value}</td>\n</tr></table></td></tr></table>",
+    "<ul><li><strong><span>{key}</span>:</strong> <span>{value}</span></li></ul>",
+    "Owner: we<br>{key}: {value}",
+    "Owner: we\n{key}: {value}",
+]
+
+
+@pytest.mark.parametrize("form", DESCRIPTIONS)
+def test_fields_may_stand_in_a_description(form):
+    def described(title, key, value, kind, coordinates):
+        text = f"<description><![CDATA[{form.format(key=key, value=value)}]]></description>"
+        shape = f"<{kind}><coordinates>{coordinates}</coordinates></{kind}>"
+        return f"<Placemark><name>{title}</name>{text}{shape}</Placemark>"
+
+    placemarks = [
+        described("kml_1", "NAME", "R&amp;D", "Point", "0,0"),
+        described("2", "Site_Name", "B", "Point", "0,1"),
+        described("C", "Name", "Its caretaker", "Point", "1,1"),
+        described("", "Status", "Proposed", "LineString", "0,0 0,1"),
+        described("", "Status", "Live", "LineString", "0,1 1,1"),
+    ]
+    network = read_foreign(f"<kml>{''.join(placemarks)}</kml>".encode())
+    assert {arc.name: arc.group for arc in network.arcs} == {"B–R&D": "planned", "B–C": "existing"}
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [("Site 1", "Site 2"), ("FromPOP", "ToPOP"), ("A_Site_Name", "Z_Site_Name"), ("src", "dst")],
+)
+def test_ends_under_other_headings(keys):
+    line = feature("LineString", [[0, 0], [0, 1]], **dict(zip(keys, "AB", strict=True)), a=1, b=2)
+    assert links(read_foreign(collection(line))) == ["AB"]
+
+
+@pytest.mark.parametrize(
+    ("properties", "group"),
+    [
+        ({"planned": True}, "planned"),
+        ({"planned": "no"}, ""),
+        ({"layer": "Proposed fibre"}, "planned"),
+        ({"description": "Planned for next year"}, "planned"),
+        ({"description": "The old poles were removed"}, ""),
+        ({"name": "Planner's Hill to Abandon Road"}, ""),
+    ],
+)
+def test_other_ways_to_say_that_a_line_is_planned(properties, group):
+    (arc,) = read_foreign(collection(feature("LineString", [[0, 0], [0, 1]], **properties))).arcs
+    assert arc.group == group

@@ -274,3 +274,40 @@ def test_then_it_loses_its_shortest_dead_ends_but_not_too_many():
     assert_balanced(sketch, network)
     with pytest.raises(InputError, match=r"too much would be lost\. Export only"):
         comb(400).read()
+
+
+def named(sketch, *lines):
+    """Each line is two sites that it is drawn between, and the two that it names."""
+    for start, end, one, other in lines:
+        sketch.line(start, end, **{"from": one, "to": other})
+    return sketch
+
+
+def test_a_wrong_name_at_an_end_invents_no_link():
+    sketch = named(Sketch(**SQUARE), "ABAB", "BCBC", "CDCA")
+    network = sketch.read()
+    assert links(network) == ["AB", "BC", "CD"]
+    assert "A (20.0 km)" in said(network, "end far from")
+    assert_balanced(sketch, network)
+
+
+def test_a_name_does_not_pull_an_end_off_the_site_or_the_line_that_it_meets():
+    sketch = Sketch(A=(0, 0), B=(20, 0), C=(22, 2), D=(0, 20), E=(2, 22))
+    named(sketch, "ABAC", ("A", (0, 19), "A", "E")).line((0, 19), "D")
+    assert links(sketch.read()) == ["AB", "AD"]
+
+
+def test_ids_that_are_not_those_of_the_points_change_nothing():
+    sketch = Sketch(**SQUARE)
+    for number, point in enumerate(sketch.features):
+        point["id"] = number  # as a GIS counts its rows
+    network = named(sketch, "AB12", "BC23", "CD34", "DA41").read()
+    assert links(network) == ["AB", "AD", "BC", "CD"]
+    assert sum(arc.length for arc in network.arcs) == pytest.approx(80, abs=0.01)
+
+
+@pytest.mark.parametrize("points", [{}, {"A": (0, 0), "B": (20, 0)}])
+def test_sections_that_each_name_the_ends_of_their_cable_are_one_link(points):
+    sections = itertools.pairwise([(0, 0), (15, 0), (17, 0), (20, 0)])
+    network = named(Sketch(**points), *((*each, "A", "B") for each in sections)).read()
+    assert [(arc.name, arc.length) for arc in network.arcs] == [("A–B", 20)]

@@ -41,6 +41,7 @@ class Line(NamedTuple):
     ends: tuple[End, End] | None = None
     status: str = ""
     length: float | None = None
+    layer: str = ""  # its folder, or the like
 
 
 @dataclass

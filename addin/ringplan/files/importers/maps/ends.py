@@ -1,17 +1,21 @@
-"""Lay a drawing's lines between spots, by the names of their ends where they have any."""
+"""Lay a drawing's lines between spots, by the names of their ends where they have any.
+
+A wrong name would invent a link. So where it clearly contradicts the drawing, the drawing wins.
+"""
 
 import itertools
-import re
 from collections import Counter, defaultdict
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
+from ringplan.files.importers.line_text import DECIMALS
 from ringplan.files.importers.maps.drawing import Coordinates, Drawing, End, Line, position_of
 from ringplan.files.importers.maps.earth import SAME_PLACE_M, in_space, metres_along, metres_between
-from ringplan.files.importers.maps.fibre import Fibre, Piece, Spot, positions_of
+from ringplan.files.importers.maps.fibre import CLOSE_BY, Fibre, Piece, Spot, positions_of
 from ringplan.files.importers.maps.log import Event
-from ringplan.files.importers.maps.properties import stage_of
+from ringplan.files.importers.maps.properties import is_placeholder, stage_of
 from ringplan.model.network import Position
 from ringplan.sheets.cells import key
 
@@ -19,7 +23,7 @@ _MOST_NAMESAKES = 3  # a name at more places is a kind of thing, such as 'manhol
 _MOST_COMPARED = 20  # of the places that have one name
 _MOST_PARTS_CHAINED = 100
 _MOST_GAP_SHARE = 0.1  # of a line in several parts, for these to be one cable
-_NO_NAME = re.compile(r"(untitled|unnamed)\b.*|[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
+_MOST_SHORTFALL = 0.5  # of a line's length; a name that is further off is that of another place
 
 
 def lay_lines(drawing: Drawing, fibre: Fibre) -> list[str]:
@@ -76,6 +80,23 @@ def _label(end: End) -> str:
     return key(end.id or end.name)
 
 
+def _rounded(position: Position) -> Position:
+    """Give what tips that are drawn at one place have in common."""
+    return round(position[0], DECIMALS), round(position[1], DECIMALS)
+
+
+def _tips(part: Coordinates) -> tuple[Position, Position]:
+    return position_of(part[0]), position_of(part[-1])
+
+
+class _Tip(NamedTuple):
+    """One end of a drawn line, with the line's other end, and the labels of both."""
+
+    position: Position
+    far: Position
+    labels: set[str]
+
+
 class _Places:
     """Knows the spot that each id and name stands for."""
 
@@ -97,42 +118,62 @@ class _Places:
         # Names that no point has are placed by the lines that bear them.
         self._placed: dict[str, list[Spot]] = defaultdict(list)
         self._placed_at: dict[Position, Spot] = {}
-        self._bearers: dict[str, list[Coordinates]] = defaultdict(list)
+        self._bearing: dict[str, list[_Tip]] = defaultdict(list)
+        self._ending_at: dict[Position, list[_Tip]] = defaultdict(list)
         for line in lines:
-            for end, part in itertools.product(line.ends or (), line.parts):
-                self._bearers[_label(end)].append(part)
+            labels = set(map(_label, line.ends or ()))
+            for part in line.parts:
+                for here, far in itertools.permutations(_tips(part)):
+                    tip = _Tip(here, far, labels)
+                    self._ending_at[_rounded(here)].append(tip)
+                    for label in labels:
+                        self._bearing[label].append(tip)
 
     def lay(self, line: Line, part: Coordinates) -> None:
-        tips = position_of(part[0]), position_of(part[-1])
-        is_planned = stage_of(line.status) == "planned"
+        tips = _tips(part)
+        found = self._named_spots(line.ends, part) if line.ends else [None, None]
         loose = [Spot(tip) for tip in tips]
-        is_named = bool(line.ends and all(map(_label, line.ends)))
-        piece = self._fibre.add(Piece(loose[0], loose[1], part, is_planned, is_named))
-        if not line.ends:
+        is_planned = stage_of(line.status) == "planned"
+        piece = self._fibre.add(Piece(loose[0], loose[1], part, is_planned, all(found)))
+        if not any(found):
             return
-        ends = min(line.ends, line.ends[::-1], key=lambda ends: self._misfit(ends, tips, part))
-        is_open = metres_between(*tips) > self._fibre.tolerance_m
-        # A name far beyond this is more likely that of another place.
-        reach_m = max(self._fibre.tolerance_m, piece.metres / 2)
-        if is_open and is_named and _label(ends[0]) == _label(ends[1]):
-            self._fibre.log.add(Event.SAME_ENDS, tips[0], name=ends[0].name)
-            reach_m = self._fibre.tolerance_m
-        spots = [
-            self._spot(end, tip, reach_m) if _label(end) else own
-            for end, tip, own in zip(ends, tips, loose, strict=True)
-        ]
-        if is_open and spots[0] is spots[1]:
-            far = max((0, 1), key=lambda at: metres_between(tips[at], spots[at].position))
-            spots[far] = loose[far]
-
-        self._fibre.extend(piece, *spots)
-        for spot, tip, own in zip(spots, tips, loose, strict=True):
-            if spot is not own:
-                del self._fibre.at[own]
-            gap = metres_between(tip, spot.position)
+        self._fibre.extend(piece, found[0] or loose[0], found[1] or loose[1])
+        for spot, own in zip(found, loose, strict=True):
+            if spot is None:
+                continue
+            del self._fibre.at[own]
+            gap = metres_between(own.position, spot.position)
             if gap > SAME_PLACE_M:
                 event = Event.FAR_FROM_ITS_END if gap > self._fibre.tolerance_m else Event.SNAPPED
-                self._fibre.log.add(event, tip, spot.position, name=spot.name, metres=gap)
+                self._fibre.log.add(event, own.position, spot.position, name=spot.name, metres=gap)
+
+    def _named_spots(self, ends: tuple[End, End], part: Coordinates) -> list[Spot | None]:
+        """Give the spot at each tip, or None for a tip that is to be connected as drawn."""
+        tips = _tips(part)
+        ends = min(ends, ends[::-1], key=lambda ends: self._misfit(ends, tips))
+        labels = set(map(_label, ends))
+        is_open = metres_between(*tips) > self._fibre.tolerance_m
+        reach_m = _MOST_SHORTFALL * metres_along(part)[-1]
+        if is_open and len(labels) == 1:
+            self._fibre.log.add(Event.SAME_ENDS, tips[0], name=ends[0].name)
+            reach_m = 0
+        spots: list[Spot | None] = []
+        for end, tip, other_tip in zip(ends, tips, tips[::-1], strict=True):
+            is_end = _label(end) and not self._leads_on(labels, tip, other_tip)
+            spots.append(self._spot(end, tip, reach_m) if is_end else None)
+        if is_open and spots[0] and spots[0] is spots[1]:
+            gaps = [metres_between(tip, spots[0].position) for tip in tips]
+            spots[gaps.index(max(gaps))] = None
+        return spots
+
+    def _leads_on(self, labels: set[str], tip: Position, other_tip: Position) -> bool:
+        """Tell whether a cable goes on here. A GIS gives each section the whole cable's ends."""
+        for _, far, others in self._ending_at[_rounded(tip)][:_MOST_COMPARED]:
+            if others == labels:
+                longer_m = max(metres_between(tip, other_tip), metres_between(tip, far))
+                if metres_between(other_tip, far) > longer_m:
+                    return True
+        return False
 
     def lay_undrawn(self, line: Line, is_length_in_km: bool) -> None:
         assert line.ends
@@ -157,46 +198,49 @@ class _Places:
 
     def _points(self, end: End) -> list[Spot]:
         """Give the drawn points that an end may mean."""
-        if end.id in self._by_id:
-            return self._by_id[end.id][:_MOST_COMPARED]
+        with_id = self._by_id.get(end.id, [])[:_MOST_COMPARED]
         namesakes = self._by_name.get(key(end.name), [])
-        return namesakes if len(namesakes) <= _MOST_NAMESAKES else []
+        return with_id + (namesakes if len(namesakes) <= _MOST_NAMESAKES else [])
 
-    def _misfit(self, ends: tuple[End, End], tips: tuple[Position, ...], own: Coordinates) -> float:
+    def _misfit(self, ends: tuple[End, End], tips: tuple[Position, ...]) -> float:
         """Files do not always name the ends in the order of the drawing, so both are tried."""
-        total = 0.0
+        total, labels = 0.0, set(map(_label, ends))
         for end, tip in zip(ends, tips, strict=True):
             if not _label(end):
                 continue
             spots = self._points(end) or self._placed[_label(end)][:_MOST_COMPARED]
-            others = [
-                each for each in self._bearers[_label(end)][:_MOST_COMPARED] if each is not own
-            ]
+            others = self._bearing[_label(end)][:_MOST_COMPARED]
             known = [spot.position for spot in spots]
-            known = known or [position_of(part[at]) for part in others for at in (0, -1)]
+            known = known or [each.position for each in others if each.labels != labels]
             total += min((metres_between(tip, each) for each in known), default=0)
         return round(total)
 
-    def _spot(self, end: End, tip: Position, reach_m: float) -> Spot:
-        if point := _nearest(self._points(end), tip):
-            return point
-        placed = self._placed[_label(end)]
-        spot = _nearest(placed[-_MOST_COMPARED:], tip)
-        if spot and metres_between(spot.position, tip) <= reach_m:
-            return spot
+    def _spot(self, end: End, tip: Position, reach_m: float) -> Spot | None:
+        site_gap, site = self._site_tree.query(in_space([tip])[0])
+        is_at_site = site_gap <= self._fibre.tolerance_m
+        meeting = self._ending_at[_rounded(tip)][:_MOST_COMPARED]
+        if is_at_site or any(_label(end) not in each.labels for each in meeting):
+            reach_m = 0  # the tip is no loose end
 
-        gap, site = self._site_tree.query(in_space([tip])[0])
-        rounded = round(tip[0], 5), round(tip[1], 5)
-        spot = self._sites[site] if gap <= self._fibre.tolerance_m else self._placed_at.get(rounded)
+        points, placed = self._points(end), self._placed[_label(end)]
+        if named := _nearest(points or placed[-_MOST_COMPARED:], tip):
+            gap = metres_between(named.position, tip)
+            if gap <= max(reach_m, CLOSE_BY * self._fibre.tolerance_m):
+                return named
+            if points:
+                self._fibre.log.add(Event.MISNAMED, tip, name=named.name, metres=gap)
+                return None
+
+        spot = self._sites[site] if is_at_site else self._placed_at.get(_rounded(tip))
         if spot is None:
-            spot = self._placed_at[rounded] = self._new(tip, end.name)
+            spot = self._placed_at[_rounded(tip)] = self._new(tip, end.name)
         elif spot.name and end.name and key(spot.name) != key(end.name):
             self._fibre.log.add(Event.TWO_NAMES, tip, name=f"{end.name} is {spot.name}")
         placed.append(spot)
         return spot
 
     def _new(self, position: Position, name: str) -> Spot:
-        spot = Spot(position, "" if _NO_NAME.fullmatch(key(name)) else name)
+        spot = Spot(position, "" if is_placeholder(name) else name)
         self._fibre.at[spot] = []
         return spot
 

@@ -12,6 +12,8 @@ from ringplan.files.importers.maps.earth import Floats, metres_along, on_geodesi
 from ringplan.files.importers.maps.log import Event, Log
 from ringplan.model.network import MIN_RING_NODES, Position
 
+CLOSE_BY = 3  # tolerances: what is nearer than this is apart only by a slip of the pen
+
 
 @dataclass(eq=False)
 class Spot:
@@ -92,16 +94,14 @@ class Fibre:
         self._remove(piece)
         self.log.add(why, *positions_of(piece.line), metres=piece.metres)
 
-    def extend(self, piece: Piece, start: Spot, end: Spot) -> Piece:
+    def extend(self, piece: Piece, start: Spot, end: Spot) -> None:
         """Give a piece other ends, and draw it on to them."""
         rows = [piece.line]
         if start.position != position_of(piece.line[0]):
             rows.insert(0, np.array([start.position]))
         if end.position != position_of(piece.line[-1]):
             rows.append(np.array([end.position]))
-        return self._exchange(piece, [replace(piece, start=start, end=end, line=np.vstack(rows))])[
-            0
-        ]
+        self._exchange(piece, [replace(piece, start=start, end=end, line=np.vstack(rows))])
 
     def split(self, piece: Piece, stops: Iterable[tuple[float, Spot]]) -> list[Piece]:
         """Lead a piece through spots, each at so many metres along it."""

@@ -91,9 +91,11 @@ def _read_folders(root: Element, drawing: Drawing) -> None:
 def _read_placemark(placemark: Element, folders: tuple[str, ...], drawing: Drawing) -> None:
     fields = {each.get("name", ""): each.findtext("value") for each in placemark.iter("Data")}
     fields |= {each.get("name", ""): each.text for each in placemark.iter("SimpleData")}
+    for tag in ("name", "description", "styleUrl"):
+        if (text := placemark.findtext(tag, "")).strip():
+            fields.pop(tag, None)  # so that it comes last, and wins over any other spelling
+            fields[tag] = text
     properties = by_plain_key(fields)
-    if title := text_of(placemark.findtext("name")):
-        properties["name"] = title
     name = name_of(properties)
     owner = f"'{name}'" if name else "a placemark with no name"
 

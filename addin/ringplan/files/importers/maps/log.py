@@ -33,6 +33,7 @@ class Event(Enum):
     NOT_STOPPING = auto()
     # Where names and the drawing disagree.
     FAR_FROM_ITS_END = auto()
+    MISNAMED = auto()
     SAME_ENDS = auto()
     TWO_NAMES = auto()
     TWO_PLACES = auto()

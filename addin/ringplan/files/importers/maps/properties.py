@@ -2,9 +2,10 @@
 
 import contextlib
 import functools
+import html
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal
 
 from ringplan.files.importers.maps.drawing import Coordinates, End, Line
@@ -15,35 +16,70 @@ Stage = Literal["existing", "planned", "retired"]
 
 _LONGEST_NAME = 80
 _LONGEST_LENGTH = 1e9  # in any unit
-_NAME_KEYS = ("name", "sitename", "nodename", "site", "title", "label", "nom", "nombre", "nome")
-_END_KEYS = (
-    ("start", "end"),
-    ("from", "to"),
-    ("source", "target"),
-    ("origin", "destination"),
-    ("a", "b"),
-    ("a", "z"),
+_LONGEST_DESCRIPTION = 20_000
+
+# The keys are plain, as ``by_plain_key`` makes them. The best of each kind come first.
+_PLACES = ("site", "node", "pop", "station", "location", "loc", "city", "town")
+_NAME_KEYS = (
+    *("name", "title", "label", "nom", "nombre", "nome"),
+    *(place + "name" for place in _PLACES),
 )
-_END_KEY_FORMS = ("{}", "{}name", "{}site", "{}node", "{}id", "{}end", "site{}", "node{}")
-_STATUS_KEY = re.compile(r"status|^(state|stage|phase|lifecycle|statut|etat|estado)$")
+_LESSER_NAME_KEYS = tuple(place + ending for ending in ("", "code") for place in _PLACES)
+_END_WORDS = (
+    *(("start", "end"), ("from", "to"), ("source", "target"), ("src", "dst")),
+    *(("origin", "destination"), ("origen", "destino"), ("a", "b"), ("a", "z"), ("1", "2")),
+)
+_END_KEYS = [
+    (form.format(first), form.format(second))
+    for first, second in _END_WORDS
+    for ending in ("name", "", "id", "code")
+    for place in ("", "end", "point", *_PLACES)
+    for form in ("{}" + place + ending, place + "{}" + ending)
+    if place or len(first) > 1
+]
+_KIND_KEYS = ("layer", "folderpath", "type", "category", "class")
+_STATUS_KEY = re.compile(r"status|^(stage|phase|lifecycle|statut|etat)$")
+_STATE_KEYS = ("state", "estado")  # which may as well be a part of a country
 _LENGTH_KEY = re.compile(r"(fib(re|er)|route|cable)?(length|distance)(km|m)?|km")
 _NO_VALUE = re.compile(r"<?(n/?a|null|none|nan|unknown)>?|[-?]|\d{4}-\d\d-\d\d.*", re.IGNORECASE)
+_PLACEHOLDER = re.compile(
+    r"(untitled|unnamed)\b.*|kml_\d+|[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE
+)
+_NOT = r"(?<!not )(?<!non )(?<!non-)"
 _STAGE_WORDS: dict[Stage, re.Pattern[str]] = {
     "existing": re.compile(
-        r"(?<!not )(?<!non )(?<!non-)"
-        r"\b(exist|operation|active\b|live\b|lit\b|built\b|in ?service|en service|complete)"
+        _NOT + r"\b(exist|operation|active\b|live\b|lit\b|built\b|in ?service|en service|complete)"
     ),
     "planned": re.compile(
-        r"\b(plann|planif|plane[aj]|propos|futur|projected|proyectad|en projet|geplant"
-        r"|(under|in|en) ?constru|in progress|to be built|not (yet )?built)"
+        _NOT + r"\b(plann(ed|ing)|planif|plane[aj]|propos|futur|projected|proyectad|en projet"
+        r"|geplant|(under|in|en) ?constru|in progress|to be built|not (yet )?built)"
     ),
-    "retired": re.compile(r"\b(decommission|abandon|retired|removed|dismantled|disused)"),
+    "retired": re.compile(r"\b(decommission|abandon(ed|ne|ad)|retired|removed|dismantled|disused)"),
 }
+_ANSWERS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_HTML_ROW = re.compile(r"<(?:tr|br|li|p|div)\b[^<>]*>", re.IGNORECASE)
+_HTML_CELL_END = re.compile(r"</t[dh]\s*>", re.IGNORECASE)
+_HTML_TAG = re.compile(r"<[^<>]*>")
 
 
 def by_plain_key(properties: Properties) -> dict[str, object]:
-    """Key them in lower case, and with nothing but letters and digits."""
-    return {_plain_key(name): value for name, value in properties.items()}
+    """Key them in lower case, and with nothing but letters and digits. Add a description's."""
+    plain = {_plain_key(name): value for name, value in properties.items()}
+    description = plain.get("description")
+    if isinstance(description, str):
+        for name, value in _described(description[:_LONGEST_DESCRIPTION]):
+            if not text_of(plain.get(name)) or (name == "name" and not _is_telling(plain[name])):
+                plain[name] = value
+    return plain
+
+
+def _described(description: str) -> Iterator[tuple[str, str]]:
+    """An export to KML often keeps its fields only here, in a table or as 'name: value' rows."""
+    rows = _HTML_ROW.split(description)
+    for row in rows if len(rows) > 1 else description.splitlines():
+        name, _, value = _HTML_TAG.sub("", _HTML_CELL_END.sub(":", row)).partition(":")
+        if value := value.strip(": \t\r\n"):
+            yield _plain_key(name), html.unescape(value)
 
 
 @functools.lru_cache(maxsize=1000)
@@ -65,40 +101,77 @@ def text_of(value: object) -> str:
     return "" if _NO_VALUE.fullmatch(text) else text
 
 
+def is_placeholder(name: str) -> bool:
+    """Tell a name that a program gave for want of one."""
+    return bool(_PLACEHOLDER.fullmatch(name))
+
+
+def _is_telling(name: object) -> bool:
+    text = text_of(name)
+    return bool(text) and not text.isdigit() and not is_placeholder(text)
+
+
 def name_of(properties: Properties) -> str:
-    return next(filter(None, (text_of(properties.get(each)) for each in _NAME_KEYS)), "")
+    for keys in (_NAME_KEYS, _LESSER_NAME_KEYS):
+        if names := [text for key in keys if (text := text_of(properties.get(key)))]:
+            return max(names, key=_is_telling)
+    return ""
 
 
-def line_of(parts: list[Coordinates], properties: Properties, folders: Iterable[str] = ()) -> Line:
+def line_of(parts: list[Coordinates], properties: Properties, folders: Sequence[str] = ()) -> Line:
     """``folders`` are those that hold the line, from the innermost outwards."""
     name = name_of(properties)
+    kinds = [*(text_of(properties.get(key)) for key in _KIND_KEYS), *folders]
+    status = _status(properties, [name, *kinds, text_of(properties.get("styleurl"))])
+    layer = next(filter(None, kinds), "")
+    return Line(parts, name, _ends(properties), status, _length(properties), layer)
+
+
+def _status(properties: Properties, hints: Sequence[str]) -> str:
+    """Give the first text that names one stage. Or else one that the planner should check."""
     stated = [text_of(value) for key, value in properties.items() if _STATUS_KEY.search(key)]
-    telling = (each for each in (*stated, name, *folders) if stage_of(each))
-    status = next(telling, text_of(properties.get("status")))
-    return Line(parts, name, _ends(properties), status, _length(properties))
+    for key, value in properties.items():  # such as planned = yes
+        if _stages_in(key) and (is_so := _ANSWERS.get(str(value).casefold())) is not None:
+            if is_so:
+                stated.append(key)
+            elif stage_of(key) == "existing":
+                stated.append(f"not {key}")
+    texts = [*stated, *(text_of(properties.get(key)) for key in _STATE_KEYS), *hints]
+    # Prose is no ground for dropping a line, nor for calling it built.
+    if "planned" in _stages_in(description := text_of(properties.get("description"))):
+        texts.append(description)
+    unclear = next(filter(None, stated), "") or next(filter(_stages_in, texts), "")
+    return next(filter(stage_of, texts), unclear)
+
+
+def stage_of(status: str) -> Stage | None:
+    """Give None for a text that names no stage, or several, as 'Existing and planned' does."""
+    stages = _stages_in(status)
+    return stages[0] if len(stages) == 1 else None
 
 
 @functools.lru_cache(maxsize=1000)
-def stage_of(status: str) -> Stage | None:
-    """Give None for a text that names no stage, or several, as 'Existing and planned' does."""
-    text = _unaccented(status).replace("_", " ")
+def _stages_in(text: str) -> tuple[Stage, ...]:
+    text = _unaccented(text).replace("_", " ")
     found = []
     for stage, words in reversed(_STAGE_WORDS.items()):
         text, count = words.subn("", text)  # 'to be built' must not count as built
         if count:
             found.append(stage)
-    return found[0] if len(found) == 1 else None
+    return tuple(found)
 
 
 def _ends(properties: Properties) -> tuple[End, End] | None:
-    for first, second in _END_KEYS:
-        for form in _END_KEY_FORMS:
-            keys = form.format(first), form.format(second)
-            if len(keys[0]) > 1 and keys[0] in properties and keys[1] in properties:
-                start, end = (_end(properties[each]) for each in keys)
-                if any(start) or any(end):
-                    return start, end
+    for keys in _end_keys(frozenset(properties)):
+        start, end = (_end(properties[each]) for each in keys)
+        if any(start) or any(end):
+            return start, end
     return None
+
+
+@functools.lru_cache(maxsize=100)
+def _end_keys(keys: frozenset[str]) -> list[tuple[str, str]]:
+    return [pair for pair in _END_KEYS if keys.issuperset(pair)]
 
 
 def _end(value: object) -> End:

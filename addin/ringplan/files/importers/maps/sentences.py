@@ -50,6 +50,8 @@ _SENTENCES = {
     "({count}): {places}.",
     Event.FAR_FROM_ITS_END: "Lines are drawn on to the site that they name, where they stop short "
     "of it ({count}): {sizes}. Check these.",
+    Event.MISNAMED: "Lines that end far from the site that they name are connected as drawn "
+    "({count}): {sizes}.",
     Event.SAME_ENDS: "Lines that name one site at both ends, but are drawn between two places, "
     "are kept as drawn ({count}): {places}.",
     Event.TWO_NAMES: "Ends that have different names at one place are one site ({count}): "

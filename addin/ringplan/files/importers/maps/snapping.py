@@ -11,15 +11,12 @@ from networkx.utils import UnionFind
 from scipy.spatial import KDTree
 
 from ringplan.files.importers.maps.earth import SAME_PLACE_M, in_space, metres_between
-from ringplan.files.importers.maps.fibre import Fibre, Piece, Spot
+from ringplan.files.importers.maps.fibre import CLOSE_BY, Fibre, Piece, Spot
 from ringplan.files.importers.maps.log import Event
 from ringplan.files.importers.maps.nearby import Chords, Contact, too_crowded
 from ringplan.files.importers.maps.tidying import drop_duplicates, drop_loops
 
-# These are in tolerances.
-_CLOSE_BY = 3  # a second connection within this would only make a tiny false ring
-_LONG_PIECE = 5
-
+_LONG_PIECE = 5  # tolerances
 _MOST_SPLITS = 30_000
 _MOST_WAYS = 8  # out of one spot, to be compared with a piece
 
@@ -30,7 +27,7 @@ def connect(fibre: Fibre) -> None:
     drop_loops(fibre, shorter_than_m=SAME_PLACE_M)
     joints = _join_pieces(fibre)
     _gather(fibre, fibre.tolerance_m)
-    drop_loops(fibre, shorter_than_m=_CLOSE_BY * fibre.tolerance_m)
+    drop_loops(fibre, shorter_than_m=CLOSE_BY * fibre.tolerance_m)
     if drawn := [each for each in fibre.pieces if each.is_drawn]:
         _Splitter(fibre, drawn, joints).split()
     drop_duplicates(fibre)
@@ -85,7 +82,7 @@ class _Splitter:
     def __init__(self, fibre: Fibre, drawn: Sequence[Piece], joints: set[Spot]) -> None:
         self._fibre = fibre
         self._points = {spot for spot, own in fibre.at.items() if not own} - joints
-        self._close_m = _CLOSE_BY * fibre.tolerance_m
+        self._close_m = CLOSE_BY * fibre.tolerance_m  # a second connection would be a false ring
         self._chords = Chords(drawn, fibre.tolerance_m / 4)
         self._stops: dict[Piece, list[tuple[float, Spot]]] = defaultdict(list)
         self._parts = UnionFind()

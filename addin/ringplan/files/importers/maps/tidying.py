@@ -5,12 +5,11 @@ import math
 import numpy as np
 
 from ringplan.files.importers.maps.drawing import EXPORT_LESS
-from ringplan.files.importers.maps.fibre import Fibre, Piece
+from ringplan.files.importers.maps.fibre import CLOSE_BY, Fibre, Piece
 from ringplan.files.importers.maps.log import Event
 from ringplan.model.problems import InputError
 from ringplan.sheets import schema
 
-_STUB = 3  # tolerances: a shorter dead end with no name is a slip of the pen
 _MOST_PRUNED = 0.1  # of the drawn length; without more, it would be another network
 _DECIMALS = 6  # of a degree, to which duplicates agree
 
@@ -53,7 +52,7 @@ def tidy(fibre: Fibre, lone: Event = Event.LONE_POINT) -> None:
 
 def _is_stub(fibre: Fibre, piece: Piece) -> bool:
     is_loose = any(not end.name and len(fibre.at[end]) == 1 for end in (piece.start, piece.end))
-    return is_loose and piece.metres < _STUB * fibre.tolerance_m
+    return is_loose and piece.metres < CLOSE_BY * fibre.tolerance_m
 
 
 def fit_a_plan(fibre: Fibre) -> None:
