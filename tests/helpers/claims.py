@@ -74,11 +74,11 @@ def check_claims(run, best, *, hurried=False, number=-1):
 
 def check_what_failures_lose(outcome, result):
     instance, losses = outcome.instance, enumerated_losses(outcome)
+    survived_ducts = {duct for link in instance.links for duct in link.ducts}  # but for spurs
     for demand, row in zip(instance.demands, result["demands"], strict=True):
-        fatal = {
-            name for (kind, name), lost in losses.items() if kind == "link" and lost[demand.key]
-        }
-        assert {*row["unprotected"]} - {*instance.nodes} == fatal
+        fatal = {name for (_, name), lost in losses.items() if lost[demand.key]}
+        listed = {*row["unprotected"]} - {*instance.nodes}
+        assert listed == fatal - survived_ducts
     bare = [route for route in outcome.final.design.routes if not route.terms.is_protected]
     for each in outcome.impacts:
         if each.kind != "node":

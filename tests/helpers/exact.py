@@ -6,6 +6,7 @@ They work from the plan alone. They list every ring and path, so they suit only 
 import itertools
 import math
 from collections import defaultdict
+from dataclasses import replace
 
 import highspy
 import networkx as nx
@@ -19,12 +20,42 @@ def optimum(plan, scenario, *, whole):
     return program(plan, scenario, whole).solve()
 
 
+def accepted_ducts(plan, scenario):
+    """Those that part a demand in this step or an earlier one, or that an old ring passes twice."""
+    if not plan.settings.carry_unprotected:
+        return set()
+    chain, accepted = plan.chain_to(scenario), set()
+    for step, duct in itertools.product(chain, {d for e in plan.links for d in e.ducts}):
+        links = [e for e in plan.links if not step.groups or e.groups & set(step.groups)]
+
+        def joins(ends, without, links=links):
+            graph = nx.Graph((e.start, e.end) for e in links if e not in without)
+            graph.add_nodes_from(ends)
+            return nx.has_path(graph, *ends)
+
+        inside = [e for e in links if duct in e.ducts]
+        spurs = [e for e in inside if not joins(e.ends, [e])]
+        for demand in plan.forecasts.get(step.demands, plan.demands):
+            is_parted = joins(demand.pair, spurs) and not joins(demand.pair, inside)
+            if is_parted and demand.terms.is_protected:
+                accepted.add(duct)
+        for old in plan.installed if chain[0].builds_on else ():
+            if sum(e.name in old.links for e in plan.links if duct in e.ducts) > 1:
+                accepted.add(duct)
+    return accepted
+
+
 class Program:
     def __init__(self, plan, scenario, whole):
         self.plan, self.scenario, self.whole = plan, scenario, whole
         self.prices = plan.prices
         groups = set(scenario.groups)
-        self.links = {e.name: e for e in plan.links if not groups or e.groups & groups}
+        accepted = accepted_ducts(plan, scenario)
+        self.links = {
+            e.name: replace(e, ducts=e.ducts - accepted)
+            for e in plan.links
+            if not groups or e.groups & groups
+        }
         self.nodes = [node.name for node in plan.nodes]
         self.demands = [
             (d.start, d.end, math.ceil(round((d.stated or d.volume) * scenario.demand_factor, 9)))

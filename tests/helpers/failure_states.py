@@ -2,6 +2,7 @@
 
 import itertools
 from collections import Counter, defaultdict
+from dataclasses import replace
 
 import networkx as nx
 
@@ -12,11 +13,17 @@ def enumerated_downtimes(outcome):
     """In minutes a year, for each demand's worst route."""
     instance = outcome.instance
     chances, worst = _chances(instance), Counter()
+    as_given = tuple(map(instance.with_all_ducts, instance.links))
+    with_open_ducts = _chances(replace(instance, links=as_given))
     for route, lost in _units(outcome):
         survived = [cut for cut in chances if not lost(cut, frozenset())]
         down = sum(chance for cut, chance in chances.items() if cut not in survived)
         for first, second in itertools.permutations(survived, 2):
             down += chances[first] * chances[second] / 2 * lost(first, second)
+        down += sum(
+            with_open_ducts[frozenset(cut.links)] * _is_lost_unplanned(outcome, route, cut)
+            for cut in {cut.links: cut for cut in instance.open_ducts if cut.links[1:]}.values()
+        )
         worst[route.key] = max(worst[route.key], down * 525_600)
     return [worst[demand.key] for demand in instance.demands]
 
@@ -30,7 +37,18 @@ def enumerated_losses(outcome):
     losses = {cut: Counter() for cut in cuts}
     for (cut, links), (route, lost) in itertools.product(cuts.items(), units):
         losses[cut][route.key] += route.volume * lost(links, set())
+    for cut, (route, _) in itertools.product(outcome.instance.open_ducts, units):
+        lost = route.volume * _is_lost_unplanned(outcome, route, cut)
+        losses.setdefault(("duct", cut.name), Counter())[route.key] += lost
     return losses
+
+
+def _is_lost_unplanned(outcome, route, duct):
+    """Only a ring heals with nothing planned, and a second gate site is not counted on."""
+    if not route.legs:
+        return not set(duct.links).isdisjoint(route.links)
+    legs = tuple(replace(leg, second_sites=("", "")) for leg in route.legs)
+    return _on_rings(outcome.final, replace(route, legs=legs))(set(duct.links), set())
 
 
 def _units(outcome):

@@ -53,12 +53,12 @@ def test_traffic_that_a_duct_takes_with_its_spur_needs_no_way_round_that_duct():
     assert mesh.status == paired.status == "optimal"
 
 
-def test_nor_is_it_refused_for_the_lack_of_one_unless_other_traffic_needs_it():
+def test_nor_is_the_duct_given_up_for_the_lack_of_one_unless_other_traffic_needs_it():
     sheets = with_cell(spur_in_a_duct(), "Links", 6, "Duct", "x")
     assert [each.final.total for each in solved(sheets).values()] == pytest.approx([204.64, 294.16])
     sheets["Demands"].append(["A", "B", 1])
     for outcome in solved(sheets).values():
-        assert "no route is left for A–B." in outcome.problems[0].message
+        assert [cut.name for cut in outcome.instance.open_ducts] == ["x"]
 
 
 def test_a_spur_with_no_length_switches_prerouting_to_cost():

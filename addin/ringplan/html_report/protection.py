@@ -114,11 +114,13 @@ def _rest_of(ring: Ring, way: Way) -> Way:
 
 def _loop_back(ring: Ring, broken: Way, failure: Failure) -> Way:
     """A shared ring sends traffic the long way between the nodes on both sides of the failure."""
-    nodes = set(dict(ring.equipped) or ring.nodes) - {failure.site}
-    cut = next(at for at, link in enumerate(ring.links) if link in failure.links)
-    sites = ring.nodes[cut + 1 :] + ring.nodes[: cut + 1]
-    links = ring.links[cut + 1 :] + ring.links[: cut + 1]
-    first, *_, last = (at for at, site in enumerate(sites) if site in nodes)
+    at = ring.nodes.index(broken.start)
+    while ring.links[at - 1] not in failure.links:  # back to where its part of the ring begins
+        at = (at - 1) % len(ring.nodes)
+    sites, links = ring.nodes[at:] + ring.nodes[:at], ring.links[at:] + ring.links[:at]
+    reached = 1 + next(at for at, link in enumerate(links) if link in failure.links)
+    nodes = dict(ring.equipped) or ring.nodes
+    first, *_, last = (at for at, site in enumerate(sites[:reached]) if site in nodes)
     if _runs_with(ring, broken):
         return Way(sites[last], links[first:last][::-1])
     return Way(sites[first], links[first:last])

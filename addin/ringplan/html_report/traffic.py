@@ -10,7 +10,6 @@ from ringplan.html_report.protection import Failure, Protection, Way
 from ringplan.model.circuits import DemandKey
 from ringplan.model.design import Leg, Route
 from ringplan.model.failures import Impact, bare_links
-from ringplan.model.network import cuts_of
 from ringplan.model.outcome import Outcome
 from ringplan.sheets.report.circuits import losses
 from ringplan.sheets.report.money import Money
@@ -101,7 +100,7 @@ class Traffic:
         """In the order of the sheet Failures."""
         instance, routes = self._instance, self._final.design.routes
         failures: dict[tuple[str, str], Failure] = {
-            (cut.kind, cut.name): Failure(frozenset(cut.links)) for cut in cuts_of(instance.links)
+            (cut.kind, cut.name): Failure(frozenset(cut.links)) for cut in instance.all_cuts
         }
         for site in instance.nodes:
             links = frozenset(link.name for link in instance.links if site in link.ends)

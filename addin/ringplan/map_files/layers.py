@@ -102,7 +102,7 @@ class _Design:
                 "protection": size.protection,
                 "cost": costs[name],
                 "systems": times(systems[name]),
-                "ducts": ", ".join(sorted(link.ducts)),
+                "ducts": ", ".join(sorted(self._instance.with_all_ducts(link).ducts)),
                 "unprotected": is_unprotected,
             }
             lines = [line] if line else []

@@ -13,15 +13,18 @@ from ringplan.model.design import Route
 from ringplan.model.manual_rings import interchangeable_links, lay
 from ringplan.model.network import (
     LENGTH_SLACK,
+    Cut,
     Demand,
     Link,
     Ring,
     bridges,
+    cuts_of,
     merged_by_pair,
     multigraph,
     parts_without_sites,
     sites_between,
 )
+from ringplan.model.open_ducts import open_ducts
 from ringplan.model.plan import Plan, Scenario
 from ringplan.model.prices import Equipment, Prices
 from ringplan.model.problems import Problem, listing, notice, warning
@@ -53,6 +56,18 @@ class Instance:
     cut_sites: frozenset[str] = frozenset()
     fibre_cuts: FibreCuts = field(default_factory=FibreCuts)  # no design depends on it
     base: Base = field(default_factory=Base)
+    # Ducts that the design need not survive. They are no longer among the ducts of ``links``.
+    open_ducts: tuple[Cut, ...] = ()
+
+    @property
+    def all_cuts(self) -> list[Cut]:
+        """Every link and duct that can fail, whether or not the design must survive that."""
+        return [*cuts_of(self.links), *self.open_ducts]
+
+    def with_all_ducts(self, link: Link) -> Link:
+        """One of its links, as the planner gave it."""
+        names = {cut.name for cut in self.open_ducts if link.name in cut.links}
+        return replace(link, ducts=link.ducts | names)
 
     @property
     def equipment(self) -> tuple[Equipment, ...]:
@@ -211,16 +226,15 @@ def _in_any_order(route: Route) -> str:
 
 def apply_scenario(plan: Plan, scenario: Scenario, earlier: Base | None = None) -> Instance:
     """``earlier`` is what the scenario that it builds on has left."""
-    groups = set(scenario.groups)
-    links = tuple(link for link in plan.links if not groups or link.groups & groups)
+    accepted = open_ducts(plan, scenario)
+    names = {cut.name for cut in accepted}
+    links = tuple(replace(link, ducts=link.ducts - names) for link in plan.links_of(scenario))
     instance = Instance(
         scenario,
         nodes=tuple(node.name for node in plan.nodes),
         links=links,
-        demands=tuple(
-            demand.times(scenario.demand_factor)
-            for demand in plan.forecasts.get(scenario.demands, plan.demands)
-        ),
+        demands=plan.demands_of(scenario),
+        open_ducts=accepted,
         prices=plan.prices,
         unit=plan.traffic_unit,
         fibre_cuts=plan.settings.fibre_cuts,

@@ -158,6 +158,14 @@ class Plan:
         """By heading, which is empty for the Volume column."""
         return {**({} if self.usual_forecast else {"": self.demands}), **self.forecasts}
 
+    def links_of(self, scenario: Scenario) -> tuple[Link, ...]:
+        groups = set(scenario.groups)
+        return tuple(link for link in self.links if not groups or link.groups & groups)
+
+    def demands_of(self, scenario: Scenario) -> tuple[Demand, ...]:
+        demands = self.forecasts.get(scenario.demands, self.demands)
+        return tuple(demand.times(scenario.demand_factor) for demand in demands)
+
     def chain_to(self, scenario: Scenario) -> list[Scenario]:
         """The scenarios that it builds on, from the first, and then itself."""
         if scenario.builds_on in ("", INSTALLED):

@@ -173,7 +173,7 @@ SEED = Column(
 UNPROTECTABLE = Column(
     "Unprotectable links",
     Choice(("refuse", "carry unprotected")),
-    "What to do when a demand must cross a bridge: a link with no way round it. Where a scenario "
+    "What to do when a demand must cross a link or a duct with no way round it. Where a scenario "
     "must survive nodes, it also goes for a site with no way round it.",
     blank="refuse",
 )

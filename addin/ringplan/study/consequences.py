@@ -8,9 +8,9 @@ from ringplan.architectures import architecture_of
 from ringplan.architectures.one_plus_one.pairing import paired
 from ringplan.model.circuits import DemandKey
 from ringplan.model.design import Route
-from ringplan.model.failures import Impact, bare_links
+from ringplan.model.failures import Impact, bare_links, is_lost_in
 from ringplan.model.instance import Instance
-from ringplan.model.network import cuts_of
+from ringplan.model.network import Cut
 from ringplan.model.outcome import Outcome, Priced
 from ringplan.model.service import Service
 
@@ -47,9 +47,18 @@ def service(instance: Instance, priced: Priced) -> tuple[Service, ...]:
         return ()
     routes: dict[DemandKey, list[Service]] = defaultdict(list)
     risks = instance.fibre_cuts.risks(instance.links)
+    in_open_ducts = _chances_of_open_ducts(instance)
     for route, own in architecture_of(instance).service(instance, priced, risks):
-        routes[route.key].append(own)
+        lost = (chance for cut, chance in in_open_ducts if is_lost_in(cut, route, priced.design))
+        routes[route.key].append(own._replace(unavailability=own.unavailability + sum(lost)))
     return tuple(Service.worst_of(routes[each.key]) for each in instance.demands)
+
+
+def _chances_of_open_ducts(instance: Instance) -> list[tuple[Cut, float]]:
+    """Their links' own risks do not show that they are cut together."""
+    chances = dict(instance.fibre_cuts.risks(list(map(instance.with_all_ducts, instance.links))))
+    distinct = {frozenset(cut.links): cut for cut in instance.open_ducts if len(cut.links) > 1}
+    return [(cut, chances[links]) for links, cut in distinct.items()]
 
 
 def demand_costs(instance: Instance, priced: Priced) -> tuple[float, ...]:
@@ -69,17 +78,22 @@ def impacts(instance: Instance, priced: Priced) -> tuple[Impact, ...]:
 
 
 def _cut_impacts(instance: Instance, priced: Priced) -> Iterator[Impact]:
-    """The audit has shown that all is restored but unprotected traffic, and that on a spur."""
+    """By the audit, all is restored but unprotected traffic, and that on spurs or in open ducts."""
     design = priced.design
     crossing: dict[str, set[int]] = defaultdict(set)
     for number, route in enumerate(design.routes):
         for link in route.links:
             crossing[link].add(number)
 
-    for cut in cuts_of(instance.links):
+    for cut in instance.all_cuts:
         numbers = set().union(*(crossing[link] for link in cut.links))
         hit = [design.routes[number] for number in sorted(numbers)]
-        lost = [r for r in hit if not bare_links(instance, priced.bill, r).isdisjoint(cut.links)]
+        lost = [
+            route
+            for route in hit
+            if not bare_links(instance, priced.bill, route).isdisjoint(cut.links)
+            or (cut in instance.open_ducts and is_lost_in(cut, route, design))
+        ]
         yield Impact(cut.kind, cut.name, _volume(hit), _volume(lost), losses=tuple(lost))
 
 

@@ -63,7 +63,8 @@ def _fatal_cuts(instance: Instance) -> Iterator[Problem]:
         if cut.kind == "duct" and fatal.isdisjoint(cut.links) and (demands := cut_off(cut.links)):
             yield Problem(
                 f"Duct '{cut.name}' holds {listing(cut.links)}: if it is cut, no route is left for "
-                f"{demands}. {add_link}, outside that duct.",
+                f"{demands}. {add_link}, outside that duct. Or accept the risk: on Settings, set "
+                "Unprotectable links to 'carry unprotected'.",
                 next(link.place for link in instance.links if link.name in cut.links),
             )
 

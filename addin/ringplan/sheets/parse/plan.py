@@ -69,7 +69,7 @@ def parse_plan(book: Book) -> Plan:
     manual = tables[schema.RINGS]
     scenarios = with_steps(read_scenarios(reading, tables, links, catalogue), tables, links)
     table = tables.get(schema.INSTALLED)
-    installed = read_installed(table, names, links, catalogue) if table else []
+    installed = read_installed(table, names, links, catalogue, settings) if table else []
     known = Known(names, links, installed, [d for own in demands.values() for d in own], scenarios)
     in_service = read_in_service(tables, known)
     systems = list(dict.fromkeys(each for scenario in scenarios for each in scenario.systems))

@@ -68,7 +68,7 @@ def as_needed(table: Table, outcomes: Iterable[Outcome]) -> Table:
 
 
 def losses(outcome: Outcome) -> dict[DemandKey, list[str]]:
-    """Give the demands that one failure can cut off, each with those links and then those sites.
+    """Give the demands that one failure can cut off, each with those links, ducts and sites.
 
     Sites count only where the scenario should survive them.
     """
@@ -82,8 +82,11 @@ def losses(outcome: Outcome) -> dict[DemandKey, list[str]]:
         links[route.key] += [link for link in route.links if link in bare]
         if instance.scenario.survives_sites:
             sites[route.key] += _bare_sites(route, bare)
-    by_choice = {key: list(dict.fromkeys([*own, *sites[key]])) for key, own in links.items()}
-    return exposed(instance, design) | {key: own for key, own in by_choice.items() if own}
+    lost = exposed(instance, design)
+    for key, own in links.items():
+        if names := [*own, *sites[key], *lost.get(key, ())]:
+            lost[key] = list(dict.fromkeys(names))
+    return lost
 
 
 def _bare_sites(route: Route, bare: frozenset[str]) -> Iterator[str]:

@@ -113,7 +113,12 @@ def exposure_warning(run: Run) -> str | None:
     if not demands:
         return None
     volume = sum(demand.volume for demand in demands)
-    what = "a link or a site" if any(each.instance.cut_sites for each in run.outcomes) else "a link"
+    kinds = ["a link"]
+    if any(each.instance.open_ducts for each in run.outcomes):
+        kinds.append("a duct")
+    if any(each.instance.cut_sites for each in run.outcomes):
+        kinds.append("a site")
+    what = " or ".join(kinds)
     return (
         f"NOT PROTECTED: {run.plan.traffic_unit.amount(volume)} cross{'es' * (volume == 1)} {what} "
         f"with no way round it: {listing((demand.name for demand in demands), 6)}."

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ringplan.model.network import MIN_RING_NODES, Link, bridges
+from ringplan.model.plan import Settings
 from ringplan.model.problems import Place, Problem, listing, warning
 from ringplan.model.systems import MAX_SYSTEM_NODES, Kind, Placement, System, rate_cards_of
 from ringplan.sheets import schema
@@ -27,10 +28,10 @@ from ringplan.sheets.schema import INSTALLED_SYSTEM as SYSTEM
 
 
 def read_installed(
-    table: Table, names: NodeNames, links: Sequence[Link], catalogue: Catalogue
+    table: Table, names: NodeNames, links: Sequence[Link], catalogue: Catalogue, settings: Settings
 ) -> list[Placement]:
     """Read the systems that have no error."""
-    reader, seen = _Reader(names, links, catalogue), dict[str, Place]()
+    reader, seen = _Reader(names, links, catalogue, settings), dict[str, Place]()
     placements = []
     for row in table.rows():
         row.text(NAME)
@@ -102,7 +103,10 @@ def _card(row: Row, system: System) -> str:
 
 
 class _Reader:
-    def __init__(self, names: NodeNames, links: Sequence[Link], catalogue: Catalogue) -> None:
+    def __init__(
+        self, names: NodeNames, links: Sequence[Link], catalogue: Catalogue, settings: Settings
+    ) -> None:
+        self._accepts_risks = settings.carry_unprotected
         self._names, self._catalogue, self._links = names, catalogue, links
         self._products = {key(name): system for name, system in catalogue.items()}
         self._between: dict[frozenset[str], list[Link]] = defaultdict(list)
@@ -137,6 +141,7 @@ class _Reader:
             return None
         nodes = tuple(int(count is not None or not is_ring) for count in cards)
         if is_ring:
+            _check_ducts(name, rows, links, is_accepted=self._accepts_risks)
             _check_ring(name, system, rows, links, nodes)
         elif system.kind.is_ring and not self._may_be_a_spur(links[0]):
             text = (
@@ -264,18 +269,24 @@ def _check_cards(system: System, rows: list[Row], cards: list[float | None]) -> 
             )
 
 
-def _check_ring(
-    name: str, system: System, rows: list[Row], links: list[Link], nodes: tuple[int, ...]
-) -> None:
+def _check_ducts(name: str, rows: list[Row], links: list[Link], *, is_accepted: bool) -> None:
     ducts: set[str] = set()
     for row, link in zip(rows, links, strict=True):
         if twice := sorted(ducts & link.ducts):
-            row.error(
-                SITE,
-                f"'{name}' runs through the duct '{twice[0]}' twice, so it cannot survive that "
-                "cut. Correct the ring or the Duct on Links, or delete the ring's rows.",
+            text = (
+                f"'{name}' runs through the duct '{twice[0]}' twice, so it cannot survive that cut."
             )
+            if is_accepted:
+                row.warn(SITE, f"{text} What builds on it need not survive that cut either.")
+            else:
+                mend = "Correct the ring or the Duct on Links, or delete the ring's rows."
+                row.error(SITE, f"{text} {mend}")
         ducts |= link.ducts
+
+
+def _check_ring(
+    name: str, system: System, rows: list[Row], links: list[Link], nodes: tuple[int, ...]
+) -> None:
     if rows[0].index(CARDS) is None:
         text = f"There is no column '{CARDS.name}'. Give that heading to the cards at each site."
         rows[0].lacks(CARDS, text, schema.INSTALLED, CARDS)
