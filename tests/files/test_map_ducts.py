@@ -2,7 +2,6 @@
 
 import math
 
-import networkx as nx
 import numpy as np
 import openpyxl
 import pytest
@@ -57,29 +56,11 @@ def lollipop():
     return Sketch(**SITES).line("A", (5, 0), "B").line("A", (5, 0.01), "C").lines("BC")
 
 
-def test_a_duct_that_is_the_only_way_becomes_a_bridge():
+def test_a_duct_that_is_the_only_way_keeps_its_links_as_drawn():
     network = lollipop().read()
-    assert links(network) == ["AJ", "BC", "BJ", "CJ"]
-    assert not ducts(network)
-    assert "near A (5.0 km)" in said(network, "the only way")
-    assert "less 5.0" in said(network, "The map draws")
-
-
-def test_a_way_round_keeps_it_a_duct_unless_that_is_only_planned():
-    assert ducts(lollipop().lines("AD", "DB").read()) == [["AB", "AC"]]
-    network = lollipop().lines("AD").line("D", "B", status="planned").read()
-    assert links(network) == ["AD", "AJ", "BC", "BD", "BJ", "CJ"]
-
-
-def test_many_cables_in_the_only_duct_leave_no_duct_whose_cut_is_fatal():
-    sketch = Sketch(A=(0, 0), **{name: (20, 5 * n + 5) for n, name in enumerate("BCDEF")})
-    for number, name in enumerate("BCDEF"):
-        sketch.line("A", (6 - number, 0), name)
-    network = sketch.line("B", "F").read()
-    assert [link for link in links(network) if "A" in link] == ["AJ"]
-    for duct in {duct for arc in network.arcs for duct in arc.ducts}:
-        left = nx.Graph(arc[:2] for arc in network.arcs if duct not in arc.ducts)
-        assert set("ABCDEF") <= nx.node_connected_component(left, "A")
+    assert links(network) == ["AB", "AC", "BC"]
+    assert ducts(network) == [["AB", "AC"]]
+    assert network.ring_sites == 3
 
 
 def test_two_links_between_the_same_sites_are_no_ring():
@@ -98,7 +79,7 @@ def test_a_map_with_ducts_goes_on_to_designs(command, tmp_path):
         if name.value == "Unprotectable links":
             value.value = "carry unprotected"
     workbook.save(book)
-    assert ducts(sketch.read()) == [["BC", "BE"]]
+    assert ducts(sketch.read()) == [["AB", "AC"], ["BC", "BE"]]
     ran = command("solve", book, "--jobs", "1")
     assert ran.status == 0, ran
     assert "NOT PROTECTED: 3 VC-4s" in ran.err

@@ -61,7 +61,8 @@ def needs(network: Imported) -> Iterator[str]:
         yield (
             f"A choice on {counted(len(ducts), 'duct')} with no way round: {listing(ducts)}. "
             "No design can protect traffic that must pass there. Add a link outside the duct, or "
-            "clear its name under Duct on Links if the fibres lie apart or you accept the risk."
+            f"clear Duct on Links if the fibres lie apart. Or set {schema.UNPROTECTABLE.name} to "
+            "'carry unprotected'."
         )
     if network.unit == VC4:
         yield "Your prices: Prices holds the default prices, which are in no currency."

@@ -26,7 +26,7 @@ from ringplan.files.importers.maps.nearby import (
 
 _NARROWEST_M, _WIDEST_M = 25, 100  # the same road, as two people would draw it
 _WIDTHS = (2, 1, 1 / 2, 1 / 4, 1 / 8, 1 / 16)  # that are tried, as multiples of the width
-LEAST_SHARED = 2  # widths
+_LEAST_SHARED = 2  # widths
 _LONGEST_WEDGE = 50  # widths: lines that are near for longer run together, whatever their angle
 _NEARLY_ALL = 0.95
 _MOST_OVERLAPS = 20_000
@@ -95,7 +95,7 @@ def _overlaps(
     owners, others = np.divmod(codes[(encounters // section_m).astype(int)], len(pieces))
     shared_m = _shared(near_m, np.array([each.metres for each in pieces])[owners], width_m)
     most_m = shared_m.max(axis=0, initial=0)
-    is_shared = most_m >= LEAST_SHARED * width_m
+    is_shared = most_m >= _LEAST_SHARED * width_m
     is_touching = ~is_shared & (near_m[-1] > 0)
     if is_shared.sum() > _MOST_OVERLAPS:
         raise too_crowded()
@@ -126,7 +126,7 @@ def _shared(near_m: Floats, own_m: Floats, width_m: float) -> Floats:
     shared_m[0] = np.where(whole > _LONGEST_WEDGE * width_m, whole, shared_m[0])
     # A long stretch may be made of links that are each too short to count.
     is_all_beside = (own_m >= width_m) & (quarter >= _NEARLY_ALL * own_m)
-    shared_m[2, is_all_beside] = np.maximum(quarter[is_all_beside], LEAST_SHARED * width_m)
+    shared_m[2, is_all_beside] = np.maximum(quarter[is_all_beside], _LEAST_SHARED * width_m)
     return shared_m
 
 
@@ -153,7 +153,7 @@ def ducts_of(overlaps: Sequence[Overlap], width_m: float) -> list[Duct]:
         on_piece[each.piece].append(each)
     shared_m: dict[frozenset[Piece], float] = defaultdict(float)
     for piece, own in on_piece.items():
-        for others, metres in _companions(own, LEAST_SHARED * width_m).items():
+        for others, metres in _companions(own, _LEAST_SHARED * width_m).items():
             pieces = others | {piece}
             shared_m[pieces] = max(shared_m[pieces], metres)
 

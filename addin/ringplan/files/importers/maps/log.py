@@ -15,7 +15,6 @@ class Event(Enum):
     DUPLICATE = auto()
     LOOP = auto()
     STUB = auto()
-    SECOND_CABLE = auto()
     SHORT_BRANCH = auto()
     # Points that are no sites.
     LONE_POINT = auto()
@@ -27,7 +26,6 @@ class Event(Enum):
     REACHED = auto()
     SPLIT = auto()
     JOINED = auto()
-    BOTTLENECK = auto()
     CROSSING = auto()
     NEAR_MISS = auto()
     NOT_STOPPING = auto()
@@ -53,12 +51,10 @@ DROPPED_LINES = (
     Event.DUPLICATE,
     Event.LOOP,
     Event.STUB,
-    Event.SECOND_CABLE,
     Event.SHORT_BRANCH,
 )
-_MARKS: dict[Event, Literal["snapped", "joined", "dropped", "crossing", "duct"]] = {
+_MARKS: dict[Event, Literal["snapped", "joined", "dropped", "crossing"]] = {
     **dict.fromkeys(DROPPED_LINES, "dropped"),
-    Event.SECOND_CABLE: "duct",
     Event.LONE_POINT: "dropped",
     Event.CUT_OFF_SITE: "dropped",
     Event.SNAPPED: "snapped",

@@ -8,7 +8,6 @@ import numpy as np
 from ringplan.files.formats.text import any_text
 from ringplan.files.importers.foreign import Arc, Foreign, Mark, Site
 from ringplan.files.importers.maps import sentences
-from ringplan.files.importers.maps.bottlenecks import merge_bottlenecks
 from ringplan.files.importers.maps.dead_ends import note_near_misses, reach_other_parts
 from ringplan.files.importers.maps.drawing import Drawing, refuse_large
 from ringplan.files.importers.maps.ducts import Duct, Overlap, duct_width_m, ducts_of, find_overlaps
@@ -82,12 +81,7 @@ def network_of(drawing: Drawing, given_tolerance_m: float | None) -> Foreign:
         )
 
     width_m = duct_width_m(tolerance_m)
-    before = fibre.pieces
-    overlaps, touches = find_overlaps(before, width_m)
-    merge_bottlenecks(fibre, overlaps)
-    fit_a_plan(fibre)
-    if fibre.pieces != before:
-        overlaps, touches = find_overlaps(fibre.pieces, width_m)
+    overlaps, touches = find_overlaps(fibre.pieces, width_m)
     ducts = {f"Duct {n}": duct for n, duct in enumerate(ducts_of(overlaps, width_m), 1)}
     _note_crossings(fibre, touches, width_m)
     note_near_misses(fibre)

@@ -30,8 +30,8 @@ def allow_for_long_rings(network: Foreign) -> None:
         )
     if ringless := [name for name, size in needed.items() if size == math.inf]:
         network.assumptions.append(
-            f"These links are no bridges, but lie on no ring of {MIN_RING_NODES} sites or more "
-            f"that avoids their ducts, so a ring design cannot use them: {listing(ringless)}. "
+            f"These links are no bridges, but lie on no ring of {MIN_RING_NODES} sites or more, "
+            f"so a ring design cannot use them: {listing(ringless)}. "
             "Where two links join the same sites, add a site on one of them."
         )
 
@@ -54,9 +54,15 @@ def _needed_rings(arcs: list[Arc]) -> dict[str, float]:
 
 
 def _smallest_ring(graph: nx.MultiGraph, arc: Arc) -> float:
+    """It passes the link's ducts twice only if it must, as traffic may once it is unprotected."""
+    size = _smallest_ring_outside(frozenset(arc.ducts), graph, arc)
+    return size if size < math.inf else _smallest_ring_outside(frozenset(), graph, arc)
+
+
+def _smallest_ring_outside(ducts: frozenset[str], graph: nx.MultiGraph, arc: Arc) -> float:
     def may_follow(start: str, end: str, name: str) -> bool:
         is_parallel = {start, end} == {arc.start, arc.end}
-        return not is_parallel and graph[start][end][name]["ducts"].isdisjoint(arc.ducts)
+        return not is_parallel and graph[start][end][name]["ducts"].isdisjoint(ducts)
 
     try:
         return len(nx.shortest_path(nx.subgraph_view(graph, filter_edge=may_follow), *arc[:2]))

@@ -62,16 +62,12 @@ _SENTENCES = {
     "by the names of their ends ({count}): {places}.",
     Event.NOT_DRAWN: "Lines with no geometry are taken to be straight, or as long as the file "
     "states in km ({count}): {places}. Their ducts are not known.",
-    Event.BOTTLENECK: "Shared ducts that are the only way to some sites ({count}): {sizes}. Cables "
-    "there cannot protect each other, so each stretch is one link, and a bridge. "
-    "A design may need a splice where the cables part.",
 }
 _DROPPED = {
     Event.RETIRED: "decommissioned",
     Event.DUPLICATE: "drawn twice",
     Event.LOOP: "of loops",
     Event.STUB: "of stubs",
-    Event.SECOND_CABLE: "of second cables in a bridge's duct",
     Event.SHORT_BRANCH: "of dead ends that a plan has no room for",
 }
 
