@@ -267,3 +267,24 @@ def test_a_pivot_table_in_the_way_stops_the_writing_before_it_starts(solved):
     assert f"pivot table 'Pivot1' at '{LINKS}'!A8:B9" in message
     assert len(records(message.split("The results are in ")[1], LINKS)) == 8
     assert [excel.values(name) for name in excel.sheet_names] == before
+
+
+def test_a_table_on_summarys_statistics_is_not_folded_away(solved):
+    excel = solved("Summary")
+    top = row_of(excel, "Summary", "Scenario")
+    assert excel.cell(f"Summary!A{top + 1}").EntireRow.Hidden
+    make_table(excel, f"Summary!A{top}:T{top + 2}")
+    assert excel.press("Solve") == ""
+    statistics, lp = (row_of(excel, "Summary", "Scenario", nth) for nth in (0, 1))
+    assert not excel.cell(f"Summary!A{statistics + 1}").EntireRow.Hidden
+    assert excel.cell(f"Summary!A{lp + 1}").EntireRow.Hidden
+
+
+def test_rows_that_a_chart_on_another_sheet_reads_are_not_folded_away(solved):
+    excel = solved("Summary")
+    top = row_of(excel, "Summary", "Scenario")
+    (series,) = excel.sheet("Start").ChartObjects().Add(0, 0, 99, 99).Chart.SeriesCollection
+    series.Name, series.XValues = "Total", excel.cell(f"Summary!A{top + 1}:A{top + 2}")
+    series.Values = excel.cell(f"Summary!I{top + 1}:I{top + 2}")
+    assert excel.press("Solve") == ""
+    assert not excel.cell(f"Summary!A{top + 1}").EntireRow.Hidden

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ringplan.excel.engine import load_xlwings
+from ringplan.excel.folds import with_own_work_in_view
 from ringplan.excel.formatting import Formatter
 from ringplan.excel.grouping import has_formulas, joined_blocks
 from ringplan.excel.native import native
@@ -72,9 +73,13 @@ class LiveWriter:
             else lay_out(page, [], {})
             for page in pages
         ]
+        if pages[0].folds and pages[0].name in present:  # only Summary has any, and it is first
+            own = (self._sheets[name] for name in names if name not in present)
+            with self._cosmetic(pages[0]):
+                layouts[0] = with_own_work_in_view(layouts[0], present[pages[0].name], own)
         with excel_state(app, screen_updating=False, calculation="manual", enable_events=False):
             sheets = [present.get(page.name) or self._new_sheet(page) for page in pages]
-            with self._cosmetic(pages[0]):  # only Summary has folds, and it is always first
+            with self._cosmetic(pages[0]):
                 native().set_folded(sheets[0].used_range, is_folded=False)
             notices = make_room(sheets[0], layouts[0])
             warning = sheets[0].range(layouts[0].top_cell.address)

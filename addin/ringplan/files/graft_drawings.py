@@ -2,11 +2,13 @@
 
 import posixpath
 import re
+from collections.abc import Iterator
 from copy import deepcopy
 
 from lxml import etree
 
 from ringplan.files.package import MAIN, RELATION, RELATION_ID, Element, Package, insert_in_order
+from ringplan.sheets.folds import rows_read
 from ringplan.sheets.page import CHART_TITLES, FORMER_CHART_TITLE, PICTURE_NOTE, SHAPE_PREFIX
 
 _DRAWING = "{http://schemas.openxmlformats.org/drawingml/2006/spreadsheetDrawing}"
@@ -36,6 +38,23 @@ def remove_own_shapes(target: Package, sheet_part: str) -> None:
             sheet = target.edit(sheet_part)
             sheet.remove(sheet.find(f"{MAIN}drawing"))
             target.unrelate(sheet_part, relation_id)
+
+
+def rows_for_planners_shapes(package: Package, sheet: str) -> Iterator[range]:
+    """The sheet's rows that lie under the planner's shapes, or that their charts anywhere read."""
+    ours = set()
+    for _, drawing in package.related(package.sheets()[sheet], "drawing"):
+        parts = dict(package.related(drawing))
+        marked = {each for each, name in parts.items() if _is_marked(package, name)}
+        for anchor in package.read(drawing):
+            if _is_own(anchor, marked):
+                ours |= {parts.get(each) for each in _references(anchor)}
+            elif rows := [int(row.text) for row in anchor.iter(f"{_DRAWING}row")]:
+                yield range(min(rows), max(rows) + 1)
+    charts = {part for owner in package.reachable() for _, part in package.related(owner, "chart")}
+    for chart in (charts - ours) & package.parts.keys():
+        for formula in package.read(chart).iter("{*}f"):
+            yield from rows_read(formula.text or "", sheet)
 
 
 def copy_shapes(source: Package, source_sheet: str, target: Package, target_sheet: str) -> None:

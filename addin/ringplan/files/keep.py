@@ -5,12 +5,14 @@ from dataclasses import replace
 
 from ringplan.files.fit_tables import Kept, fit_tables, result_columns
 from ringplan.files.follow import follow_moves
+from ringplan.files.graft_drawings import rows_for_planners_shapes
 from ringplan.files.listings import Listing, add_empty_listing, by_old_header, listings_of, occupied
 from ringplan.files.package import MAIN, Element, Package
 from ringplan.files.pivots import PivotRange, feeds_data_model, pivot_box, refresh_on_opening
 from ringplan.files.planner_table import CALCULATED, PlannerTable
 from ringplan.files.references import Box, followed, sideways_move
 from ringplan.files.sheet_cells import FORMULA, OldSheet, copy_of_cell
+from ringplan.sheets.folds import unfolded
 from ringplan.sheets.page import Page
 
 # What tells a list that can vanish from its page from a table of the planner's own cells.
@@ -35,7 +37,15 @@ def keep_planners_work(package: Package, pages: Iterable[Page]) -> tuple[list[Pa
     for each in kept:  # last, or a name that a pivot uses could be moved twice
         for source, box in each.pivot_ranges:
             source.place(each.old.name, box)
-    return fitted, kept
+    kept_on = {each.old.name: each for each in kept}
+    return [_in_view(page, kept_on.get(page.name)) for page in fitted], kept
+
+
+def _in_view(page: Page, kept: Kept | None) -> Page:
+    if not kept or not page.folds:
+        return page
+    under_shapes = rows_for_planners_shapes(kept.old.package, page.name)
+    return unfolded(page, [*(box.rows for box in kept.boxes), *under_shapes])
 
 
 def _keep(old: OldSheet, page: Page) -> Kept:

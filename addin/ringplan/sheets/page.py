@@ -24,6 +24,7 @@ CHART_TITLES = {
 }
 # Workbooks that earlier releases solved have charts with these words in their titles.
 FORMER_CHART_TITLE = ", split into links and kinds of equipment"
+FOLD_HINT = " (press + in the margin)"
 _ROW_PIXELS = 20
 
 
@@ -158,7 +159,7 @@ class Page:
     @contextlib.contextmanager
     def folded(self, title: str) -> Iterator[None]:
         """Fold away what is added meanwhile, under a line with this title."""
-        self.add_line(f"{title} (press + in the margin)", Style(bold=True, colour=MUTED))
+        self.add_line(title + FOLD_HINT, Style(bold=True, colour=MUTED))
         first = self.row_count
         yield
         self.folds.append(range(first, self.next_row()))
