@@ -8,6 +8,7 @@ import pytest
 from openpyxl.chart import BarChart, Reference
 
 from own_tables import assert_sound, assert_valid, editing, list_at, make_table, table_of
+from ringplan.files.package import MAIN, Package
 from ringplan.sheets.report import pages
 from support import save, square
 
@@ -89,3 +90,18 @@ def test_a_table_on_the_first_list_follows_since_last_solve(solve, solved):
     headings, row = table_of(solved, "Summary")[1]
     assert (headings[-1], row[0], row[-1]) == ("Since last solve", "mesh", None)
     assert_valid(solved)
+
+
+def test_the_print_area_has_whole_columns_unless_the_planner_chose_one(solve, solved):
+    def areas():
+        package = Package(solved.read_bytes())
+        names = package.read(package.workbook).iter(f"{MAIN}definedName")
+        return [each.text.partition("!")[2] for each in names if "Print_Area" in each.get("name")]
+
+    assert areas() == ["$A$1:$H$1048576"]
+    solve(solved)
+    assert areas() == ["$A$1:$I$1048576"]
+    with editing(solved) as workbook:
+        workbook["Summary"].print_area = "A1:D20"
+    solve(solved)
+    assert areas() == ["$A$1:$D$20"]

@@ -11,7 +11,7 @@ from ringplan.files.graft_drawings import copy_shapes, remove_own_shapes
 from ringplan.files.graft_styles import StyleMap
 from ringplan.files.keep import keep_planners_work
 from ringplan.files.package import MAIN, RELATION_ID, Element, Package, insert_in_order, parse
-from ringplan.files.render import render
+from ringplan.files.render import PRINT_AREA, render
 from ringplan.files.sheet_cells import put_cells
 from ringplan.model.problems import Problem
 from ringplan.sheets.cells import FORMAT_NAME
@@ -26,6 +26,8 @@ _OVERLAYS = (
     *("tableParts", "extLst"),
 )
 _FILTER_NAME = "_xlnm._FilterDatabase"
+# Whole columns from A, in either spelling. Any other print area is the planner's.
+_OWN_PRINT_AREA = re.compile(r"[^,]*!\$A(:\$[A-Z]+|\$1:\$[A-Z]+\$1048576)")
 # As XlsxWriter writes them. Editing its text is many times quicker than editing a tree of cells.
 _RENDERED_TEXT = re.compile(rb"<si>(.*?)</si>", re.DOTALL)
 _RENDERED_CELL = re.compile(rb'(<c r="\w+")((?: s="\d+")?(?: t="s"><v>\d+</v>)?)')
@@ -140,20 +142,29 @@ def _append_sheet(target: Package, entry: Element, sheet: Element) -> None:
 
 
 def _adopt_names(target: Package, source: Package, format_version: int | None) -> None:
-    """Each result sheet's marker, filter and print titles, and the workbook's format."""
+    """Each result sheet's marker, filter, print titles and area, and the workbook's format."""
     names = _workbook_child(target, "definedNames")
     source_sheets, target_sheets = list(source.sheets()), list(target.sheets())
     new = []
     if format_version is not None:
         new.append(etree.Element(f"{MAIN}definedName", name=FORMAT_NAME))
         new[0].text = str(format_version)
+    planners = {
+        (PRINT_AREA, area.get("localSheetId"))
+        for area in names.iterfind(f"*[@name='{PRINT_AREA}']")
+        if not _OWN_PRINT_AREA.fullmatch(area.text or "")
+    }
     for name in list(source.read(source.workbook).iter(f"{MAIN}definedName")):
         sheet = source_sheets[int(name.get("localSheetId"))]
         name.set("localSheetId", str(target_sheets.index(sheet)))
-        new.append(name)
-    replaced = {(name.get("name"), name.get("localSheetId")) for name in new}
-    kept = [name for name in names if (name.get("name"), name.get("localSheetId")) not in replaced]
-    names[:] = kept + new
+        if _identity(name) not in planners:
+            new.append(name)
+    replaced = set(map(_identity, new))
+    names[:] = [name for name in names if _identity(name) not in replaced] + new
+
+
+def _identity(name: Element) -> tuple[str, str | None]:
+    return name.get("name"), name.get("localSheetId")
 
 
 def _drop_filter_names(target: Package, sheets: list[str]) -> None:

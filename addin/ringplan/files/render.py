@@ -7,7 +7,7 @@ from typing import Any
 import xlsxwriter
 from PIL import Image
 
-from ringplan.sheets.cells import MARKER_NAME, sheet_reference
+from ringplan.sheets.cells import MARKER_NAME, column_letters, sheet_reference
 from ringplan.sheets.page import (
     INK,
     LINK,
@@ -23,6 +23,7 @@ from ringplan.sheets.page import (
 
 _SERIES_COLOURS = (INK, "#E6883C", "#5B9BD5", "#A5A5A5")
 _SHAPE_ROW_POINTS = 15.75
+PRINT_AREA = "_xlnm.Print_Area"
 _A4 = 9
 _PORTRAIT_WIDTH = 95  # characters
 
@@ -96,10 +97,18 @@ class Canvas:
         prepare_printing(sheet, sum(page.widths[: page.text_columns]))
         if page.is_upright:
             sheet.set_portrait()
-        if page.text_columns and page.row_count:
-            sheet.print_area(0, 0, page.row_count - 1, page.text_columns - 1)
+        if page.text_columns:
+            self._print_columns(page.name, page.text_columns)
         sheet.set_h_pagebreaks(page.breaks)
         return sheet
+
+    def _print_columns(self, name: str, count: int) -> None:
+        """Whole columns, since the buttons add rows and leave the print area as it is.
+
+        XlsxWriter's own call would write them as $A:$H, which pandas warns of.
+        """
+        sheet, last = sheet_reference(name), column_letters(count - 1)
+        self.workbook.define_name(sheet + PRINT_AREA, f"={sheet}$A$1:${last}$1048576")
 
     def _chart(self, sheet_name: str, chart: Chart, placed: Placed) -> Any:
         stacked = chart.kind != "line"
