@@ -194,3 +194,9 @@ def test_money_is_written_in_the_workbooks_unit(unit, value, text):
 def test_a_bound_is_never_rounded_up_but_for_float_noise():
     bounds = (485167.9, 503699.9999999999, 24.999, 0.0123456)
     assert list(map(rounded_down, bounds)) == [485167, 503700, 24.99, 0.01234]
+
+
+def test_the_cheapest_of_some_scenarios_says_at_once_which_were_left_out(command, tmp_path):
+    book = new_book(tmp_path, square())
+    command("solve", book, "--rounding", "up", "--scenario", "mesh")
+    assert in_view(book)[4] == ["Not solved this time: ring."]

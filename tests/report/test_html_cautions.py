@@ -28,13 +28,13 @@ def test_a_sound_run_has_none(run):
 
 def test_fractions_and_scenarios_that_were_left_out():
     fractions, left_out = cautions(Job(plan_of(square()), Request(["ring"], "none")).finish())
-    assert fractions.startswith("Cannot be ordered.")
-    assert left_out == "Not solved this time. The comparison leaves out 'mesh'."
+    assert fractions.startswith("Fractions of equipment:")
+    assert left_out == "Not solved this time: mesh."
 
 
 def test_a_doubtful_input_and_a_hurried_search(run):
     plan = replace(run.plan, notices=(warning("Is this in km?", Place("Links", "C2")),))
     outcomes = run.outcomes[0], replace(run.outcomes[1], cut_short=True)
     doubt, hurried = cautions(replace(run, plan=plan, outcomes=outcomes))
-    assert doubt == "Check the input. Links!C2: Is this in km?"
-    assert hurried.startswith("Hurried.") and hurried.endswith(": 'mesh'.")
+    assert doubt == "Check the input: Links!C2: Is this in km?"
+    assert hurried.startswith("Hurried:") and hurried.endswith(": 'mesh'.")

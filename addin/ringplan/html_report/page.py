@@ -9,12 +9,12 @@ from importlib import resources
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from ringplan.html_report.cautions import cautions, notes
 from ringplan.html_report.figures import number
 from ringplan.html_report.network import Numbers, network_data
 from ringplan.html_report.views import Comparison, design_views
 from ringplan.model.problems import grouped
 from ringplan.sheets.report.account import account_lines
+from ringplan.sheets.report.cautions import CHECKED, borrowed_designs, cautions
 from ringplan.sheets.report.certainty import what_is_known
 from ringplan.sheets.report.comparison import overview_of
 from ringplan.sheets.report.headlines import headlines
@@ -33,6 +33,7 @@ def report_html(run: Run, title: str) -> bytes:
     overview, numbers = overview_of(run), Numbers(run.plan)
     views = design_views(run, overview, numbers)
     warnings = list(cautions(run))
+    notices = [each for each in grouped(run.notices) if each.severity != "warning"]
     style = _joined(f"styles/{name}.css" for name in _STYLES)
     script = _joined(f"scripts/{name}.js" for name in _SCRIPTS)
     template = _environment().get_template("report.html")
@@ -46,7 +47,8 @@ def report_html(run: Run, title: str) -> bytes:
         findings=[each for each in headlines(run) if all(each != w.text for w in warnings)],
         known=what_is_known(run, overview.chosen),
         cautions=warnings,
-        notes=list(notes(run)),
+        notes=[*notices, *borrowed_designs(run)],
+        checked=CHECKED,
         what_was_read=account_lines(run.plan),
         views=views,
         ids={name: f"design-{at}" for at, name in enumerate(views, 1)},

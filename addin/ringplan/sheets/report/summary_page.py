@@ -5,8 +5,7 @@ from dataclasses import replace
 from typing import Literal
 
 from ringplan.model.outcome import Outcome
-from ringplan.model.plan import Rounding
-from ringplan.model.problems import Problem, grouped, listing
+from ringplan.model.problems import Problem, grouped
 from ringplan.sheets.page import (
     ALARM,
     HEADING,
@@ -21,6 +20,7 @@ from ringplan.sheets.page import (
     Page,
     Style,
 )
+from ringplan.sheets.report.cautions import CHECKED, borrowed_designs, of_fractions, of_unsolved
 from ringplan.sheets.report.certainty import what_is_known
 from ringplan.sheets.report.changes import edits_in_words
 from ringplan.sheets.report.comparison import PART_NAMES, Overview, overview_of
@@ -41,10 +41,6 @@ _WIDEST = 48
 _LONGEST_TITLE = 90  # characters
 _BAND = "#EAF0F8"
 _LOUD = Style(bold=True, size=12, colour=ALARM)
-_CHECKED = (
-    "Every design was checked against the failure of each link and duct, and against the loss of "
-    "each site if its scenario must survive that."
-)
 _PARTS = (
     "Fibre is what the links cost. Nodes are add/drop nodes, switches and the ends of lines, or "
     "the cores of the built-in equipment. Cards are all that plugs into them."
@@ -113,15 +109,11 @@ def _add_opening(
     current, stale = freshness(run, watch)
     page.add_line(current, REMARK)
     page.add_line(stale, _LOUD)
-    page.add_paragraph("\n".join(findings), Style(size=12))
+    page.add_paragraph("\n".join([*map(str, of_unsolved(run)), *findings]), Style(size=12))
 
 
 def _alarms(run: Run, notices: Sequence[Problem], others: Mapping[str, Page]) -> list[str]:
-    alarms = []
-    if run.plan.settings.rounding is Rounding.NONE:
-        alarms.append(
-            "Rounding is none, so these are fractions of equipment, and cannot be ordered."
-        )
+    alarms = list(map(str, of_fractions(run)))
     if exposure := exposure_warning(run):
         where = "See the sheet Unprotected."
         if "Unprotected" not in others:
@@ -200,14 +192,9 @@ def _add_notes(
     notes = [(f"WARNING: {each}", Style(colour=ALARM)) for each in warnings[_MOST_WARNINGS:]]
     notes += [(str(each), Style()) for each in notices if each.severity != "warning"]
     _add_paragraphs(page, notes)
-    for each in run.outcomes:
-        if each.taken_from:
-            text = f"'{each.name}' has the design that was found for '{each.taken_from}'"
-            page.add_paragraph(f"{text}, which it allows and which is cheaper.", Style())
-    solved = {outcome.name for outcome in run.outcomes}
-    if skipped := [each.name for each in run.plan.scenarios if each.name not in solved]:
-        page.add_paragraph(f"Not solved this time: {listing(skipped, 20)}.", Style())
-    remarks = [_CHECKED, _PARTS]
+    for text in borrowed_designs(run):
+        page.add_paragraph(text, Style())
+    remarks = [CHECKED, _PARTS]
     if not run.plan.account.money:
         remarks.append(
             "The workbook names no currency. To name one, put it in the headings of your prices, "
