@@ -276,8 +276,19 @@ def _title_without_a_cost(sheet):
     assert sheet.run.plan.mixes_price_scales
 
 
-@_checks(rf"(The step )?'(.+)' (is the cheapest design, at|costs|adds) {NUMBER}")
+@_checks(rf"The first step, '(.+)', costs {NUMBER}")
+def _title_of_steps(sheet, name, total):
+    assert _shows(total, sheet.totals[name])
+    assert name in sheet.steps and sheet.chain(name) == [name]
+
+
+@_checks(rf"(The step )?'(.+)' (is the cheapest .+, at|costs|adds) {NUMBER}")
 def _title(sheet, is_step, name, verb, total):
+    if verb == "is the cheapest design, at":
+        assert all(
+            sheet.totals[name] <= sheet.totals[n] * (1 + 1e-9)
+            for n in sheet.from_nothing_like(name)
+        )
     assert _shows(total, sheet.totals[name])
     assert bool(is_step) == bool(sheet.option(name, "on "))
     assert name == sheet.cheapest or "cheapest" not in verb
@@ -342,7 +353,7 @@ def _hurried(sheet, names):
     assert set(re.findall(r"'(.+?)'", names)) <= set(hurried)
 
 
-@_checks(r"These are quick designs\. .*|Effort on Settings is (\d+)\. .*")
+@_checks(r"These are quick designs\. .*|Effort was (\d+)\. .*")
 def _more_effort(sheet, effort):
     settings = sheet.run.plan.settings
     assert settings.rounding == ("optimised" if effort else "up")

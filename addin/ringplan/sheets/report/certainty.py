@@ -103,7 +103,7 @@ def _what_more_might_do(run: Run) -> Iterator[str]:
         yield "These are quick designs. Set Rounding to optimised, and ringplan searches for less."
     else:
         yield (
-            f"Effort on Settings is {settings.effort}. Ten times that takes up to ten times as "
+            f"Effort was {settings.effort}. Ten times that, on Settings, takes up to ten times as "
             "long, and may find a cheaper design. Expect it to save only a part of what is left "
             "open, if anything."
         )

@@ -26,7 +26,7 @@ def headlines(run: Run) -> Iterator[str]:
         yield "The designs are not compared, because their prices are on two scales."
         return
     yield from _cheapest(run)
-    yield from _cost_of_protection(run)
+    yield from cost_of_protection(run)
     yield from step_sentences(run)
     if unprotected := unprotected_sentence(run.outcomes):
         yield unprotected
@@ -48,7 +48,7 @@ def _cheapest(run: Run) -> Iterator[str]:
             yield from _comparison(run, contest, f"The cheapest design{start}")
 
 
-def _cost_of_protection(run: Run) -> Iterator[str]:
+def cost_of_protection(run: Run) -> Iterator[str]:
     """A chain is compared as a whole, with one whose steps are alike."""
     totals = {each.name: each.final.total for each in run.outcomes if each.final}
     chains = [run.plan.chain_to(each) for each in run.plan.scenarios if each.name in totals]

@@ -23,8 +23,9 @@ from ringplan.sheets.page import (
 from ringplan.sheets.report.cautions import CHECKED, borrowed_designs, of_fractions, of_unsolved
 from ringplan.sheets.report.certainty import what_is_known
 from ringplan.sheets.report.changes import edits_in_words
+from ringplan.sheets.report.circuits import unprotected_sentence
 from ringplan.sheets.report.comparison import PART_NAMES, Overview, overview_of
-from ringplan.sheets.report.headlines import exposure_warning, headlines
+from ringplan.sheets.report.headlines import cost_of_protection, exposure_warning, headlines
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.signposts import Signpost, signposts
 from ringplan.sheets.report.steps import step_sentences
@@ -99,9 +100,10 @@ def summary_page(
 def _add_opening(
     page: Page, run: Run, overview: Overview, watch: Watch, findings: Sequence[str]
 ) -> None:
-    """A first finding that is short enough is the title, so that it is not said twice."""
+    """A first finding that answers in few words is the title, so that it is not said twice."""
     title = overview.verdict
-    if findings and len(findings[0]) <= _LONGEST_TITLE:
+    asides = {*cost_of_protection(run), unprotected_sentence(run.outcomes)}
+    if findings and findings[0] not in asides and len(findings[0]) <= _LONGEST_TITLE:
         title, *findings = findings
     page.add_line(title, TITLE)
     solved_at = f"Solved {run.solved_at:%Y-%m-%d %H:%M}: {run.plan.describe()}."

@@ -1,0 +1,28 @@
+"""The first line of Summary and of the report holds on its own, and no text is cut off."""
+
+from growing import in_steps
+from ringplan.sheets.page import Page
+from ringplan.sheets.report.comparison import overview_of
+from ringplan.sheets.report.summary_page import summary_page
+from ringplan.sheets.report.watch import Watch
+from small_plans import run_of
+from summary_claims import check_summary
+from support import square, with_cell
+
+
+def summary_of(run):
+    return summary_page(run, run.notices, Watch(Page("inputs"), 1), {}, keeps_old_cells=False)
+
+
+def test_a_design_is_not_called_the_cheapest_beside_a_what_if_that_costs_less():
+    rows = [["Scenario", "Architecture", "Demand factor"], ["ring", "ring"], ["mesh", "mesh"]]
+    run = run_of(square(Scenarios=[*rows, ["half", "ring", 0.5]]), rounding="up")
+    assert overview_of(run).verdict == "'ring' is the cheapest of the designs compared, at 24.96"
+    check_summary(run)
+
+
+def test_a_plan_over_years_opens_with_its_first_step_and_not_with_an_aside():
+    sheets = with_cell(in_steps("mesh", (4, 4), (8, 8)), "Demands", 2, "Protection", "no")
+    run = run_of(sheets, scenarios=["2028"], rounding="up")
+    assert summary_of(run).blocks[0].rows[0][0].startswith("The first step, '2027', costs ")
+    check_summary(run)
