@@ -1,6 +1,9 @@
 """The first line of Summary and of the report holds on its own, and no text is cut off."""
 
+from dataclasses import replace
+
 from growing import in_steps
+from ringplan.model.problems import Place, warning
 from ringplan.sheets.page import Page
 from ringplan.sheets.report.comparison import overview_of
 from ringplan.sheets.report.summary_page import summary_page
@@ -26,3 +29,15 @@ def test_a_plan_over_years_opens_with_its_first_step_and_not_with_an_aside():
     run = run_of(sheets, scenarios=["2028"], rounding="up")
     assert summary_of(run).blocks[0].rows[0][0].startswith("The first step, '2027', costs ")
     check_summary(run)
+
+
+def test_sentences_that_one_cell_cannot_show_go_on_under_notes():
+    run = run_of(square(), rounding="up")
+    texts = [f"Doubt {letter}. " + "word " * 200 for letter in "ABCDE"]
+    doubts = tuple(warning(text, Place("Links", "C2")) for text in texts)
+    page = summary_of(replace(run, plan=replace(run.plan, notices=doubts)))
+    cells = [str(block.rows[0][0]) for block in page.blocks]
+    assert max(page.heights.values()) < 400
+    assert cells[5].endswith("This goes on under Notes.")
+    assert [sum(text.strip() in cell for cell in cells) for text in texts] == [1] * 5
+    assert "Doubt E" in "".join(cells[cells.index("Notes") :])

@@ -26,6 +26,7 @@ CHART_TITLES = {
 FORMER_CHART_TITLE = ", split into links and kinds of equipment"
 FOLD_HINT = " (press + in the margin)"
 _ROW_PIXELS = 20
+_TALLEST_ROW = 400  # points. Excel allows 409
 
 
 @dataclass(frozen=True)
@@ -121,7 +122,7 @@ class Placed:
 
 def wrapped_height(text: str, width: float) -> float:
     """Points for a row whose text wraps. Spreadsheets do not fit such rows reliably."""
-    return min(400, 15 * sum(1 + len(line) // width for line in text.split("\n")))
+    return min(_TALLEST_ROW, 15 * sum(1 + len(line) // width for line in text.split("\n")))
 
 
 @dataclass
@@ -183,9 +184,19 @@ class Page:
 
     def add_paragraph(self, text: str, style: Style) -> None:
         """Text that wraps across the page."""
-        top, widths = self.next_row(), self.widths[: self.text_columns]
+        top, span = self.next_row(), len(self.widths[: self.text_columns])
+        self.heights[top] = min(_TALLEST_ROW, self._height(text, style))
+        self.blocks.append(Block(top, [[text or None]], [replace(style, wrap=True)], span=span))
+
+    def add_sentences(self, sentences: Sequence[str], style: Style, more: str) -> list[str]:
+        """One to a line, in one cell. Returns those that it cannot show, and then says ``more``."""
+        count, text = len(sentences), "\n".join(sentences)
+        while count and self._height(text, style) >= _TALLEST_ROW:
+            count -= 1
+            text = "\n".join([*sentences[:count], more])
+        self.add_paragraph(text, style)
+        return list(sentences[count:])
+
+    def _height(self, text: str, style: Style) -> float:
         scale = style.size / Style().size
-        self.heights[top] = scale * wrapped_height(text, sum(widths) / scale)
-        self.blocks.append(
-            Block(top, [[text or None]], [replace(style, wrap=True)], span=len(widths))
-        )
+        return scale * wrapped_height(text, sum(self.widths[: self.text_columns]) / scale)

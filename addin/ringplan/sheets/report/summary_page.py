@@ -42,6 +42,7 @@ _WIDEST = 48
 _LONGEST_TITLE = 90  # characters
 _BAND = "#EAF0F8"
 _LOUD = Style(bold=True, size=12, colour=ALARM)
+_MORE = "This goes on under Notes."
 _PARTS = (
     "Fibre is what the links cost. Nodes are add/drop nodes, switches and the ends of lines, or "
     "the cores of the built-in equipment. Cards are all that plugs into them."
@@ -72,18 +73,20 @@ def summary_page(
     # Those on steps stand under the steps, unless there is nothing else to say.
     of_steps = [each for each in step_sentences(run) if each in findings and overview.networks]
     findings = [each for each in findings if each not in of_steps]
-    _add_opening(page, run, overview, watch, findings)
-    page.add_paragraph("\n".join(_alarms(run, notices, others)), _LOUD)
+    findings = _add_opening(page, run, overview, watch, findings)
+    left_over = page.add_sentences([*map(str, of_unsolved(run)), *findings], Style(size=12), _MORE)
+    left_over += page.add_sentences(_alarms(run, notices, others), _LOUD, _MORE)
     if keeps_old_cells:
         add_statistics(page, run)
     _add_signposts(page, signposts(overview.chosen, others))
 
     charts = _add_list(page, networks, "stacked", overview.chosen)
     charts += _add_list(page, steps, "steps", overview.chosen)
-    page.add_paragraph("\n".join(filter(None, [*of_steps, edits_in_words(run)])), Style())
+    under_lists = list(filter(None, [*of_steps, edits_in_words(run)]))
+    left_over += page.add_sentences(under_lists, Style(), _MORE)
     known = what_is_known(run, overview.chosen)
     page.add_line("Could it be cheaper?" if known else None, HEADING)
-    page.add_paragraph("\n".join(known), Style())
+    left_over += page.add_sentences(known, Style(), _MORE)
     if not keeps_old_cells:
         add_statistics(page, run)
     add_details(page, run)
@@ -92,15 +95,18 @@ def summary_page(
         page.add_line("Why there is no design", HEADING, gap=1)
         _add_paragraphs(page, [(text, Style(colour=ALARM)) for text in refusals])
     _add_charts(page, charts)
+    page.add_line("Notes", HEADING, gap=1)
+    for sentence in left_over:
+        page.add_paragraph(sentence, Style())
     _add_notes(page, run, notices, others)
     add_what_was_read(page, run)
     return page
 
 
 def _add_opening(
-    page: Page, run: Run, overview: Overview, watch: Watch, findings: Sequence[str]
-) -> None:
-    """A first finding that answers in few words is the title, so that it is not said twice."""
+    page: Page, run: Run, overview: Overview, watch: Watch, findings: list[str]
+) -> list[str]:
+    """A first finding that answers in few words is the title. Returns the findings still to say."""
     title = overview.verdict
     asides = {*cost_of_protection(run), unprotected_sentence(run.outcomes)}
     if findings and findings[0] not in asides and len(findings[0]) <= _LONGEST_TITLE:
@@ -111,7 +117,7 @@ def _add_opening(
     current, stale = freshness(run, watch)
     page.add_line(current, REMARK)
     page.add_line(stale, _LOUD)
-    page.add_paragraph("\n".join([*map(str, of_unsolved(run)), *findings]), Style(size=12))
+    return findings
 
 
 def _alarms(run: Run, notices: Sequence[Problem], others: Mapping[str, Page]) -> list[str]:
@@ -189,7 +195,6 @@ def _add_paragraphs(page: Page, paragraphs: Sequence[tuple[str, Style]]) -> None
 def _add_notes(
     page: Page, run: Run, notices: Sequence[Problem], others: Mapping[str, Page]
 ) -> None:
-    page.add_line("Notes", HEADING, gap=1)
     warnings = [each for each in notices if each.severity == "warning"]
     notes = [(f"WARNING: {each}", Style(colour=ALARM)) for each in warnings[_MOST_WARNINGS:]]
     notes += [(str(each), Style()) for each in notices if each.severity != "warning"]
