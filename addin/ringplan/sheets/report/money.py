@@ -32,9 +32,9 @@ class Money:
 
     def text(self, value: float) -> str:
         """Such as "€505,900", "3,280.94" or "12.50 thousand DKK"."""
-        number = f"{value:,.2f}".removesuffix(".00") if value >= 10 else f"{value:.4g}"
-        if value >= _WHOLE_FROM:
-            number = f"{value:,.0f}"
+        number = f"{value:,.{_decimals(value)}f}".removesuffix(".00")
+        if 0 < value < 10:
+            number = number.rstrip("0").removesuffix(".")
         if self.unit in SIGNS:
             return SIGNS[self.unit] + number
         unit = self.unit.replace("thousands", "thousand").replace("millions", "million")
@@ -85,7 +85,12 @@ def rounded_down(bound: float) -> float:
     """To the digits that a sentence shows, since a bound that was rounded up would be untrue."""
     if bound <= 0:
         return 0.0
-    decimals = (
-        0 if bound >= _WHOLE_FROM else 2 if bound >= 10 else 3 - math.floor(math.log10(bound))
-    )
-    return math.floor(float(f"{bound * 10**decimals:.12g}")) / 10**decimals
+    scale = 10 ** _decimals(bound)
+    return math.floor(float(f"{bound * scale:.12g}")) / scale
+
+
+def _decimals(value: float) -> int:
+    """In a sentence. A small amount keeps four digits."""
+    if value >= _WHOLE_FROM:
+        return 0
+    return 3 - math.floor(math.log10(value)) if 0 < value < 10 else 2
