@@ -2,13 +2,17 @@
 
 from dataclasses import replace
 
+import pytest
+
 from growing import in_steps
 from ringplan.model.problems import Place, warning
 from ringplan.sheets.page import Page
+from ringplan.sheets.report.changes import edits_in_words
 from ringplan.sheets.report.comparison import overview_of
+from ringplan.sheets.report.summary_lists import networks_table
 from ringplan.sheets.report.summary_page import summary_page
 from ringplan.sheets.report.watch import Watch
-from small_plans import run_of
+from small_plans import RING, SQUARE, run_of, scenario, small_plan
 from summary_claims import check_summary
 from support import square, with_cell
 
@@ -41,3 +45,21 @@ def test_sentences_that_one_cell_cannot_show_go_on_under_notes():
     assert cells[5].endswith("This goes on under Notes.")
     assert [sum(text.strip() in cell for cell in cells) for text in texts] == [1] * 5
     assert "Doubt E" in "".join(cells[cells.index("Notes") :])
+
+
+@pytest.mark.parametrize(
+    ("before", "change", "edits"),
+    [
+        ("Cost (DKK)", None, "Since the last solve: Prices: Unit went from 'DKK' to 'EUR'."),
+        ("Cost", 0, None),
+    ],
+)
+def test_since_last_solve_does_not_take_one_currency_from_another(before, change, edits):
+    def solve(heading, after=None):
+        sheets = small_plan(SQUARE, {"AC": 4}, [RING], scenario("rings", "ring", "Ring"))
+        sheets["Links"][0][3] = heading
+        return run_of(sheets, after, rounding="up")
+
+    run = solve("Cost (EUR)", solve(before))
+    assert networks_table(run, overview_of(run)).rows[0][-1] == change
+    assert edits_in_words(run) == edits

@@ -28,6 +28,7 @@ _CUT_RATE, _REPAIR_TIME = (("Settings", s.name, "") for s in (schema.CUT_RATE, s
 _EFFORT = ("Settings", schema.EFFORT.name, "")
 _SEED = ("Settings", schema.SEED.name, "")
 _DISCOUNT_RATE = ("Settings", schema.DISCOUNT_RATE.name, "")
+_MONEY = ("Prices", "Unit", "")
 # What a memory from before these settings stands for.
 _IMPLIED: Inputs = {
     _TRAFFIC_UNIT: VC4.name,
@@ -86,7 +87,14 @@ def inputs_of(plan: Plan) -> Inputs:
     cells[_EFFORT] = plan.settings.effort
     cells[_SEED] = plan.settings.seed
     cells[_DISCOUNT_RATE] = plan.settings.discount_rate
+    if "$" not in plan.account.money:  # which is how Excel itself gives any local currency
+        cells[_MONEY] = plan.account.money or None
     return {where: value for where, value in cells.items() if value is not None}
+
+
+def is_in_other_money(before: Previous, now: Inputs) -> bool:
+    """Whether both name their money, and its totals cannot be set beside today's."""
+    return _MONEY in before.inputs and _MONEY in now and before.inputs[_MONEY] != now[_MONEY]
 
 
 def _demand_cells(plan: Plan) -> Iterator[tuple[tuple[str, str], str | float | None]]:
@@ -192,6 +200,8 @@ def _shown(value: Content) -> str:
 def _edits(before: Inputs, now: Inputs) -> Rows:
     before = {**_IMPLIED, **before}
     for where in {**now, **before}:
+        if where == _MONEY and not (where in before and where in now):
+            continue  # naming it changes no cost, and older memories lack it
         if (old := before.get(where)) != (new := now.get(where)):
             sheet, row, column = where
             verb = "added" if old is None else "removed" if new is None else "edited"

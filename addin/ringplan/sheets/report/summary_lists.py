@@ -3,7 +3,9 @@
 import math
 from collections.abc import Sequence
 
+from ringplan.model.history import Inputs
 from ringplan.sheets.page import Content
+from ringplan.sheets.report.changes import inputs_of, is_in_other_money
 from ringplan.sheets.report.comparison import PART_NAMES, Entry, Overview
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.table import TEXT, Table
@@ -42,18 +44,19 @@ def _money_format(overview: Overview) -> str:
 def _with_costs(table: Table, entries: Sequence[Entry], run: Run, money: str) -> Table:
     """Add the columns that the two lists share. The last is there from the second solve on."""
     headings = (*PART_NAMES, "Could save at most", SINCE_LAST_SOLVE)
-    rows = [
-        [*row, *(each.parts or [None] * len(PART_NAMES)), each.most_to_save, _change(run, each)]
-        for row, each in zip(table.rows, entries, strict=True)
-    ]
+    now = inputs_of(run.plan) if run.plan.history else {}
+    rows = []
+    for row, each in zip(table.rows, entries, strict=True):
+        parts = each.parts or [None] * len(PART_NAMES)
+        rows.append([*row, *parts, each.most_to_save, _change(run, each, now)])
     table = Table(table.name, table.formats | dict.fromkeys(headings, money), rows)
     if run.plan.history:
         return table
     return table.only([each for each in table.formats if each != SINCE_LAST_SOLVE])
 
 
-def _change(run: Run, entry: Entry) -> float | None:
+def _change(run: Run, entry: Entry, now: Inputs) -> float | None:
     before = run.plan.previous(entry.outcome.instance.scenario)
-    if not before or entry.total is None:
+    if not before or entry.total is None or is_in_other_money(before, now):
         return None
     return 0.0 if math.isclose(entry.total, before.total) else entry.total - before.total
