@@ -100,7 +100,8 @@ def _parser() -> argparse.ArgumentParser:
         "file",
         type=Path,
         metavar="FILE",
-        help="KML, KMZ, GeoJSON, OFDS, SNDlib, GNPy, Net2Plan, GML, GraphML or node-link JSON",
+        help="KML, KMZ, GeoJSON, OFDS or a folder of them; SNDlib, GNPy, Net2Plan, GML, GraphML "
+        "or node-link JSON",
     )
     convert.add_argument("-o", "--output", type=Path, metavar="BOOK", required=True)
     convert.add_argument(

@@ -13,6 +13,8 @@ import pytest
 from ringplan.files.importers.detect import read_foreign
 from ringplan.files.importers.maps import drawing
 from ringplan.files.importers.maps.sniff import looks_like_a_map
+from ringplan.files.source import zipped_map_files
+from ringplan.map_files import KML_MARK
 from ringplan.model.problems import InputError
 from sketch import links, said
 from support import save, square
@@ -177,6 +179,29 @@ def test_flattened_ofds_as_a_workbook_and_as_csv_files(tmp_path, route):
         assert [(arc.name, arc.length) for arc in read_foreign(data).arcs] == [("A–B", DEGREE)]
 
 
+def test_a_folder_of_flattened_csv_files_is_a_map(tmp_path, command):
+    for name, rows in flattened("LINESTRING (0 0, 0 1)").items():
+        with (tmp_path / f"{name}.csv").open("w", newline="") as file:
+            csv.writer(file).writerows(rows)
+    assert "Import it first" in command("check", tmp_path).err
+    assert "2 sites" in command("import", tmp_path, "-o", tmp_path / "plan.xlsx").err
+
+
+def test_the_layers_in_a_folder_are_one_map(tmp_path):
+    files = {
+        "sites.GeoJSON": collection(*(feature("Point", [0, y], name="AB"[y]) for y in (0, 1))),
+        "trunk.json": collection(feature("LineString", [[0, 0], [0, 1]])),
+        "spur.kmz": zipped({"doc.kml": placemark("0,1 1,1")}),
+        "results.json": b'{"format": 1}',
+        "designs.kml": KML_MARK.encode() + placemark("0,0 1,1"),
+    }
+    for name, content in files.items():
+        (tmp_path / name).write_bytes(content)
+    network = read_foreign(zipped_map_files(tmp_path))
+    assert links(network) == ["AB", "BJ"]
+    assert said(network, "as one map").endswith(": sites.GeoJSON, spur.kmz/doc.kml, trunk.json.")
+
+
 def test_a_route_that_is_cut_short_is_named_by_its_cell(tmp_path):
     save(tmp_path / "ofds.xlsx", flattened("LINESTRING (0 0, 0"))
     with pytest.raises(InputError, match="spans!D2: The route cannot be read"):
@@ -197,6 +222,10 @@ BAD = {
     "No line joins two places": placemark("0,0 0,0"),
     "'Trunk' are not pairs": placemark("0,0,1,1,2,2"),
     "XML is damaged": placemark("0,0 1,1")[:-9],
+    "archive is damaged": zipped({"doc.kml": placemark("0,0 1,1")})[:-30],
+    "From a GIS, export GeoJSON": zipped({"fibre.shp": b"", "fibre.dbf": b""}),
+    "In 'b.geojson': The JSON": zipped({"a.geojson": collection(DEGREES), "b.geojson": b"{"}),
+    "nested too deeply": collection()[:-2] + b"[" * 200_000,
     "declares entities": b'<!DOCTYPE kml [<!ENTITY a "b">]>' + placemark("0,0 1,1"),
 }
 
@@ -207,7 +236,9 @@ def test_bad_maps_are_explained(message):
         read_foreign(BAD[message])
 
 
-@pytest.mark.parametrize("limit", ["MAX_LINES", "MAX_POINTS", "MAX_COORDINATES", "MAX_BYTES"])
+@pytest.mark.parametrize(
+    "limit", ["MAX_LINES", "MAX_POINTS", "MAX_COORDINATES", "MAX_BYTES", "MAX_TAGS"]
+)
 def test_limits(monkeypatch, limit):
     monkeypatch.setattr(drawing, limit, 2)
     with pytest.raises(InputError, match=r"The map has more than .* Export only"):

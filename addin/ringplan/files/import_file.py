@@ -10,7 +10,7 @@ from ringplan.files.importers.convert import convert
 from ringplan.files.importers.detect import read_foreign
 from ringplan.files.importers.input_sheets import input_sheets
 from ringplan.files.new import Maker
-from ringplan.files.source import read_file, refuse_own_map
+from ringplan.files.source import read_file, refuse_own_map, zipped_map_files
 from ringplan.sheets.starter import Section
 
 _NAMES_ON_START, _NAMES_IN_SHORT = 300, 5  # in one list
@@ -27,7 +27,7 @@ class Import:
 
 
 def import_file(file: Path, make: Maker, choices: Choices) -> Import:
-    data = read_file(file)
+    data = zipped_map_files(file) if file.is_dir() else read_file(file)
     refuse_own_map(data)
     foreign = read_foreign(data, choices.tolerance_m)
     network = convert(foreign, choices)

@@ -11,14 +11,14 @@ from pathlib import Path
 from ringplan.files.command_text import import_command
 from ringplan.files.formats.csv_folder import CSV_SUFFIXES, peek_csv, read_csv_files
 from ringplan.files.formats.ods import read_ods
-from ringplan.files.importers.maps.sniff import looks_like_a_map
+from ringplan.files.importers.maps.sniff import ENDINGS, looks_like_a_map
 from ringplan.files.package import Package
 from ringplan.files.read_xlsx import read_strict_xlsx, read_xlsx
 from ringplan.files.side_files import MAP
 from ringplan.model.problems import InputError
 from ringplan.sheets.cells import Book
 from ringplan.sheets.loading import Chooser, input_sheets
-from ringplan.sheets.schema import input_sheet
+from ringplan.sheets.schema import DEMANDS, input_sheet
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 MAX_FILE_BYTES = 100_000_000
@@ -52,9 +52,7 @@ def open_source(path: Path) -> Source:
         return Source(_read_folder(path), path.absolute())
     data = read_file(path)
     refuse_own_map(data)
-    if looks_like_a_map(data):
-        command = import_command(path, path.with_suffix(".xlsx"))
-        raise InputError(f"This is a map, not a plan. Import it first:  {command}")
+    _refuse_map(data, path, path.with_suffix(".xlsx"))
     if path.suffix.lower() in CSV_SUFFIXES:
         raise InputError(
             "One text file is not a plan. Name the folder that holds Nodes.csv, Links.csv and "
@@ -63,6 +61,31 @@ def open_source(path: Path) -> Source:
     book, reader = read_workbook(data, input_sheets)
     writable = reader is read_xlsx and path.suffix.lower() in WORKBOOK_SUFFIXES
     return Source(book, path.absolute(), data if writable else None)
+
+
+def _refuse_map(data: bytes, path: Path, book: Path) -> None:
+    if looks_like_a_map(data):
+        command = import_command(path, book)
+        raise InputError(f"This is a map, not a plan. Import it first:  {command}")
+
+
+def zipped_map_files(folder: Path) -> bytes:
+    """Give a folder's map files as an archive, which is how several files are read as one map."""
+    files = [
+        file
+        for file in sorted(folder.iterdir())
+        if file.name.lower().endswith(ENDINGS) and file.is_file()
+    ]
+    if sum(file.stat().st_size for file in files) > MAX_FILE_BYTES:
+        raise InputError(
+            f"The folder's maps are larger than {MAX_FILE_BYTES // 10**6} MB. Move some away."
+        )
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for file in files:
+            if not MAP.is_ours(content := read_file(file)):
+                archive.writestr(file.name.encode(errors="replace").decode(), content)
+    return buffer.getvalue()
 
 
 def refuse_own_map(data: bytes) -> None:
@@ -125,6 +148,8 @@ def _read_folder(folder: Path) -> Book:
             raise InputError(f"Two files in the folder stand for {name}. Move one of them away.")
         files[name or file.stem] = file
     chosen = input_sheets(files)
+    if DEMANDS not in map(input_sheet, chosen):
+        _refuse_map(zipped_map_files(folder), folder, folder / f"{title_of(folder)}.xlsx")
     if not chosen:
         raise InputError("The folder holds no Nodes.csv, Links.csv and Demands.csv.")
     peeks = {name: peek_csv(file) for name, file in files.items() if name not in chosen}

@@ -7,7 +7,7 @@ from ringplan.files.formats.text import any_text
 from ringplan.files.importers.foreign import Flow, Foreign, Site, parse_xml
 from ringplan.files.importers.gnpy import gnpy_sheets, read_gnpy
 from ringplan.files.importers.graphs import read_gml, read_graphml
-from ringplan.files.importers.maps.sniff import map_format
+from ringplan.files.importers.maps.sniff import is_other_archive, map_format
 from ringplan.files.importers.net2plan import read_net2plan
 from ringplan.files.importers.node_link import read_node_link
 from ringplan.files.importers.sndlib import read_native, read_xml
@@ -21,7 +21,9 @@ def read_foreign(data: bytes, tolerance_m: float | None = None) -> Foreign:
         network = _read(data, tolerance_m)
     except InputError:
         raise
-    except (KeyError, ValueError, TypeError, StopIteration, RecursionError) as error:
+    except RecursionError:
+        raise InputError("The file is nested too deeply to be read. Export it again.") from None
+    except (KeyError, ValueError, TypeError, StopIteration) as error:
         raise InputError(
             f"A value in the file is missing or malformed ({error}). Export it again."
         ) from None
@@ -29,7 +31,7 @@ def read_foreign(data: bytes, tolerance_m: float | None = None) -> Foreign:
         raise InputError(
             "This is none of the formats that can be imported: KML, KMZ, GeoJSON, the Open Fibre "
             "Data Standard, SNDlib, a GNPy workbook, Net2Plan, GML, GraphML, node-link JSON, "
-            "or a square traffic matrix of numbers alone."
+            "or a square traffic matrix of numbers alone. From a GIS, export GeoJSON."
         )
     return network
 
@@ -39,6 +41,8 @@ def _read(data: bytes, tolerance_m: float | None) -> Foreign | None:
         from ringplan.files.importers.maps.read import read_map  # only maps need its libraries
 
         return read_map(data, kind, tolerance_m)
+    if is_other_archive(data):
+        return None
     if data.startswith((b"PK", OLE_SIGNATURE)):
         return read_gnpy(read_workbook(data, gnpy_sheets)[0])
     text = any_text(data)

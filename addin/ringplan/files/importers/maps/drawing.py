@@ -15,6 +15,7 @@ MAX_BYTES = 50_000_000
 MAX_LINES = 20_000
 MAX_POINTS = 20_000
 MAX_COORDINATES = 500_000
+MAX_TAGS = 2_000_000  # a hundred for each line; a small KMZ could hold enough to fill the memory
 EXPORT_LESS = "Export only the backbone, or one region at a time."
 
 Coordinates = NDArray[np.float64]  # a row of longitude and latitude for each vertex
@@ -73,6 +74,18 @@ class Drawing:
             self.skipped["lines with fewer than two coordinates"] += len(line.parts) - len(parts)
         if parts or line.ends:
             self.lines.append(line._replace(parts=parts))
+
+    def add_layer(self, layer: "Drawing") -> None:
+        for point in layer.points:
+            self.add_point(point)
+        for line in layer.lines:
+            self.add_line(line)
+        self.skipped += layer.skipped
+        self.remarks += layer.remarks
+
+
+def refuse_many_tags(count: int) -> None:
+    _refuse_beyond(MAX_TAGS, count, "XML elements")
 
 
 def refuse_large(size: int) -> None:

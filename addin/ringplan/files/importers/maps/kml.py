@@ -5,7 +5,6 @@ from xml.etree.ElementTree import Element
 
 from ringplan.files.formats.text import any_text, unicode_text
 from ringplan.files.importers.foreign import parse_xml
-from ringplan.files.importers.maps.archive import unpacked
 from ringplan.files.importers.maps.drawing import (
     Coordinates,
     Drawing,
@@ -13,6 +12,7 @@ from ringplan.files.importers.maps.drawing import (
     as_coordinates,
     on_earth,
     position_of,
+    refuse_many_tags,
 )
 from ringplan.files.importers.maps.properties import by_plain_key, line_of, name_of, text_of
 from ringplan.model.problems import listing
@@ -21,27 +21,22 @@ _DECLARATION = re.compile(r"\A\s*<\?xml[^>]*>")
 _ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["']([\w-]+)""")
 _ROOT = re.compile(r"<(\w+:)?(kml|Document|Folder|Placemark)\b[^<>]*")
 _BARE_AMPERSAND = re.compile(r"(<!\[CDATA\[.*?(?:\]\]>|\Z))|&(?!#?\w{1,20};)", re.DOTALL)
+_CDATA = re.compile(rb"<!\[CDATA\[.*?(?:\]\]>|\Z)", re.DOTALL)
 _PREFIX = re.compile(r"[<\s]([A-Za-z]\w{0,15}):[A-Za-z]+[\s>=/]")
 _FOLDERS = ("kml", "Document", "Folder")
 _DEEPEST_FOLDERS = 20  # of those round a line, to be searched for its status
 
 
-def read_kml(data: bytes) -> Drawing:
-    return _read("KML", {"": data})
-
-
-def read_kmz(data: bytes) -> Drawing:
-    return _read("KMZ", unpacked(data, ".kml"))
-
-
-def _read(format_name: str, files: dict[str, bytes]) -> Drawing:
-    drawing = Drawing(format_name)
+def read_kml(files: dict[str, bytes]) -> Drawing:
+    """The files are given by name, since one may link to another."""
+    refuse_many_tags(sum(map(_count_tags, files.values())))
+    drawing = Drawing("KML")
     elsewhere = []
     for data in files.values():
         root = parse_xml(_well_formed(data))
         _read_folders(root, drawing)
         for link in root.iter("NetworkLink"):
-            target = (link.findtext(".//href") or "").strip().removeprefix("./")
+            target = (link.findtext("*/href") or "").strip().removeprefix("./")
             if target not in files or not target:
                 elsewhere.append(text_of(link.findtext("name")) or "one with no name")
     if elsewhere:
@@ -50,6 +45,11 @@ def _read(format_name: str, files: dict[str, bytes]) -> Drawing:
             "To include one, open it in Google Earth and save its contents with the map."
         )
     return drawing
+
+
+def _count_tags(data: bytes) -> int:
+    markup = _CDATA.sub(b"", data.replace(b"\0", b""))  # which makes ASCII of UTF-16
+    return markup.count(b"<") - markup.count(b"</")
 
 
 def _well_formed(data: bytes) -> bytes:

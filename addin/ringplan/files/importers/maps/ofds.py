@@ -11,12 +11,10 @@ from typing import Any
 import shapely
 
 from ringplan.files.formats.text import any_text
-from ringplan.files.importers.maps.archive import unpacked
 from ringplan.files.importers.maps.drawing import MAX_BYTES, Drawing, End
 from ringplan.files.importers.maps.geojson import FeatureReader
 from ringplan.files.importers.maps.properties import text_of
 from ringplan.files.source import read_workbook
-from ringplan.files.zip_parts import ZipParts
 from ringplan.model.problems import InputError, Place, Problem
 from ringplan.sheets.cells import Grid, address, is_blank, key
 
@@ -70,10 +68,28 @@ def _qualify_ids(drawing: Drawing, prefix: str, first_point: int, first_line: in
             drawing.lines[at] = line._replace(ends=(start, end))
 
 
-def read_flattened(data: bytes) -> Drawing:
-    """Read a workbook, or a zip archive of CSV files."""
+def read_ofds_workbook(data: bytes) -> Drawing:
+    def choose(names: Iterable[str]) -> list[str]:
+        return [name for name in names if key(name) in ("nodes", "spans")]
+
+    return _read_tables(read_workbook(data, choose)[0].grids)
+
+
+def read_ofds_csv(files: Mapping[str, bytes]) -> Drawing:
+    usual_limit = csv.field_size_limit(MAX_BYTES)  # a whole line stands in one field
+    try:
+        tables = {
+            name: list(csv.reader(io.StringIO(any_text(content), newline="")))
+            for name, content in files.items()
+        }
+    finally:
+        csv.field_size_limit(usual_limit)
+    return _read_tables(tables)
+
+
+def _read_tables(tables: Mapping[str, Grid]) -> Drawing:
     networks: dict[str, dict[str, list[Any]]] = defaultdict(lambda: defaultdict(list))
-    for sheet, grid in _tables(data).items():
+    for sheet, grid in tables.items():
         headings = [_HEADING.fullmatch(str(cell)) for cell in grid[0]] if grid else []
         fields = {column: each[2] for column, each in enumerate(headings) if each}
         kind = next((each[1] for each in headings if each), "")
@@ -90,23 +106,6 @@ def read_flattened(data: bytes) -> Drawing:
             if record and not str(row[0]).startswith("#"):  # the standard's template has such notes
                 networks["" if 0 in fields else str(row[0])][kind].append(record)
     return read_ofds({"networks": list(networks.values())})
-
-
-def _tables(data: bytes) -> Mapping[str, Grid]:
-    def choose(names: Iterable[str]) -> list[str]:
-        return [name for name in names if key(name) in ("nodes", "spans")]
-
-    if {"xl/workbook.xml", "content.xml"} & ZipParts(data).keys():
-        return read_workbook(data, choose)[0].grids
-    files = unpacked(data, "nodes.csv", "spans.csv")
-    usual_limit = csv.field_size_limit(MAX_BYTES)  # a whole line stands in one field
-    try:
-        return {
-            name: list(csv.reader(io.StringIO(any_text(content), newline="")))
-            for name, content in files.items()
-        }
-    finally:
-        csv.field_size_limit(usual_limit)
 
 
 def _geometry(text: str, field: str, place: Place) -> Any:

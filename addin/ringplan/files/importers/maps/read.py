@@ -1,24 +1,20 @@
 """From a map's file to a network. ``network_of`` lists the steps in order."""
 
-import json
 import math
 
 import numpy as np
 
-from ringplan.files.formats.text import any_text
 from ringplan.files.importers.foreign import Arc, Foreign, Mark, Site
 from ringplan.files.importers.maps import sentences
 from ringplan.files.importers.maps.dead_ends import note_near_misses, reach_other_parts
-from ringplan.files.importers.maps.drawing import Drawing, refuse_large
+from ringplan.files.importers.maps.drawing import Drawing
 from ringplan.files.importers.maps.ducts import Duct, Overlap, duct_width_m, ducts_of, find_overlaps
 from ringplan.files.importers.maps.earth import in_space, metres_between
 from ringplan.files.importers.maps.ends import lay_lines
 from ringplan.files.importers.maps.fibre import Fibre, positions_of
-from ringplan.files.importers.maps.geojson import read_geojson
-from ringplan.files.importers.maps.kml import read_kml, read_kmz
+from ringplan.files.importers.maps.formats import read_drawing
 from ringplan.files.importers.maps.log import Event
 from ringplan.files.importers.maps.names import Names
-from ringplan.files.importers.maps.ofds import is_ofds, read_flattened, read_ofds
 from ringplan.files.importers.maps.ring_sizes import allow_for_long_rings
 from ringplan.files.importers.maps.snapping import connect
 from ringplan.files.importers.maps.sniff import MapFormat
@@ -35,25 +31,12 @@ _MOST_TOLERANCE_M = 100_000
 def read_map(data: bytes, kind: MapFormat, tolerance_m: float | None = None) -> Foreign:
     if tolerance_m is not None and not 0 <= tolerance_m <= _MOST_TOLERANCE_M:
         raise InputError(f"The tolerance must be 0 to {_MOST_TOLERANCE_M:,} metres.")
-    if kind in ("kml", "json"):
-        refuse_large(len(data))
-    readers = {"kml": read_kml, "kmz": read_kmz, "json": _read_json, "flattened": read_flattened}
-    drawing = readers[kind](data)
+    drawing = read_drawing(data, kind)
     if not drawing.lines:
         found = " ".join(sentences.of_the_file(drawing, ()))
-        raise InputError(
-            f"The map has no lines. Export the fibre and the sites in one file. {found}".strip()
-        )
+        mend = "Put the fibre and the sites in one file, or their files in one folder."
+        raise InputError(f"The map has no lines. {mend} {found}".strip())
     return network_of(drawing, tolerance_m)
-
-
-def _read_json(data: bytes) -> Drawing:
-    try:
-        document = json.loads(any_text(data), strict=False)
-    except json.JSONDecodeError as error:
-        raise InputError(f"The JSON is damaged or cut short: {error}. Export it again.") from None
-    is_geojson = isinstance(document, dict) and "features" in document
-    return read_ofds(document) if is_ofds(document) and not is_geojson else read_geojson(document)
 
 
 def _usual_tolerance(drawing: Drawing) -> float:

@@ -5,9 +5,13 @@ import re
 import zipfile
 from typing import Literal
 
-MapFormat = Literal["kml", "kmz", "json", "flattened"]
+MapFormat = Literal["kml", "json", "workbook", "archive"]
+
+TABLE_ENDINGS = ("nodes.csv", "spans.csv")
+ENDINGS = (".kml", ".kmz", ".geojson", ".json", *TABLE_ENDINGS)  # of a map's files
 
 _HEAD_BYTES = 1_000_000
+_FIRST_NAME_BYTES = 300  # an archive's first file is named within these
 _MOST_PARTS_SEARCHED = 40
 _KML_ROOT = re.compile(rb"<(\w+:)?(kml|Document|Folder|Placemark)[\s>/]")
 _FIRST_TAG = re.compile(rb"<[A-Za-z]")
@@ -32,7 +36,7 @@ def map_format(data: bytes) -> MapFormat | None:
         try:
             return _zipped_format(data)
         except Exception:  # whoever opens the archive next says that it is damaged
-            return None
+            return "archive" if b".kml" in data[:_FIRST_NAME_BYTES] else None
     # Without its zero bytes and its byte order mark, UTF-16 reads as ASCII.
     head = data[:_HEAD_BYTES].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     if head.startswith(b"<"):
@@ -43,6 +47,17 @@ def map_format(data: bytes) -> MapFormat | None:
         is_graph = b'"nodes"' in head and b'"Feature' not in head and _NODE_LINK_JSON.search(head)
         return None if is_graph else "json"
     return None
+
+
+def is_other_archive(data: bytes) -> bool:
+    """Tell a sound zip archive that is no workbook, such as a zipped shapefile."""
+    if not data.startswith(b"PK"):
+        return False
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            return {"[Content_Types].xml", "mimetype"}.isdisjoint(archive.namelist())
+    except Exception:  # it is damaged
+        return False
 
 
 def _zipped_format(data: bytes) -> MapFormat | None:
@@ -58,11 +73,16 @@ def _zipped_format(data: bytes) -> MapFormat | None:
             if _DEMANDS_SHEET.search(sheets) or not _SPANS_SHEET.search(sheets):
                 return None
             parts = [name for name in names if name.startswith(("xl/shared", "xl/worksheets/s"))]
-        elif "content.xml" in names:
-            return "flattened" if re.search(rb"(nodes|spans)/0/", head("content.xml")) else None
-        elif any(name.lower().endswith(".kml") for name in names):
-            return "kmz"
-        else:
-            parts = [name for name in names if name.lower().endswith("spans.csv")]
-        found = any(_FLATTENED_HEADING in head(name) for name in parts[:_MOST_PARTS_SEARCHED])
-        return "flattened" if found else None
+            found = any(_FLATTENED_HEADING in head(name) for name in parts[:_MOST_PARTS_SEARCHED])
+            return "workbook" if found else None
+        if "content.xml" in names:
+            return "workbook" if re.search(rb"(nodes|spans)/0/", head("content.xml")) else None
+        parts = [name for name in names if name.lower().endswith(ENDINGS)]
+        found = any(_is_map_file(name, head(name)) for name in parts[:_MOST_PARTS_SEARCHED])
+        return "archive" if found else None
+
+
+def _is_map_file(name: str, head: bytes) -> bool:
+    if name.lower().endswith(TABLE_ENDINGS):
+        return _FLATTENED_HEADING in head
+    return not name.lower().endswith(".json") or bool(_MAP_JSON.search(head))
