@@ -236,3 +236,12 @@ def test_the_buttons_read_the_drawn_lines_and_keep_the_picture(imported, command
     assert live_keys == {key_of(image._data()) for image in batch_maps} != set()
     assert excel.click("ClearResults") == ""
     assert len(list(excel.canvas("Start"))) == 1
+
+
+def test_the_terminal_says_what_to_check_and_start_says_everything(imported):
+    fibre_map([*RING, SPUR, ISLAND, ("Hub town", "Corner"), ("North", "Port"), RING[1]])
+    terminal, start = imported().err, text_of("plan.xlsx", "Start")
+    for words in ("lines that only cross", "has 2 parts", "2 bridges"):
+        assert words in terminal and words in start
+    for words in ("second copies", "East–Port"):
+        assert words not in terminal and words in start

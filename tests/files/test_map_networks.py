@@ -2,6 +2,7 @@
 
 import itertools
 import random
+import re
 
 import networkx as nx
 import numpy as np
@@ -180,6 +181,30 @@ def test_a_wide_gap_is_closed_only_where_it_protects_nothing():
     assert links(sketch.read(tolerance_m=900)) == ["AB", "AD", "BC", "CD"]
 
 
+def test_a_line_that_stops_short_of_a_site_is_drawn_on_to_it():
+    sketch = Sketch(A=(0, 0), B=(20, 0.5), C=(20, -0.9)).line("A", (20, 0))
+    network = sketch.read(tolerance_m=None)
+    assert links(network) == ["AB"]
+    assert "B (500 m)" in said(network, "wider gaps")
+    assert_balanced(sketch, network)
+    assert links(sketch.read(tolerance_m=100)) == ["AJ"]
+
+
+def test_a_gap_that_hardly_shows_on_a_large_map_is_told():
+    sketch = Sketch(A=(0, 0), B=(400, 0), C=(400, 400)).lines("AB", "BC").line("C", (200, 4))
+    network = sketch.read(tolerance_m=None)
+    assert links(network) == ["AB", "BC", "CJ"]
+    assert "(4.0 km)" in said(network, "stop short")
+
+
+def test_what_the_file_cannot_settle_is_left_to_the_planner():
+    sketch = Sketch((-70, -40)).point((0, 0)).line((0, 0), (9, 0), layer="Fibre")
+    network = sketch.line((0, 0), (0, 9), layer="Radio").line((0, 0), (-9, 0), layer="Fibre").read()
+    assert "Fibre (2), Radio (1)" in said(network, "taken to be fibre")
+    assert "40.0° S, 70.0° W" in said(network, "longitude first")
+    assert said(network, "No point has a name")
+
+
 @pytest.mark.parametrize("on_the_line", [(20, 60), (20, 61.52)])
 def test_a_long_step_may_be_straight_or_a_geodesic(on_the_line):
     sketch = Sketch()
@@ -206,7 +231,7 @@ def test_named_ends_count_in_either_order_and_across_gaps():
     assert len(network.sites) == 5
     assert links(network)[:2] == ["AB", "BC"]
     assert sorted(arc.length for arc in network.arcs) == pytest.approx([10, 10, 20, 20], abs=0.01)
-    assert "B (1.0 km)" in said(network, "drawn on to")
+    assert "B (1.0 km)" in said(network, "stop short of the site")
     assert "X is C" in said(network, "different names")
     assert said(network, "at both ends").endswith("(1): D.")
     assert_balanced(sketch, network)
@@ -253,7 +278,11 @@ def test_a_large_map_loses_sites_on_the_way_first_and_keeps_its_ring():
     sketch = Sketch(**{f"S{n}": (90 * np.cos(a), 90 * np.sin(a)) for n, a in enumerate(angles)})
     network = sketch.line(*sketch.sites, "S0").read()
     assert len(network.sites) == len(network.arcs) == 300
-    assert "(100)" in said(network, "only lie on the way")
+    assert "so 100 of the map's are left out" in said(network, "A plan takes")
+    told = set(re.findall(r"S\d+", " ".join(network.assumptions).partition("Left out")[2]))
+    assert told == sketch.sites.keys() - {site.name for site in network.sites}
+    hub = min(told)
+    assert hub in {site.name for site in sketch.read(hubs=[hub.lower()]).sites}
     assert_balanced(sketch, network)
     assert said(network, "more than 64 sites")
 
@@ -270,7 +299,8 @@ def comb(teeth):
 def test_then_it_loses_its_shortest_dead_ends_but_not_too_many():
     network = (sketch := comb(152)).read()
     assert len(network.sites) == 300
-    assert said(network, "shortest dead ends").endswith("(3): S0, S1, S2.")
+    assert said(network, "Left out").endswith("(3): S0, S1, S2.")
+    assert said(sketch.read(hubs=["S1"]), "Left out").endswith("(3): S0, S2, S3.")
     assert_balanced(sketch, network)
     with pytest.raises(InputError, match=r"too much would be lost\. Export only"):
         comb(400).read()

@@ -47,8 +47,8 @@ class Sketch:
     def data(self):
         return json.dumps({"type": "FeatureCollection", "features": self.features}).encode()
 
-    def read(self, tolerance_m=100):
-        return read_foreign(self.data(), tolerance_m)
+    def read(self, tolerance_m=100, hubs=()):
+        return read_foreign(self.data(), tolerance_m, hubs)
 
     def drawn_km(self):
         shapes = [each["geometry"] for each in self.features]
@@ -75,7 +75,7 @@ def ducts(network):
 
 def said(network, words):
     """Give the one sentence that has these words."""
-    (sentence,) = (each for each in network.assumptions if words in each)
+    (sentence,) = (each for each in network.to_check + network.assumptions if words in each)
     return sentence
 
 

@@ -5,25 +5,26 @@ from collections.abc import Iterator, Sequence
 from ringplan.files.command_text import option, shell_words
 from ringplan.files.importers.imported import Imported
 from ringplan.files.importers.input_sheets import WITH_PLANNED
+from ringplan.files.importers.long_lists import listed
 from ringplan.files.importers.products import STAND_IN, STAND_IN_REACH_KM
 from ringplan.model.network import MAX_RING_NODES
-from ringplan.model.problems import listing
 from ringplan.model.systems import MAX_SYSTEM_NODES
 from ringplan.model.traffic import VC4
 from ringplan.sheets import schema
 from ringplan.sheets.report.wording import counted
 
-_HUBS_OFFERED = 3
-_NAMES_IN_A_PARAGRAPH = 20
+_HUBS_OFFERED = 2
 MOST_PARTS_LISTED = 30
 
 
 def summary(network: Imported, format_name: str) -> str:
     to_hubs = network.hub_demands
-    demands = len(network.demands) + len(to_hubs.built) + len(to_hubs.planned)
+    count = len(network.demands) + len(to_hubs.built) + len(to_hubs.planned)
+    demands = counted(count, "two-way demand") if count else "no demands"
+    unnamed = f" ({len(network.junctions):,} unnamed)" if network.junctions else ""
     return (
-        f"Imported from {format_name}: {counted(len(network.sites), 'site')}, "
-        f"{counted(len(network.links), 'link')} and {counted(demands, 'two-way demand')}."
+        f"Imported from {format_name}: {counted(len(network.sites), 'site')}{unnamed}, "
+        f"{counted(len(network.links), 'link')} and {demands}."
     )
 
 
@@ -51,17 +52,11 @@ def needs(network: Imported) -> Iterator[str]:
         yield f"A length or a cost for {counted(unpriced, 'link')}: enter one of them on Links."
     if not network.demands:
         yield _demands_needed(network)
-    if bridges := network.built.bridges:
+    weak = {"bridge": len(network.built.bridges), "shared duct": len(network.built.cutting_ducts)}
+    if counts := [counted(count, noun) for noun, count in weak.items() if count]:
         yield (
-            f"A choice on its {counted(len(bridges), 'bridge')}: traffic over a link with no way "
-            f"round it cannot be protected. Add links, or on Settings set "
-            f"{schema.UNPROTECTABLE.name} to 'carry unprotected'."
-        )
-    if ducts := network.built.cutting_ducts:
-        yield (
-            f"A choice on {counted(len(ducts), 'duct')} with no way round: {listing(ducts)}. "
-            "No design can protect traffic that must pass there. Add a link outside the duct, or "
-            f"clear Duct on Links if the fibres lie apart. Or set {schema.UNPROTECTABLE.name} to "
+            f"A choice on {' and '.join(counts)} with no way round, where traffic cannot be "
+            f"protected. Add links, or on Settings set {schema.UNPROTECTABLE.name} to "
             "'carry unprotected'."
         )
     if network.unit == VC4:
@@ -91,12 +86,12 @@ def _long_rings(network: Imported) -> str:
 def _demands_needed(network: Imported) -> str:
     if network.hubs:
         return "Your demands: those on Demands are only a start, and are not from the file."
-    text = "Demands: the file holds no demands, and none is invented. Enter them on Demands."
+    text = "Demands: the file holds no demands. Enter them on Demands."
     if offered := hubs_to_offer(network):
         text += (
-            " Or start with one from every site to a hub: import again with  "
-            f"{shell_words(option('--hub', offered[0]))}  added. "
-            f"The best joined sites are {listing(offered)}."
+            f" For a start, give every site one to a hub, such as {' or '.join(offered)}. Paste "
+            "the other sites from Nodes under From, or import again with  "
+            f"{shell_words(option('--hub', offered[0]))}"
         )
     return text
 
@@ -120,21 +115,10 @@ def hub_notes(network: Imported, most: int) -> Iterator[str]:
                 f"Only planned fibre joins {counted(len(sites), 'site')} to {hub}, so that volume "
                 f"is in the column '{WITH_PLANNED}' alone"
             )
-            yield from _listed(opening, sites, most)
+            yield from listed(opening, sites, most)
         if sites := _sites_to(hub, demands.apart):
             opening = f"{counted(len(sites), 'site')} cannot reach {hub}, and got no demand to it"
-            yield from _listed(opening, sites, most)
-
-
-def _listed(opening: str, names: Sequence[str], most: int) -> Iterator[str]:
-    """A long list takes several paragraphs, since a row can be only so high."""
-    shown = names[:most]
-    starts = range(0, len(shown), _NAMES_IN_A_PARAGRAPH)
-    paragraphs = [", ".join(shown[at : at + _NAMES_IN_A_PARAGRAPH]) for at in starts]
-    paragraphs[0] = f"{opening}: {paragraphs[0]}"
-    yield from (f"{each}," for each in paragraphs[:-1])
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    yield f"{paragraphs[-1]}{more}."
+            yield from listed(opening, sites, most)
 
 
 def _sites_to(hub: str, pairs: Sequence[tuple[str, str]]) -> list[str]:
@@ -151,8 +135,17 @@ def planned_notes(network: Imported) -> Iterator[str]:
         yield "Every scenario uses the planned fibre, since no traffic could be carried without it."
 
 
-def weak_points(network: Imported, most: int) -> Iterator[str]:
-    """Give the parts that are not connected, and the bridges."""
+def apart(network: Imported) -> Iterator[str]:
+    if network.links and (count := len(network.built.parts)) > 1:
+        fibre = "existing fibre" if network.compares_fibres else "network"
+        yield (
+            f"Not all the sites are connected: the {fibre} has {count:,} parts. "
+            "A demand must have both its ends in one part."
+        )
+
+
+def weak_points(network: Imported) -> Iterator[str]:
+    """Give the parts that are not connected, and what has no way round it."""
     if not network.links:
         return
     reach = network.built
@@ -166,15 +159,16 @@ def weak_points(network: Imported, most: int) -> Iterator[str]:
     if len(reach.parts) == 1:
         yield "All the sites are connected."
     else:
-        yield "Not all the sites are connected. A demand must have both its ends in one part."
+        yield from apart(network)
         for number, part in enumerate(parts[:MOST_PARTS_LISTED], 1):
-            yield from _listed(f"Part {number} has {counted(len(part), 'site')}", part, most)
+            yield from listed(f"Part {number} has {counted(len(part), 'site')}", part)
     if rest := parts[MOST_PARTS_LISTED:]:
         yield f"And {counted(len(rest), 'smaller part')}."
     if alone := [part[0] for part in reach.parts if len(part) == 1]:
-        yield from _listed("On no link", alone, most)
-    if reach.bridges:
-        names = [link.name for link in reach.bridges]
-        yield from _listed(f"{counted(len(names), 'bridge')}, with no way round", names, most)
+        yield from listed("On no link", alone)
+    if ducts := reach.cutting_ducts:
+        yield from listed(f"{counted(len(ducts), 'shared duct')}, with no way round", ducts)
+    if names := [link.name for link in reach.bridges]:
+        yield from listed(f"{counted(len(names), 'bridge')}, with no way round", names)
     else:
         yield "No link is a bridge: each has a way round it."

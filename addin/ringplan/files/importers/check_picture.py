@@ -40,6 +40,7 @@ _POINT_MARKS: dict[str, tuple[str, dict[str, Any]]] = {
     "joined": ("joined or split", {"marker": "+", "s": 30, "c": "#2CA02C", "zorder": 3}),
     "snapped": ("gap closed", {"s": 110, "facecolors": "none", "edgecolors": "#E6550D"}),
     "crossing": ("crossing, not joined", {"marker": "x", "s": 60, "c": "#C51B7D", "zorder": 3}),
+    "missed": ("gap left open", {"marker": "s", "s": 200, "c": "none", "edgecolors": "#C51B7D"}),
 }
 
 

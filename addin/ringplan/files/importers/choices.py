@@ -1,6 +1,5 @@
 """What the planner may choose for an import."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,6 +9,8 @@ from ringplan.sheets import schema
 from ringplan.sheets.cells import Grid
 from ringplan.sheets.parse.sheets.settings import read_traffic_unit
 from ringplan.sheets.parse.table import Reading, Table
+
+_MOST_TOLERANCE_M = 100_000
 
 
 @dataclass(frozen=True)
@@ -22,8 +23,10 @@ class Choices:
     traffic_unit: TrafficUnit = VC4
 
     def __post_init__(self) -> None:
-        if self.tolerance_m is not None and not 0 <= self.tolerance_m < math.inf:
-            raise InputError(f"--tolerance is {self.tolerance_m:g}. Give metres, 0 or more.")
+        if self.tolerance_m is not None and not 0 <= self.tolerance_m <= _MOST_TOLERANCE_M:
+            raise InputError(
+                f"--tolerance is {self.tolerance_m:g}. Give metres, 0 to {_MOST_TOLERANCE_M:,}."
+            )
         if self.hub_volume is None:
             return
         assert isinstance(schema.VOLUME.kind, schema.Number)

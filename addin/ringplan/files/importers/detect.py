@@ -1,6 +1,7 @@
 """Tell a network file's format by its content, and read it."""
 
 import re
+from collections.abc import Sequence
 
 from ringplan.files.formats.csv_folder import read_csv_files
 from ringplan.files.formats.text import any_text
@@ -15,10 +16,15 @@ from ringplan.files.source import OLE_SIGNATURE, read_workbook
 from ringplan.model.problems import InputError
 
 
-def read_foreign(data: bytes, tolerance_m: float | None = None) -> Foreign:
-    """On a map, things within ``tolerance_m`` metres of each other are at the same place."""
+def read_foreign(
+    data: bytes, tolerance_m: float | None = None, hubs: Sequence[str] = ()
+) -> Foreign:
+    """On a map, things within ``tolerance_m`` metres of each other are at the same place.
+
+    A map that is too large for a plan loses other sites than its ``hubs``.
+    """
     try:
-        network = _read(data, tolerance_m)
+        network = _read(data, tolerance_m, hubs)
     except InputError:
         raise
     except RecursionError:
@@ -36,11 +42,11 @@ def read_foreign(data: bytes, tolerance_m: float | None = None) -> Foreign:
     return network
 
 
-def _read(data: bytes, tolerance_m: float | None) -> Foreign | None:
+def _read(data: bytes, tolerance_m: float | None, hubs: Sequence[str]) -> Foreign | None:
     if kind := map_format(data):
         from ringplan.files.importers.maps.read import read_map  # only maps need its libraries
 
-        return read_map(data, kind, tolerance_m)
+        return read_map(data, kind, tolerance_m, hubs)
     if is_other_archive(data):
         return None
     if data.startswith((b"PK", OLE_SIGNATURE)):

@@ -9,6 +9,8 @@ from defusedxml import DefusedXmlException, ElementTree
 from ringplan.model.network import Position
 from ringplan.model.problems import NOWHERE, InputError, Place
 
+MarkKind = Literal["snapped", "joined", "dropped", "crossing", "missed", "duct"]
+
 
 class Site(NamedTuple):
     id: str
@@ -50,10 +52,11 @@ class Mark(NamedTuple):
     - joined: lines were joined into one link, or one was split where another meets it.
     - dropped: a point or a line is left out.
     - crossing: two lines cross, and are not joined.
+    - missed: a dead end stops short of a line, and is not joined.
     - duct: links run together.
     """
 
-    kind: Literal["snapped", "joined", "dropped", "crossing", "duct"]
+    kind: MarkKind
     positions: tuple[Position, ...]
 
 
@@ -61,7 +64,7 @@ class Mark(NamedTuple):
 class Foreign:
     """``directed`` and ``geographic`` are None where the file does not say.
 
-    ``assumptions`` are sentences for the Start sheet.
+    ``assumptions`` are sentences for the Start sheet. Those ``to_check`` may call for a mend.
     """
 
     format: str
@@ -72,6 +75,7 @@ class Foreign:
     geographic: bool | None = None
     volume_unit: str = ""
     assumptions: list[str] = field(default_factory=list)
+    to_check: list[str] = field(default_factory=list)
     is_map: bool = False
     marks: list[Mark] = field(default_factory=list)
     ring_sites: int = 0  # a ring design needs a ring that passes so many sites, if that is known

@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 from enum import Enum, auto
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from ringplan.files.importers.foreign import Mark
+from ringplan.files.importers.foreign import Mark, MarkKind
 from ringplan.files.importers.maps.earth import SAME_PLACE_M
 from ringplan.model.network import Position
 
@@ -53,7 +53,7 @@ DROPPED_LINES = (
     Event.STUB,
     Event.SHORT_BRANCH,
 )
-_MARKS: dict[Event, Literal["snapped", "joined", "dropped", "crossing"]] = {
+_MARKS: dict[Event, MarkKind] = {
     **dict.fromkeys(DROPPED_LINES, "dropped"),
     Event.LONE_POINT: "dropped",
     Event.CUT_OFF_SITE: "dropped",
@@ -64,6 +64,7 @@ _MARKS: dict[Event, Literal["snapped", "joined", "dropped", "crossing"]] = {
     Event.SPLIT: "joined",
     Event.JOINED: "joined",
     Event.CROSSING: "crossing",
+    Event.NEAR_MISS: "missed",
 }
 
 

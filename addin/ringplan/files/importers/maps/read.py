@@ -1,12 +1,17 @@
-"""From a map's file to a network. ``network_of`` lists the steps in order."""
+"""From a map's file to a network. ``_network_of`` lists the steps in order."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from ringplan.files.importers.foreign import Arc, Foreign, Mark, Site
 from ringplan.files.importers.maps import sentences
-from ringplan.files.importers.maps.dead_ends import note_near_misses, reach_other_parts
+from ringplan.files.importers.maps.dead_ends import (
+    note_near_misses,
+    reach_lone_sites,
+    reach_other_parts,
+)
 from ringplan.files.importers.maps.drawing import Drawing
 from ringplan.files.importers.maps.ducts import Duct, Overlap, duct_width_m, ducts_of, find_overlaps
 from ringplan.files.importers.maps.earth import in_space, metres_between
@@ -23,40 +28,44 @@ from ringplan.files.importers.reach import EXISTING, PLANNED
 from ringplan.model.problems import InputError
 
 _USUAL_TOLERANCE_M = 100
-_TOLERANCES_ACROSS = 100  # a smaller map, of a town or a campus, gets a smaller tolerance
+_LEAST_SEEN = 0.01  # of a map's width
 _LEAST_TOLERANCE_M = 0.01  # for the noise in floating point
-_MOST_TOLERANCE_M = 100_000
 
 
-def read_map(data: bytes, kind: MapFormat, tolerance_m: float | None = None) -> Foreign:
-    if tolerance_m is not None and not 0 <= tolerance_m <= _MOST_TOLERANCE_M:
-        raise InputError(f"The tolerance must be 0 to {_MOST_TOLERANCE_M:,} metres.")
+def read_map(
+    data: bytes, kind: MapFormat, tolerance_m: float | None, hubs: Sequence[str]
+) -> Foreign:
     drawing = read_drawing(data, kind)
     if not drawing.lines:
-        found = " ".join(sentences.of_the_file(drawing, ()))
+        found = " ".join(sentences.of_the_file(drawing))
         mend = "Put the fibre and the sites in one file, or their files in one folder."
         raise InputError(f"The map has no lines. {mend} {found}".strip())
-    return network_of(drawing, tolerance_m)
+    return _network_of(drawing, tolerance_m, hubs)
 
 
-def _usual_tolerance(drawing: Drawing) -> float:
+def _least_seen_m(drawing: Drawing) -> float:
+    """Give the least distance that shows plainly on a picture of the whole map."""
     parts = [part for line in drawing.lines for part in line.parts]
     if not parts:
         return _USUAL_TOLERANCE_M
     across_m = float(np.linalg.norm(np.ptp(in_space(np.vstack(parts)), axis=0)))
-    return min(_USUAL_TOLERANCE_M, math.ceil(across_m / _TOLERANCES_ACROSS))
+    return math.ceil(across_m * _LEAST_SEEN)
 
 
-def network_of(drawing: Drawing, given_tolerance_m: float | None) -> Foreign:
-    tolerance_m = _usual_tolerance(drawing) if given_tolerance_m is None else given_tolerance_m
+def _network_of(drawing: Drawing, given_tolerance_m: float | None, hubs: Sequence[str]) -> Foreign:
+    least_seen_m = _least_seen_m(drawing)
+    tolerance_m = given_tolerance_m
+    if tolerance_m is None:  # a town or a campus gets a smaller one
+        tolerance_m = min(_USUAL_TOLERANCE_M, least_seen_m)
     fibre = Fibre(max(tolerance_m, _LEAST_TOLERANCE_M))
     common_names = lay_lines(drawing, fibre)
     connect(fibre)
     if given_tolerance_m is None:
+        reach_lone_sites(fibre)
         tidy(fibre)
         reach_other_parts(fibre)
     tidy(fibre)
-    fit_a_plan(fibre)
+    fit_a_plan(fibre, hubs)
     if not fibre.pieces:
         raise InputError(
             f"No line joins two places. {sentences.ledger(fibre)} "
@@ -67,19 +76,27 @@ def network_of(drawing: Drawing, given_tolerance_m: float | None) -> Foreign:
     overlaps, touches = find_overlaps(fibre.pieces, width_m)
     ducts = {f"Duct {n}": duct for n, duct in enumerate(ducts_of(overlaps, width_m), 1)}
     _note_crossings(fibre, touches, width_m)
-    note_near_misses(fibre)
+    note_near_misses(fibre, least_seen_m)
 
     names = Names(fibre)
     network = _as_foreign(drawing.format, fibre, names, ducts)
-    network.assumptions = [
+    network.to_check = [
         sentences.ledger(fibre),
-        f"Lengths follow the drawn lines. The tolerance is {tolerance_m:,.10g} m: "
-        "an end that is so near to a site or a line meets it.",
-        *sentences.of_the_file(drawing, common_names),
-        *sentences.events(fibre.log, names.describe),
-        *sentences.of_ducts(ducts, names.of_piece, width_m),
+        *sentences.of_the_file(drawing),
+        *sentences.of_common_names(common_names),
+        *sentences.of_sites_without_room(fibre.log),
+        *sentences.doubts(fibre.log, names.describe),
         *sentences.of_groups(drawing, fibre.pieces),
         *sentences.of_stated_lengths(drawing),
+        *sentences.of_ducts(ducts, width_m),
+    ]
+    network.assumptions = [
+        f"Lengths follow the drawn lines. The tolerance is {tolerance_m:,.10g} m: "
+        "an end that is so near to a site or a line meets it.",
+        sentences.whereabouts(fibre, names.of_spot),
+        *sentences.changes(fibre.log, names.describe),
+        *sentences.of_each_duct(ducts, names.of_piece),
+        *sentences.of_each_lost_site(fibre.log),
     ]
     allow_for_long_rings(network)
     return network

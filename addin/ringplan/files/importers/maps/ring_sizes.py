@@ -24,12 +24,12 @@ def allow_for_long_rings(network: Foreign) -> None:
         sizes += _needed_rings(existing).values()
     network.ring_sites = max((int(size) for size in sizes if size <= MAX_SYSTEM_NODES), default=0)
     if too_long := [name for name, size in needed.items() if MAX_SYSTEM_NODES < size < math.inf]:
-        network.assumptions.append(
+        network.to_check.append(
             f"A ring over these links would pass more than {MAX_SYSTEM_NODES} sites, so a ring "
             f"design cannot use them: {listing(too_long)}. Join the links at sites with no traffic."
         )
     if ringless := [name for name, size in needed.items() if size == math.inf]:
-        network.assumptions.append(
+        network.to_check.append(
             f"These links are no bridges, but lie on no ring of {MIN_RING_NODES} sites or more, "
             f"so a ring design cannot use them: {listing(ringless)}. "
             "Where two links join the same sites, add a site on one of them."

@@ -1,14 +1,16 @@
 """Take out of a network what is of no use to a plan, and what a plan has no room for."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from ringplan.files.importers.maps.drawing import EXPORT_LESS
-from ringplan.files.importers.maps.fibre import CLOSE_BY, Fibre, Piece
+from ringplan.files.importers.maps.fibre import CLOSE_BY, Fibre, Piece, Spot
 from ringplan.files.importers.maps.log import Event
 from ringplan.model.problems import InputError
 from ringplan.sheets import schema
+from ringplan.sheets.cells import key
 
 _MOST_PRUNED = 0.1  # of the drawn length; without more, it would be another network
 _DECIMALS = 6  # of a degree, to which duplicates agree
@@ -55,19 +57,21 @@ def _is_stub(fibre: Fibre, piece: Piece) -> bool:
     return is_loose and piece.metres < CLOSE_BY * fibre.tolerance_m
 
 
-def fit_a_plan(fibre: Fibre) -> None:
+def fit_a_plan(fibre: Fibre, hubs: Sequence[str]) -> None:
     """Pass through the sites that only lie on the way, and then drop the shortest dead ends."""
     size = f"{len(fibre.at):,} sites and junctions, and {len(fibre.pieces):,} links"
+    hub_keys = set(map(key, hubs))
+    kept = {spot for spot in fibre.at if key(spot.name) in hub_keys}
     while (excess := _excess(fibre)) > 0:
         count = len(fibre.at)
-        passed = [spot for spot in fibre.at if fibre.is_passed(spot)]
+        passed = [spot for spot in fibre.at if fibre.is_passed(spot) and spot not in kept]
         passed.sort(key=lambda spot: sum(each.metres for each in fibre.at[spot]))
         fibre.join_at(passed[:excess], keep_rings=True)
         if len(fibre.at) == count:
             fibre.join_at(passed, keep_rings=True)
         if len(fibre.at) == count:
             # Each takes its junction with it.
-            _drop_dead_ends(fibre, math.ceil(excess / 2))
+            _drop_dead_ends(fibre, math.ceil(excess / 2), kept)
         is_mutilated = fibre.log.metres(Event.SHORT_BRANCH) > _MOST_PRUNED * fibre.log.drawn_m
         if len(fibre.at) == count or is_mutilated:
             raise InputError(
@@ -80,8 +84,9 @@ def _excess(fibre: Fibre) -> int:
     return max(len(fibre.at) - schema.NODES.most_rows, len(fibre.pieces) - schema.LINKS.most_rows)
 
 
-def _drop_dead_ends(fibre: Fibre, count: int) -> None:
-    dead_ends = dict.fromkeys(pieces[0] for pieces in fibre.at.values() if len(pieces) == 1)
+def _drop_dead_ends(fibre: Fibre, count: int, kept: set[Spot]) -> None:
+    tips = (spot for spot, pieces in fibre.at.items() if len(pieces) == 1 and spot not in kept)
+    dead_ends = dict.fromkeys(fibre.at[tip][0] for tip in tips)
     for piece in sorted(dead_ends, key=lambda piece: piece.metres)[:count]:
         fibre.drop(piece, Event.SHORT_BRANCH)
     tidy(fibre, Event.CUT_OFF_SITE)
