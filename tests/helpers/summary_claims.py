@@ -21,7 +21,9 @@ _CHECKS = {}
 
 def check_summary(run):
     sheet = _Summary(run)
-    for sentence in dict.fromkeys([*sheet.findings, sheet.title, *sheet.known]):
+    for sentence in dict.fromkeys(
+        [*sheet.findings, sheet.title, overview_of(run).verdict, *sheet.known]
+    ):
         found = [
             (m, check) for form, check in _CHECKS.items() if (m := re.fullmatch(form, sentence))
         ]
@@ -136,7 +138,7 @@ def _check_difference(total, other, how, saving, share, way):
         assert float(share) == pytest.approx(100 * abs(total / other - 1), abs=0.051)
 
 
-@_checks(r"No scenario has a design\.")
+@_checks(r"No scenario has a design\.?")
 def _no_design(sheet):
     assert not sheet.totals
 
@@ -284,14 +286,16 @@ def _title_of_steps(sheet, name, total):
 
 @_checks(rf"(The step )?'(.+)' (is the cheapest .+, at|costs|adds) {NUMBER}")
 def _title(sheet, is_step, name, verb, total):
-    if verb == "is the cheapest design, at":
+    if verb.startswith("is the cheapest design"):
         assert all(
             sheet.totals[name] <= sheet.totals[n] * (1 + 1e-9)
             for n in sheet.from_nothing_like(name)
         )
     assert _shows(total, sheet.totals[name])
     assert bool(is_step) == bool(sheet.option(name, "on "))
-    assert name == sheet.cheapest or "cheapest" not in verb
+    if "cheapest" in verb:
+        assert name == sheet.cheapest
+        assert ("from nothing" in verb) == bool(sheet.steps)
 
 
 _SUBJECT = r"(?:design for '(.+)'|plan for the steps '(.+)' to '(.+)' together)"

@@ -24,7 +24,7 @@ def summary_of(run):
 def test_a_design_is_not_called_the_cheapest_beside_a_what_if_that_costs_less():
     rows = [["Scenario", "Architecture", "Demand factor"], ["ring", "ring"], ["mesh", "mesh"]]
     run = run_of(square(Scenarios=[*rows, ["half", "ring", 0.5]]), rounding="up")
-    assert overview_of(run).verdict == "'ring' is the cheapest of the designs compared, at 24.96"
+    assert overview_of(run).verdict == "'ring' is the cheapest comparable design, at 24.96"
     check_summary(run)
 
 
@@ -63,3 +63,9 @@ def test_since_last_solve_does_not_take_one_currency_from_another(before, change
     run = solve("Cost (EUR)", solve(before))
     assert networks_table(run, overview_of(run)).rows[0][-1] == change
     assert edits_in_words(run) == edits
+
+
+def test_beside_steps_the_cheapest_design_is_called_one_from_nothing():
+    sheets = in_steps("mesh", (4, 4), (8, 8))
+    sheets["Scenarios"].append(["paired", "1+1", "line, switch", None, "2028"])
+    assert "design from nothing, at" in overview_of(run_of(sheets, rounding="up")).verdict

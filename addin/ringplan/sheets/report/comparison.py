@@ -98,18 +98,19 @@ def _verdict(run: Run, chosen: Entry, contests: list[Contest], money: Money) -> 
     if chosen.outcome.instance.scenario.builds_on:
         return f"The step '{chosen.name}' adds {cost}"
     if contests and len(contests[0].rivals) > 1:
-        return f"'{chosen.name}' is the cheapest {_among(contests)}, at {cost}"
+        return f"'{chosen.name}' is the cheapest {_among(run, contests)}, at {cost}"
     if any(each.instance.scenario.builds_on == chosen.name for each in run.outcomes):
         return f"The first step, '{chosen.name}', costs {cost}"
     return f"'{chosen.name}' costs {cost}"
 
 
-def _among(contests: list[Contest]) -> str:
-    """A title must hold on its own, even if a what-if or the built-in equipment costs less."""
+def _among(run: Run, contests: list[Contest]) -> str:
+    """A title must hold on its own. A what-if, the built-in equipment or a step may cost less."""
     first = contests[0]
-    if any(total < first.least for _, total in first.apart):
-        return "of the designs compared"
-    return "design of systems" if len(contests) > 1 else "design"
+    like = "comparable " if any(total < first.least for _, total in first.apart) else ""
+    kind = " of systems" if len(contests) > 1 else ""
+    start = " from nothing" if steps_among(run.outcomes) else ""
+    return f"{like}design{kind}{start}"
 
 
 def _networks(run: Run, contests: list[Contest], money: Money) -> list[Entry]:
