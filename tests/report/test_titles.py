@@ -69,3 +69,10 @@ def test_beside_steps_the_cheapest_design_is_called_one_from_nothing():
     sheets = in_steps("mesh", (4, 4), (8, 8))
     sheets["Scenarios"].append(["paired", "1+1", "line, switch", None, "2028"])
     assert "design from nothing, at" in overview_of(run_of(sheets, rounding="up")).verdict
+
+
+def test_a_system_on_a_spur_is_told_beside_the_rings():
+    sheets = small_plan(SQUARE | {"CE": 10}, {"AE": 4}, [RING], scenario("rings", "ring", "Ring"))
+    sheets["Settings"] = [["Setting", "Value"], ["Unprotectable links", "carry unprotected"]]
+    (entry,) = overview_of(run_of(sheets, rounding="up")).networks
+    assert entry.description == "1 ring and 1 spur system: 2 × Ring"

@@ -177,6 +177,13 @@ def _made_of(outcome: Outcome) -> str:
 
 def _shape(architecture: ArchitectureName, final: Priced) -> str:
     if architecture is ArchitectureName.RING:
-        return counted(len(final.design.rings), "ring") if final.bill.whole else "Rings"
+        return _rings(final) if final.bill.whole else "Rings"
     links = counted(sum(size.capacity > 0 for size in final.bill.links.values()), "link")
     return f"{architecture.capitalize()} on {links}"
+
+
+def _rings(final: Priced) -> str:
+    """The systems on spurs are no rings, but are counted among the products."""
+    rings = counted(len(final.design.rings), "ring")
+    on_spurs = sum(each.count for each in final.bill.systems if each.name not in final.bill.rings)
+    return f"{rings} and {counted(round(on_spurs), 'spur system')}" if on_spurs else rings
