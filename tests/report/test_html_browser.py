@@ -11,6 +11,7 @@ from benchmarks.networks import plan_of
 from browser import CHROMIUM, DRIVER, ReportPage, chromium
 from ringplan.html_report import report_html
 from ringplan.job import Job, Request
+from small_plans import RING, run_of, scenario, small_plan
 from support import SYSTEM_HEADINGS
 
 pytestmark = pytest.mark.skipif(not (CHROMIUM and DRIVER), reason="Chromium is not installed")
@@ -219,3 +220,15 @@ def test_a_phone_without_scripts_shows_every_order_list(page, path):
         assert phone.driver.execute_script("return document.body.scrollWidth") <= 360
     assert len(phone.texts(".totals")) == 4 and len(phone.texts(".comparison")) == 2
     assert not phone.texts("button, select, input")
+
+
+def test_with_drop_and_continue_the_working_route_stays_in_view(driver, tmp_path):
+    links = dict.fromkeys(("AB", "BC", "CD", "DA", "CE", "EF", "FD"), 10)
+    rings = scenario("rings", "ring", "Ring", Survive="nodes", Max_ring_nodes=4)
+    run = run_of(small_plan(links, {"AE": 4}, [RING], rings), rounding="up")
+    (tmp_path / "report.html").write_bytes(report_html(run, ""))
+    page = ReportPage(driver, tmp_path / "report.html")
+    page.pick("Demands", "A–E")
+    assert len(page.all("#map .site.gate")) == 2
+    assert page.one("#map .overlay.working").get_attribute("d").count("M") == 3
+    assert page.all("#map .overlay.continued") == []  # the route itself passes both sites

@@ -68,6 +68,7 @@ function addDemand(scene, design, at) {
       scene.mark("gate", leg.gate ?? []);
     }
   }
+  for (const link of scene.links.working) scene.links.continued.delete(link);
   for (const link of scene.links.bare) {
     scene.links.working.delete(link);
     // A backup crosses the same spurs as its route, and is no protection there.
