@@ -15,10 +15,12 @@ from benchmarks.networks import backbone, plan_of, with_factor
 from ringplan.examples import load_example
 from ringplan.job import Job, Request
 
-# In a process of its own, which has loaded what a solve loads and no more.
+# In a process of its own, which is set up as the command's is, and has loaded no more.
 _TIMED = """
 import pickle, sys, time
 from pathlib import Path
+from ringplan.process import tune_process
+tune_process()
 import ringplan.batch
 from ringplan.files.exports import export_report
 

@@ -40,6 +40,7 @@ class Protection:
         self._instance = outcome.instance
         self._bill = outcome.final.bill
         self._rings = {ring.name: ring for ring in outcome.final.design.rings}
+        self._loops: dict[tuple[str, Failure, bool], Way] = {}  # by ring, failure and direction
         # By the lost site or else the failed links, and then by demand.
         self._backups: dict[str | frozenset[str], dict[DemandKey, list[Route]]] = {}
         for failure in outcome.final.design.restoration:
@@ -94,7 +95,10 @@ class Protection:
             return way
         if leg.ring in self._bill.dedicated_rings:
             return _rest_of(ring, way)
-        return _loop_back(ring, way, failure)
+        known = leg.ring, failure, _runs_with(ring, way)
+        if known not in self._loops:
+            self._loops[known] = _loop_back(ring, way, failure)
+        return self._loops[known]
 
 
 def _along(leg: Leg, start: str, end: str) -> Way:
