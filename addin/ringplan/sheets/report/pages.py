@@ -18,7 +18,8 @@ from ringplan.sheets.report.ordering import with_plain_parts
 from ringplan.sheets.report.orders import ORDERS, UNUSED
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.service import SERVICE
-from ringplan.sheets.report.summary_page import MOST_NOTES, summary_page
+from ringplan.sheets.report.summary_notes import MOST_NOTES
+from ringplan.sheets.report.summary_page import summary_page
 from ringplan.sheets.report.table import TEXT, Table, table_page
 from ringplan.sheets.report.time_slots import TIME_SLOTS, time_slots_page
 from ringplan.sheets.report.watch import WATCH_SHEET, cleared_watch, watch_inputs

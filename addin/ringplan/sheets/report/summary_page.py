@@ -20,33 +20,27 @@ from ringplan.sheets.page import (
     Page,
     Style,
 )
-from ringplan.sheets.report.cautions import CHECKED, borrowed_designs, of_fractions, of_unsolved
+from ringplan.sheets.report.cautions import of_unsolved
 from ringplan.sheets.report.certainty import what_is_known
 from ringplan.sheets.report.changes import edits_in_words
 from ringplan.sheets.report.circuits import unprotected_sentence
 from ringplan.sheets.report.comparison import PART_NAMES, Overview, overview_of
-from ringplan.sheets.report.headlines import cost_of_protection, exposure_warning, headlines
+from ringplan.sheets.report.headlines import cost_of_protection, headlines
 from ringplan.sheets.report.run import Run
 from ringplan.sheets.report.signposts import Signpost, signposts
 from ringplan.sheets.report.steps import step_sentences
 from ringplan.sheets.report.summary_details import add_details, add_statistics, add_what_was_read
 from ringplan.sheets.report.summary_lists import networks_table, steps_table
+from ringplan.sheets.report.summary_notes import add_notes, add_refusals, alarms
 from ringplan.sheets.report.table import Table, add_table
 from ringplan.sheets.report.watch import SCOPE, Watch, freshness
 
-MOST_NOTES = 12
-_MOST_WARNINGS = 5  # at the top; the others lead the notes
-_MOST_FOLDED_NOTES = 300
 _WIDTHS = (18, 13, 24, 50, 12, 12, 14, 12)  # together, they fit a laptop's screen
 _WIDEST = 48
 _LONGEST_TITLE = 90  # characters
 _BAND = "#EAF0F8"
 _LOUD = Style(bold=True, size=12, colour=ALARM)
 _MORE = "This goes on under Notes."
-_PARTS = (
-    "Fibre is what the links cost. Nodes are add/drop nodes, switches and the ends of lines, or "
-    "the cores of the built-in equipment. Cards are all that plugs into them."
-)
 
 
 def summary_page(
@@ -75,7 +69,7 @@ def summary_page(
     findings = [each for each in findings if each not in of_steps]
     findings = _add_opening(page, run, overview, watch, findings)
     left_over = page.add_sentences([*map(str, of_unsolved(run)), *findings], Style(size=12), _MORE)
-    left_over += page.add_sentences(_alarms(run, notices, others), _LOUD, _MORE)
+    left_over += page.add_sentences(alarms(run, notices, others), _LOUD, _MORE)
     if keeps_old_cells:
         add_statistics(page, run)
     _add_signposts(page, signposts(overview.chosen, others))
@@ -91,14 +85,9 @@ def summary_page(
         add_statistics(page, run)
     add_details(page, run)
 
-    if refusals := _refusals(run.outcomes):
-        page.add_line("Why there is no design", HEADING, gap=1)
-        _add_paragraphs(page, [(text, Style(colour=ALARM)) for text in refusals])
+    add_refusals(page, run)
     _add_charts(page, charts)
-    page.add_line("Notes", HEADING, gap=1)
-    for sentence in left_over:
-        page.add_paragraph(sentence, Style())
-    _add_notes(page, run, notices, others)
+    add_notes(page, run, notices, others, left_over)
     add_what_was_read(page, run)
     return page
 
@@ -118,20 +107,6 @@ def _add_opening(
     page.add_line(current, REMARK)
     page.add_line(stale, _LOUD)
     return findings
-
-
-def _alarms(run: Run, notices: Sequence[Problem], others: Mapping[str, Page]) -> list[str]:
-    alarms = list(map(str, of_fractions(run)))
-    if exposure := exposure_warning(run):
-        where = "See the sheet Unprotected."
-        if "Unprotected" not in others:
-            where = "For the sheet Unprotected, set Result sheets to all on Settings."
-        alarms.append(f"{exposure} {where}")
-    warnings = [each for each in notices if each.severity == "warning"]
-    alarms += [f"WARNING: {each}" for each in warnings[:_MOST_WARNINGS]]
-    if len(warnings) > _MOST_WARNINGS:
-        alarms.append("More warnings are under Notes.")
-    return alarms
 
 
 def _add_signposts(page: Page, posts: Sequence[Signpost | None]) -> None:
@@ -167,53 +142,3 @@ def _add_charts(page: Page, charts: Sequence[Chart]) -> None:
         page.add_line("Where the money goes", HEADING, gap=1)
     for chart in charts:
         page.add_chart(chart, height=15, width=min(1100, 420 + 70 * len(chart.rows)))
-
-
-def _refusals(outcomes: Sequence[Outcome]) -> list[str]:
-    return [
-        f"No design for '{each.name}' ({each.reason}). {problem}"
-        for each in outcomes
-        for problem in each.problems
-    ]
-
-
-def _add_paragraphs(page: Page, paragraphs: Sequence[tuple[str, Style]]) -> None:
-    """Those of a long list are folded away."""
-    shown, folded = paragraphs[:MOST_NOTES], paragraphs[MOST_NOTES:]
-    for text, style in shown:
-        page.add_paragraph(text, style)
-    if not folded:
-        return
-    with page.folded(f"{len(folded):,} more"):
-        for text, style in folded[:_MOST_FOLDED_NOTES]:
-            page.add_paragraph(text, style)
-        if len(folded) > _MOST_FOLDED_NOTES:
-            text = "The sheet Problems has the rest, if Result sheets on Settings is all."
-            page.add_paragraph(text, Style())
-
-
-def _add_notes(
-    page: Page, run: Run, notices: Sequence[Problem], others: Mapping[str, Page]
-) -> None:
-    warnings = [each for each in notices if each.severity == "warning"]
-    notes = [(f"WARNING: {each}", Style(colour=ALARM)) for each in warnings[_MOST_WARNINGS:]]
-    notes += [(str(each), Style()) for each in notices if each.severity != "warning"]
-    _add_paragraphs(page, notes)
-    for text in borrowed_designs(run):
-        page.add_paragraph(text, Style())
-    remarks = [CHECKED, _PARTS]
-    if not run.plan.account.money:
-        remarks.append(
-            "The workbook names no currency. To name one, put it in the headings of your prices, "
-            "as in Cost (EUR)."
-        )
-    if "Failures" not in others:
-        remarks.append(
-            "For more sheets, such as failures, delays, time slots and changes, set Result sheets "
-            "to all on Settings."
-        )
-    remarks.append(
-        "For one file to send, press Report, or solve with --report. Every solve rewrites the "
-        "result sheets."
-    )
-    page.add_paragraph("\n".join(remarks), REMARK)
