@@ -299,6 +299,8 @@ def test_ends_under_other_headings(keys):
     [
         ({"planned": True}, "planned"),
         ({"planned": "no"}, ""),
+        ({"future_fibres": 1}, ""),
+        ({"description": "Planned: no<br>Cores: 24"}, ""),
         ({"layer": "Proposed fibre"}, "planned"),
         ({"description": "Planned for next year"}, "planned"),
         ({"description": "The old poles were removed"}, ""),

@@ -190,6 +190,12 @@ def test_a_line_that_stops_short_of_a_site_is_drawn_on_to_it():
     assert links(sketch.read(tolerance_m=100)) == ["AJ"]
 
 
+def test_a_tolerance_that_adds_much_fibre_is_questioned():
+    sketch = Sketch(A=(0, 0), B=(40, 0), C=(20, 15)).lines("AB")
+    assert "may be invented" in said(sketch.read(tolerance_m=16_000), "The map draws")
+    assert "may be invented" not in said(sketch.read(), "The map draws")
+
+
 def test_a_gap_that_hardly_shows_on_a_large_map_is_told():
     sketch = Sketch(A=(0, 0), B=(400, 0), C=(400, 400)).lines("AB", "BC").line("C", (200, 4))
     network = sketch.read(tolerance_m=None)

@@ -16,7 +16,7 @@ Stage = Literal["existing", "planned", "retired"]
 
 _LONGEST_NAME = 80
 _LONGEST_LENGTH = 1e9  # in any unit
-_LONGEST_DESCRIPTION = 20_000
+_LONGEST_DESCRIPTION = 20_000  # characters, enough for a table of 200 fields
 
 # The keys are plain, as ``by_plain_key`` makes them. The best of each kind come first.
 _PLACES = ("site", "node", "pop", "station", "location", "loc", "city", "town")
@@ -39,6 +39,7 @@ _END_KEYS = [
 ]
 _KIND_KEYS = ("layer", "folderpath", "type", "category", "class")
 _STATUS_KEY = re.compile(r"status|^(stage|phase|lifecycle|statut|etat)$")
+_FLAG_KEYS = ("planned", "proposed", "built", "live", "operational")  # which hold yes or no
 _STATE_KEYS = ("state", "estado")  # which may as well be a part of a country
 _LENGTH_KEY = re.compile(r"(fib(re|er)|route|cable)?(length|distance)(km|m)?|km")
 _NO_VALUE = re.compile(r"<?(n/?a|null|none|nan|unknown)>?|[-?]|\d{4}-\d\d-\d\d.*", re.IGNORECASE)
@@ -130,15 +131,16 @@ def line_of(parts: list[Coordinates], properties: Properties, folders: Sequence[
 def _status(properties: Properties, hints: Sequence[str]) -> str:
     """Give the first text that names one stage. Or else one that the planner should check."""
     stated = [text_of(value) for key, value in properties.items() if _STATUS_KEY.search(key)]
-    for key, value in properties.items():  # such as planned = yes
-        if _stages_in(key) and (is_so := _ANSWERS.get(str(value).casefold())) is not None:
-            if is_so:
-                stated.append(key)
-            elif stage_of(key) == "existing":
-                stated.append(f"not {key}")
+    for flag in _FLAG_KEYS:
+        is_so = _ANSWERS.get(str(properties.get(flag)).casefold())
+        if is_so:
+            stated.append(flag)
+        elif is_so is False and stage_of(flag) == "existing":
+            stated.append(f"not {flag}")
     texts = [*stated, *(text_of(properties.get(key)) for key in _STATE_KEYS), *hints]
-    # Prose is no ground for dropping a line, nor for calling it built.
-    if "planned" in _stages_in(description := text_of(properties.get("description"))):
+    # Prose is no ground for dropping a line, nor for calling it built. Fields have been read.
+    description = text_of(properties.get("description"))
+    if "planned" in _stages_in(description) and not any(_described(description)):
         texts.append(description)
     unclear = next(filter(None, stated), "") or next(filter(_stages_in, texts), "")
     return next(filter(stage_of, texts), unclear)

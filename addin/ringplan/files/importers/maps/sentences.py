@@ -90,7 +90,10 @@ def ledger(fibre: Fibre) -> str:
     told = [f"{sign} {km(metres)} {text}" for sign, metres, text in terms if metres >= 5]
     links = km(sum(each.metres for each in fibre.pieces))
     reasons = f": {', '.join(told)}" if told else ""
-    return f"The map draws {km(log.drawn_m)} of line, and the links have {links}{reasons}."
+    text = f"The map draws {km(log.drawn_m)} of line, and the links have {links}{reasons}."
+    if log.added_m > _MOST_MISMATCH * log.drawn_m:
+        text += " So much was added that links may be invented. Is the tolerance too large?"
+    return text
 
 
 def doubts(log: Log, describe: Callable[[Position], str]) -> Iterator[str]:
