@@ -1,7 +1,4 @@
-"""A planner's main loop, as whole processes: python -m benchmarks.study [OTHER_CHECKOUT]
-
-With the path of another release's checkout, that one is timed too, in turn with this one.
-"""
+"""A planner's main loop, as whole processes: python -m benchmarks.study"""
 
 import json
 import os
@@ -17,23 +14,21 @@ from pathlib import Path
 from benchmarks.networks import network
 from ringplan.files.template import make_workbook
 from ringplan.files.zip_parts import ZipParts
+from ringplan.sheets.starter import starter_grids
 
 REPEATS = 3
 STEPS = ("first solve", "nothing changed", "a ring price edited", "a mesh price edited")
 _EDITS = ((b"<v>0.36</v>", b"<v>0.4</v>"), (b"<v>9.24</v>", b"<v>8</v>"))  # line card, mesh core
 
 
-def _example(checkout: Path, book: Path) -> None:
-    """The twelve scenarios that have no systems, in the format of the oldest release at hand."""
-    if checkout == Path(__file__).parents[1]:
-        sheets = network("denmark")
-        book.write_bytes(make_workbook(sheets | {"Scenarios": sheets["Scenarios"][:13]}))
-    else:
-        _run(checkout, "new", book, "--example", "denmark")
+def _example(book: Path) -> None:
+    """The twelve scenarios that have no systems."""
+    sheets = network("denmark")
+    book.write_bytes(make_workbook(starter_grids(sheets | {"Scenarios": sheets["Scenarios"][:13]})))
 
 
-def _run(checkout: Path, *arguments: str | Path) -> float:
-    environment = os.environ | {"PYTHONPATH": str(checkout / "addin")}
+def _run(*arguments: str | Path) -> float:
+    environment = dict(os.environ)
     environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed release has its bytecode
     started = time.perf_counter()
     command = [sys.executable, "-m", "ringplan", *arguments]
@@ -51,12 +46,12 @@ def _edit(book: Path, old: bytes, new: bytes) -> None:
     book.write_bytes(parts.zipped({name: parts[name].replace(old, new, 1)}))
 
 
-def _loop(checkout: Path, example: Path) -> Iterator[tuple[float, float]]:
+def _loop(example: Path) -> Iterator[tuple[float, float]]:
     """Each step's seconds, and the sum of its designs. Both edits start from the solved book."""
     book, solved, result = (example.with_name(n) for n in ("plan.xlsx", "solved.xlsx", "plan.json"))
 
     def solve() -> tuple[float, float]:
-        seconds = _run(checkout, "solve", book, "--json", result)
+        seconds = _run("solve", book, "--json", result)
         scenarios = json.loads(result.read_text("utf-8"))["scenarios"]
         return seconds, sum(each["cost"]["total"] for each in scenarios)
 
@@ -71,18 +66,13 @@ def _loop(checkout: Path, example: Path) -> Iterator[tuple[float, float]]:
 
 
 def main() -> None:
-    checkouts = [*(Path(each).resolve() for each in sys.argv[1:]), Path(__file__).parents[1]]
     with tempfile.TemporaryDirectory() as folder:
-        _example(checkouts[0], example := Path(folder, "example.xlsx"))
-        runs = [[list(_loop(each, example)) for each in checkouts] for _ in range(REPEATS)]
-    print("| Step |" + "".join(f" {each.name}: seconds | sum of totals |" for each in checkouts))
-    print("|---|" + "--:|--:|" * len(checkouts))
+        _example(example := Path(folder, "example.xlsx"))
+        runs = [list(_loop(example)) for _ in range(REPEATS)]
+    print("| Step | Seconds | Sum of the totals |\n|---|--:|--:|")
     for step, name in enumerate(STEPS):
-        cells = (
-            f"{statistics.median(run[n][step][0] for run in runs):.1f} | {runs[0][n][step][1]:,.1f}"
-            for n in range(len(checkouts))
-        )
-        print(f"| {name} | {' | '.join(cells)} |")
+        seconds = statistics.median(run[step][0] for run in runs)
+        print(f"| {name.capitalize()} | {seconds:.1f} | {runs[0][step][1]:,.1f} |")
 
 
 if __name__ == "__main__":
