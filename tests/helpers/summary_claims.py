@@ -181,13 +181,13 @@ def _mesh_is_cheaper(sheet, mesh, ring, percent):
         _check_crossing(sheet, mesh, ring, percent)
 
 
-@_checks(r"'(.+)' is never cheaper than '(.+)', not even with free nodes\.")
+@_checks(r"'(.+)' is never cheaper than '(.+)', not even with free equipment\.")
 @_checks(r"The links of '(.+)' alone cost about as much as '(.+)', or more\.")
 def _links_alone_cost_more(sheet, mesh, ring):
     assert sheet.rows[mesh]["Link"] >= sheet.totals[ring] * (1 - 1e-6)
 
 
-@_checks(r"'(.+)' would match '(.+)' at about (\d+)% of its node prices\.")
+@_checks(r"'(.+)' would match '(.+)' at about (\d+)% of its equipment prices\.")
 def _break_even(sheet, mesh, ring, percent):
     assert sheet.totals[mesh] >= sheet.totals[ring] * (1 - 1e-6)
     _check_crossing(sheet, mesh, ring, percent)

@@ -26,6 +26,7 @@ CHART_TITLES = {
 FORMER_CHART_TITLE = ", split into links and kinds of equipment"
 FOLD_HINT = " (press + in the margin)"
 _ROW_PIXELS = 20
+_EMPTY_ROW = 6  # points, for a text that only keeps its place
 _TALLEST_ROW = 400  # points. Excel allows 409
 
 
@@ -185,7 +186,7 @@ class Page:
     def add_paragraph(self, text: str, style: Style) -> None:
         """Text that wraps across the page."""
         top, span = self.next_row(), len(self.widths[: self.text_columns])
-        self.heights[top] = min(_TALLEST_ROW, self._height(text, style))
+        self.heights[top] = min(_TALLEST_ROW, self._height(text, style)) if text else _EMPTY_ROW
         self.blocks.append(Block(top, [[text or None]], [replace(style, wrap=True)], span=span))
 
     def add_sentences(self, sentences: Sequence[str], style: Style, more: str) -> list[str]:

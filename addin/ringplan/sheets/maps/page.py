@@ -67,10 +67,10 @@ def _how_to_read(final: Priced, *, has_dots: bool) -> list[str]:
     has_old = any(each.is_old for each in final.bill.systems)
     if not final.design.rings:
         return [f"{sites} Link capacities lists the systems on each link.", *[_OLD_LINES] * has_old]
-    dots = " A line has dots beside its add/drop nodes, and none at a site that it only passes."
+    dots = " A ring has dots beside its add/drop nodes, and none at a site that it only passes."
     return [
         sites + dots * has_dots,
-        "Systems of one product, route and set of nodes are drawn once. Ring list has them all.",
+        "Systems of one product with the same links and nodes are drawn once. Ring list has them all.",
         *[_OLD_RINGS] * has_old,
         *[_GATES] * bool(final.design.gates()),
     ]

@@ -129,13 +129,13 @@ def verdict_sentence(even: BreakEven) -> str:
     mesh, ring = f"'{even.mesh}'", f"'{even.ring}'"
     factor = even.design_factor
     if even.verdict is Verdict.NEVER:
-        return f"{mesh} is never cheaper than {ring}, not even with free nodes."
+        return f"{mesh} is never cheaper than {ring}, not even with free equipment."
     if even.verdict is Verdict.ALREADY:
-        limit = f", and stays so up to about {factor:.0%} of its node prices" if factor else ""
+        limit = f", and stays so up to about {factor:.0%} of its equipment prices" if factor else ""
         return f"{mesh} is already cheaper than {ring}{limit}."
     if not factor or factor < 0:
         return f"The links of {mesh} alone cost about as much as {ring}, or more."
-    return f"{mesh} would match {ring} at about {factor:.0%} of its node prices."
+    return f"{mesh} would match {ring} at about {factor:.0%} of its equipment prices."
 
 
 def _is(scenario: Scenario, kind: str) -> bool:

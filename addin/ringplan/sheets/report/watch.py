@@ -23,7 +23,7 @@ WATCH_SHEET = "ringplan inputs"
 CURRENT = "The results match the inputs."
 STALE = "The inputs have been edited since. Solve again before you use these results."
 PARTIAL = "The inputs are as they were solved, but some scenarios have no design here: see Notes."
-SCOPE = "The check below sees edited values, not formats."
+SCOPE = "Editing an input's value, but not its format, brings a warning here."
 
 _FINGERPRINT, _DIFFERENCES, _LAST_ROW, _LAST_COLUMN = "$A$1", "$B$1", "$C$1", "$D$1"
 _FIRST_CHECK = 2  # row 2 stays empty, for measuring the sheet's width
