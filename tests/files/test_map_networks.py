@@ -196,6 +196,14 @@ def test_a_tolerance_that_adds_much_fibre_is_questioned():
     assert "may be invented" not in said(sketch.read(), "The map draws")
 
 
+def test_two_cables_that_run_together_from_end_to_end_are_one_link():
+    sketch = Sketch(A=(0, 0), B=(20, 0), C=(20, 9)).line("A", (9, 0.03), "B").lines("AB", "BC")
+    network = sketch.line("B", (20, 5), (22, 7), "C").read()
+    assert links(network) == ["AB", "BC", "BC"]
+    assert "(1)" in said(network, "second cables that")
+    assert_balanced(sketch, network)
+
+
 def test_a_gap_that_hardly_shows_on_a_large_map_is_told():
     sketch = Sketch(A=(0, 0), B=(400, 0), C=(400, 400)).lines("AB", "BC").line("C", (200, 4))
     network = sketch.read(tolerance_m=None)

@@ -15,6 +15,7 @@ class Event(Enum):
     DUPLICATE = auto()
     LOOP = auto()
     STUB = auto()
+    SECOND_CABLE = auto()
     SHORT_BRANCH = auto()
     # Points that are no sites.
     LONE_POINT = auto()
@@ -51,6 +52,7 @@ DROPPED_LINES = (
     Event.DUPLICATE,
     Event.LOOP,
     Event.STUB,
+    Event.SECOND_CABLE,
     Event.SHORT_BRANCH,
 )
 _MARKS: dict[Event, MarkKind] = {

@@ -23,7 +23,7 @@ from ringplan.files.importers.maps.names import Names
 from ringplan.files.importers.maps.ring_sizes import allow_for_long_rings
 from ringplan.files.importers.maps.snapping import connect
 from ringplan.files.importers.maps.sniff import MapFormat
-from ringplan.files.importers.maps.tidying import fit_a_plan, tidy
+from ringplan.files.importers.maps.tidying import drop_second_cables, fit_a_plan, tidy
 from ringplan.files.importers.reach import EXISTING, PLANNED
 from ringplan.model.problems import InputError
 
@@ -74,6 +74,9 @@ def _network_of(drawing: Drawing, given_tolerance_m: float | None, hubs: Sequenc
 
     width_m = duct_width_m(tolerance_m)
     overlaps, touches = find_overlaps(fibre.pieces, width_m)
+    if drop_second_cables(fibre, overlaps):
+        tidy(fibre)
+        overlaps, touches = find_overlaps(fibre.pieces, width_m)
     ducts = {f"Duct {n}": duct for n, duct in enumerate(ducts_of(overlaps, width_m), 1)}
     _note_crossings(fibre, touches, width_m)
     note_near_misses(fibre, least_seen_m)

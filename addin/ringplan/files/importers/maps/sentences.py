@@ -36,6 +36,8 @@ _DOUBTS = {
     Event.LONE_POINT: "Dropped: sites that are on no line ({count}): {places}. "
     "To keep one, draw its line, or raise --tolerance.",
     Event.RETIRED: "Dropped: decommissioned lines ({count}): {places}.",
+    Event.SECOND_CABLE: "Dropped: second cables that run with another from end to end ({count}): "
+    "{sizes}. If one lies apart, add it on Links.",
     Event.NOWHERE: "Dropped: lines with no geometry, and an end with no position ({count}): "
     "{places}. Add them on Links.",
     Event.MISNAMED: "Kept as drawn: lines that end far from the site that they name ({count}): "
@@ -71,6 +73,7 @@ _DROPPED = {
     Event.DUPLICATE: "drawn twice",
     Event.LOOP: "of loops",
     Event.STUB: "of stubs",
+    Event.SECOND_CABLE: "of second cables",
     Event.SHORT_BRANCH: "of dead ends that a plan has no room for",
 }
 

@@ -1,11 +1,14 @@
 """Take out of a network what is of no use to a plan, and what a plan has no room for."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 
 from ringplan.files.importers.maps.drawing import EXPORT_LESS
+from ringplan.files.importers.maps.ducts import Overlap
+from ringplan.files.importers.maps.earth import SAME_PLACE_M
 from ringplan.files.importers.maps.fibre import CLOSE_BY, Fibre, Piece, Spot
 from ringplan.files.importers.maps.log import Event
 from ringplan.model.problems import InputError
@@ -28,6 +31,28 @@ def drop_duplicates(fibre: Fibre) -> None:
         if identity in seen:
             fibre.drop(piece, Event.DUPLICATE)
         seen.add(identity)
+
+
+def drop_second_cables(fibre: Fibre, overlaps: Sequence[Overlap]) -> bool:
+    """Keep the shortest of the pieces that run together from end to end. Tell whether any went.
+
+    They could not protect each other, and as two links they would be neither a bridge nor a ring.
+    """
+    together_m: dict[tuple[Piece, Piece], float] = defaultdict(float)
+    for each in overlaps:
+        together_m[each.piece, each.other] += each.metres
+    rank = {piece: at for at, piece in enumerate(sorted(fibre.pieces, key=lambda p: p.metres))}
+    seconds = dict.fromkeys(
+        piece
+        for (piece, other), metres in together_m.items()
+        if {piece.start, piece.end} == {other.start, other.end}
+        and piece.is_planned == other.is_planned
+        and rank[piece] > rank[other]
+        and piece.metres - metres <= SAME_PLACE_M
+    )
+    for piece in seconds:
+        fibre.drop(piece, Event.SECOND_CABLE)
+    return bool(seconds)
 
 
 def drop_loops(fibre: Fibre, shorter_than_m: float = math.inf) -> None:
