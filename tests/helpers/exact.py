@@ -21,7 +21,7 @@ def optimum(plan, scenario, *, whole):
 
 
 def accepted_ducts(plan, scenario):
-    """Those that part a demand in this step or an earlier one, or that an old ring passes twice."""
+    """Those that part a demand, or any sites of a ring step, so far. Or that old rings repeat."""
     if not plan.settings.carry_unprotected:
         return set()
     chain, accepted = plan.chain_to(scenario), set()
@@ -35,10 +35,12 @@ def accepted_ducts(plan, scenario):
 
         inside = [e for e in links if duct in e.ducts]
         spurs = [e for e in inside if not joins(e.ends, [e])]
-        for demand in plan.forecasts.get(step.demands, plan.demands):
-            is_parted = joins(demand.pair, spurs) and not joins(demand.pair, inside)
-            if is_parted and demand.terms.is_protected:
-                accepted.add(duct)
+        demands = plan.forecasts.get(step.demands, plan.demands)
+        pairs = [each.pair for each in demands if each.terms.is_protected]
+        if step.architecture == "ring":
+            pairs += [e.ends for e in inside]
+        if any(joins(pair, spurs) and not joins(pair, inside) for pair in pairs):
+            accepted.add(duct)
         for old in plan.installed if chain[0].builds_on else ():
             if sum(e.name in old.links for e in plan.links if duct in e.ducts) > 1:
                 accepted.add(duct)

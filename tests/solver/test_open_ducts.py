@@ -82,3 +82,10 @@ def test_a_later_step_keeps_the_ring_though_new_fibre_goes_round_the_duct():
     later = solved(sheets)["later"]
     assert later.final.total == 0
     assert list(exposed(later.instance, later.final.design).values()) == [["x"]]
+
+
+def test_a_ring_may_pass_a_site_with_no_traffic_that_lies_behind_a_duct():
+    demands = [["From", "To", "Volume"], ["B", "E", 2], ["C", "D", 4]]
+    outcome = solved(ring_through_one_trench(["ring", "ring"], Demands=demands))["ring"]
+    assert not exposed(outcome.instance, outcome.final.design)
+    assert not any(each.lost for each in outcome.impacts)

@@ -70,7 +70,7 @@ def _how_to_read(final: Priced, *, has_dots: bool) -> list[str]:
     dots = " A ring has dots beside its add/drop nodes, and none at a site that it only passes."
     return [
         sites + dots * has_dots,
-        "Systems of one product with the same links and nodes are drawn once. Ring list has them all.",
+        "Systems with the same product, links and nodes are drawn once. Ring list has them all.",
         *[_OLD_RINGS] * has_old,
         *[_GATES] * bool(final.design.gates()),
     ]
