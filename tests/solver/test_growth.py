@@ -262,9 +262,9 @@ def test_the_sheets_say_what_to_buy_in_each_step(command, tmp_path, painted_maps
         "the whole line",
     ]
     summary = text_of(book, "Summary")
-    assert "The steps '2027', '2028' cost 10.00 in all. That is the same as 'at once'" in summary
+    assert "The steps '2027', '2028' cost 10 in all. That is the same as 'at once'" in summary
     assert "plans as if these were retired" in summary
-    assert len(openpyxl.load_workbook(book)["Summary"]._charts) == 2
+    assert len(openpyxl.load_workbook(book)["Summary"]._charts) == 1  # all are steps
     assert "Old rings are pale" in text_of(book, "Map")
 
 
