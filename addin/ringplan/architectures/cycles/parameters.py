@@ -36,6 +36,7 @@ class RingParameters:
     most_in_the_first_cover: int = 20_000  # SCIP is quick on so many
 
     # Integer designs.
-    search: SearchParameters = SearchParameters()
+    # Branching leaves more to save on rings than in a mesh.
+    search: SearchParameters = SearchParameters(gap_for_slow_stages=0.005)
     stops_per_pair: int = 16  # nodes to change rings at; further ones are long detours
     most_bound_flows: int = 4000  # demands × links. With more, the bound with cuts takes too long

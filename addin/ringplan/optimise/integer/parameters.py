@@ -24,6 +24,7 @@ class SearchParameters:
     most_rows: int = 1000  # beyond it, each LP takes too long
     idle_columns: int = 250  # offered beside those in use
     branchings_without_saving: int = 12  # most end after a few LPs
+    gap_for_slow_stages: float = 0.01  # where branching gets closer, they save next to nothing
 
     # Exact programs.
     most_exact_columns: int = 1500  # SCIP seldom finishes a larger one

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Generic
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from ringplan.optimise.clock import Clock
 from ringplan.optimise.graph import Floats
-from ringplan.optimise.improve import Incumbent, Score, Stage, When, improve
+from ringplan.optimise.improve import LEAST_SAVING, Incumbent, Score, Stage, When, improve
 from ringplan.optimise.integer.branching import Brancher
 from ringplan.optimise.integer.dive import Relaxed, dive
 from ringplan.optimise.integer.neighbourhood import solve_neighbourhood
@@ -40,6 +41,7 @@ def _schedule(steps: "_Steps[Solution]", best: Best) -> list[Stage[Floats]]:
     def has_few_flows() -> bool:
         return int(np.count_nonzero(best.design[program.is_flow])) <= tuning.flows_in_one_mip
 
+    slow = When(gap_above=tuning.gap_for_slow_stages if is_small else LEAST_SAVING, is_slow=True)
     return [
         Stage("first dive", steps.first_dive),
         Stage(
@@ -51,10 +53,10 @@ def _schedule(steps: "_Steps[Solution]", best: Best) -> list[Stage[Floats]]:
         Stage(
             "further dives",
             steps.further_dives,
-            When(is_slow=True),
+            slow,
             patience=1 if is_large else tuning.dives_without_saving,
         ),
-        Stage("whole MIP", steps.whole_mips, When(is_slow=True, only_if=has_few_flows), patience=2),
+        Stage("whole MIP", steps.whole_mips, replace(slow, only_if=has_few_flows), patience=2),
     ]
 
 
