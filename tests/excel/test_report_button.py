@@ -1,5 +1,6 @@
 """The Report button, on the emulators for Windows and for a Mac."""
 
+import sys
 import webbrowser
 from pathlib import Path
 
@@ -44,6 +45,8 @@ def opened(monkeypatch):
 
 @pytest.fixture
 def mac(monkeypatch, tmp_path, home):
+    if sys.platform == "win32":
+        pytest.skip("a Mac locks the file that it writes, with calls that Windows lacks")
     return MacExcel(monkeypatch, save(tmp_path / "plan #1.xlsx", SHEETS))
 
 
