@@ -52,7 +52,7 @@ def row(name: str, architecture: str, seeds: int, seconds: str) -> str:
 def main() -> None:
     asked = options(__doc__)
     print(
-        "| Network | Nodes/links/demands | Design | LP (s) | Solve (s) | Process (s) | MB "
+        "| Network | Sites/links/demands | Design | LP (s) | Solve (s) | Process (s) | MB "
         "| LP | Bound | up | optimised | Spread |"
     )
     print("|---|---|---|" + "--:|" * 9)
