@@ -17,7 +17,7 @@ _FLAGS = (
     *("--disable-smooth-scrolling", "--disable-dev-shm-usage"),
 )
 _POINT_ON = """
-const shape = arguments[0];
+const shape = document.querySelector(arguments[0]);
 shape.ownerSVGElement.scrollIntoView({ block: "center" });
 const point = shape.getPointAtLength(arguments[1] * shape.getTotalLength());
 const { x, y } = point.matrixTransform(shape.getScreenCTM());
@@ -41,16 +41,20 @@ def chromium():
 class ReportPage:
     def __init__(self, driver, path, width=1100, *, has_scripts=True):
         self.driver = driver
+        self._has_scripts = has_scripts
         screen = {"width": width, "height": 640, "deviceScaleFactor": 1, "mobile": False}
         driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
         driver.execute_cdp_cmd("Emulation.setScriptExecutionDisabled", {"value": not has_scripts})
         driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
         driver.get(path.as_uri())
+        self.next_frame()
 
     def one(self, selector):
+        self.next_frame()
         return self.driver.find_element(By.CSS_SELECTOR, selector)
 
     def all(self, selector):
+        self.next_frame()
         return self.driver.find_elements(By.CSS_SELECTOR, selector)
 
     def texts(self, selector):
@@ -79,7 +83,9 @@ class ReportPage:
 
     def point_on(self, selector, share):
         """Where on the screen a shape of the map is, so far along it."""
-        return self.driver.execute_script(_POINT_ON, self.one(f"#map {selector}"), share)
+        self.next_frame()
+        # Found and measured in one script, since each drawing replaces the shapes.
+        return self.driver.execute_script(_POINT_ON, f"#map {selector}", share)
 
     def mouse_at(self, point):
         actions = ActionChains(self.driver, duration=0)
@@ -90,7 +96,10 @@ class ReportPage:
         ActionChains(self.driver).send_keys(*keys).perform()
 
     def next_frame(self):
-        self.driver.execute_async_script("requestAnimationFrame(arguments[0])")
+        """And the one after it, in which a change of size is drawn."""
+        script = "requestAnimationFrame(() => requestAnimationFrame(arguments[0]))"
+        if self._has_scripts:
+            self.driver.execute_async_script(script)
 
     def complaints(self):
         """All that the console got since the last call."""

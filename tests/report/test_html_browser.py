@@ -82,8 +82,11 @@ def impact(page):
 def across_the_map(page):
     """Where the western site is, and how far the eastern one is from it."""
     page.next_frame()
-    sites = (page.one(f'#map g[data-site="{number}"] circle') for number in (0, 2))
-    west, east = ([float(site.get_attribute(axis)) for axis in ("cx", "cy")] for site in sites)
+    script = """return [0, 2].map((site) => {
+        const circle = document.querySelector(`#map g[data-site="${site}"] circle`);
+        return ["cx", "cy"].map((axis) => Number(circle.getAttribute(axis)));
+    })"""
+    west, east = page.driver.execute_script(script)
     return west, math.dist(west, east)
 
 
