@@ -105,6 +105,12 @@ def save(path, sheets):
     return path
 
 
+def edit_cell(path, sheet, cell, value):
+    workbook = openpyxl.load_workbook(path)
+    workbook[sheet][cell] = value
+    workbook.save(path)
+
+
 def ask_for_all_sheets(path):
     """In a new workbook, which asks for the main ones."""
     workbook = openpyxl.load_workbook(path)

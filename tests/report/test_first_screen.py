@@ -14,6 +14,7 @@ from ringplan.sheets.report.money import Money, rounded_down
 from ringplan.sheets.starter import starter_grids
 from support import (
     ask_for_all_sheets,
+    edit_cell,
     needs_libreoffice,
     records,
     save,
@@ -43,12 +44,6 @@ def in_view(path):
     sheet = openpyxl.load_workbook(path, data_only=True)["Summary"]
     rows = (row for row in sheet.rows if not sheet.row_dimensions[row[0].row].hidden)
     return [[cell.value for cell in row if cell.value not in (None, "")] for row in rows]
-
-
-def edit(path, sheet, cell, value):
-    workbook = openpyxl.load_workbook(path)
-    workbook[sheet][cell] = value
-    workbook.save(path)
 
 
 @pytest.fixture
@@ -129,8 +124,8 @@ def test_a_new_workbook_keeps_to_seven_result_sheets_until_it_asks_for_all(comma
     every = tabs(book)
     assert {"Failures", "Service", "Changes", "Break-even", "Problems"} < set(every)
 
-    edit(book, "Settings", "B11", "main")
-    edit(book, "Demands", "C2", 32)
+    edit_cell(book, "Settings", "B11", "main")
+    edit_cell(book, "Demands", "C2", 32)
     command("solve", book)
     assert tabs(book) == every
     assert max(row["Hit (VC-4)"] for row in records(book, "Failures")) > 8
@@ -153,7 +148,7 @@ def test_an_edit_is_told_and_moves_no_row(command, tmp_path):
 
     command("solve", book)
     before, rows = summary(book), names_by_row()
-    edit(book, "Prices", "B2", 50)  # the ring core, so that the mesh wins
+    edit_cell(book, "Prices", "B2", 50)  # the ring core, so that the mesh wins
     command("solve", book)
     assert names_by_row() == rows
     assert in_view(book)[0][0].startswith("The cheapest design is 'mesh'")

@@ -6,7 +6,6 @@ import subprocess
 import sys
 import zipfile
 
-import openpyxl
 import pytest
 from PIL import Image
 
@@ -19,7 +18,7 @@ from ringplan.sheets.maps.atlas import Atlas
 from ringplan.sheets.maps.layout import place_drawing
 from ringplan.sheets.starter import starter_grids
 from ringplan.study import comparisons, runner
-from support import save, square, with_cell
+from support import edit_cell, save, square, with_cell
 
 PRICES = [["Item", "Price"], ["Ring core", 1], ["Mesh core", 9.24]]
 
@@ -44,12 +43,6 @@ def done(monkeypatch):
     return log
 
 
-def edit(book, sheet, cell, value):
-    workbook = openpyxl.load_workbook(book)
-    workbook[sheet][cell] = value
-    workbook.save(book)
-
-
 def timeless(document):
     return [
         {key: value for key, value in each.items() if "seconds" not in key and "old" not in key}
@@ -72,10 +65,10 @@ def test_each_edit_redoes_only_what_it_touches(command, tmp_path, done):
         maps = [archive.read(name) for name in archive.namelist() if name.endswith(".png")]
     assert [Image.open(io.BytesIO(each)).load() is not None for each in maps] == [True, True]
 
-    edit(book, "Prices", "B2", 2)
+    edit_cell(book, "Prices", "B2", 2)
     assert solve()[0][0]["cost"]["total"] == pytest.approx(24.96 + 4)
     assert done == ["solve ring", "compare mesh"]  # the ring looks as it did
-    edit(book, "Demands", "C2", 40)
+    edit_cell(book, "Demands", "C2", 40)
     solve()
     assert len(done) == 5
 
